@@ -1,0 +1,1 @@
+"""Exact results, by SymPy and FLINT."""

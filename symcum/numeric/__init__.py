@@ -1,0 +1,1 @@
+"""Numbers: kernels for exact formulas, and solvers for any strength of selection."""

@@ -1,0 +1,61 @@
+"""What every result has in common: it prints, shows in Jupyter, compares and pickles."""
+
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from symcum.errors import InputError, brief
+from symcum.output.text import render_text
+from symcum.output.views import Formula, Formulas, Table
+
+
+class Result:
+    """The base of results. Each is a `@dataclass(frozen=True, eq=False, repr=False)`.
+
+    Its fields are the model, the arguments and what was computed, and they are what is saved.
+    """
+
+    def _view(self) -> Formulas | Table:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return render_text(self._view()).rstrip("\n")
+
+    def __eq__(self, other: object) -> bool:
+        return type(self) is type(other) and _same(_values(self), _values(other))
+
+    def __hash__(self) -> int:
+        return hash((type(self), *(v for v in _values(self) if isinstance(v, int | str | Result))))
+
+
+def view(what: object) -> Formulas | Table:
+    """How to show a result, a SymPy expression, equation or matrix, or a list of these."""
+    if isinstance(what, Formulas | Table):
+        return what
+    if isinstance(what, Result):
+        return what._view()
+    if isinstance(what, sp.Equality):
+        return Formulas((Formula("f", what.rhs, what.lhs),))
+    if isinstance(what, sp.MatrixBase):
+        return Formulas((Formula("f", sp.ImmutableMatrix(what)),))
+    if isinstance(what, sp.Expr):
+        return Formulas((Formula("f", what),))
+    raise InputError(f"{brief(what)} is not a result of symcum or a SymPy expression")
+
+
+def _values(result: Any) -> tuple[Any, ...]:
+    return tuple(getattr(result, field.name) for field in fields(result))
+
+
+def _same(first: Any, second: Any) -> bool:
+    if isinstance(first, np.ndarray) and isinstance(second, np.ndarray):
+        return np.array_equal(first, second, equal_nan=first.dtype.kind in "fc")
+    if isinstance(first, np.ndarray) or isinstance(second, np.ndarray):
+        return False
+    if isinstance(first, tuple) and isinstance(second, tuple):
+        return len(first) == len(second) and all(map(_same, first, second))
+    if isinstance(first, dict) and isinstance(second, dict):
+        return first.keys() == second.keys() and all(_same(first[k], second[k]) for k in first)
+    return bool(first == second)

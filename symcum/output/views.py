@@ -1,0 +1,42 @@
+"""The two ways in which a result is shown: labelled expressions, or columns of numbers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Formula:
+    """`label = value`, where the value is an expression or a matrix."""
+
+    name: str  # an identifier, such as lambda_1 or dk2_dt: exported code names a function for it
+    value: sp.Basic
+    label: sp.Basic | None = None  # the left-hand side, where that is not Symbol(name)
+    expansion: tuple[sp.Symbol, int] | None = None  # (x, n): set by powers of x, up to O(x^(n+1))
+
+    @property
+    def left(self) -> sp.Basic:
+        return sp.Symbol(self.name) if self.label is None else self.label
+
+
+@dataclass(frozen=True)
+class Formulas:
+    """Formulas under a heading of plain text."""
+
+    items: tuple[Formula, ...]
+    notes: tuple[str, ...] = ()
+    arguments: tuple[sp.Symbol, ...] = ()  # what they are functions of, even if it drops out
+
+
+@dataclass(frozen=True)
+class Table:
+    """Named columns of equal length under a heading of plain text.
+
+    A cell is an int, a float, a complex, a SymPy Rational, an mpmath number, text or None.
+    """
+
+    columns: Mapping[str, Sequence[Any] | NDArray[Any]]
+    notes: tuple[str, ...] = ()

@@ -1,0 +1,148 @@
+"""The bridge between SymPy's expressions and FLINT's integer polynomials."""
+
+from collections.abc import Iterable, Sequence
+from functools import cmp_to_key, reduce
+from typing import Any, TypeAlias
+
+import sympy as sp
+from flint import fmpq, fmpz_mpoly_ctx
+
+from symcum.errors import InputError, brief
+from symcum.names import alphabetical
+
+Polynomial: TypeAlias = Any  # an fmpz_mpoly
+Ratio: TypeAlias = tuple[Polynomial, Polynomial]
+
+_WORTH_FACTORING = 40  # terms: a longer numerator is no easier to read for being factored
+_SYMPY_ORDER = cmp_to_key(sp.Basic.compare)
+
+
+def symbols_of(expressions: Iterable[sp.Basic]) -> tuple[sp.Symbol, ...]:
+    """The free symbols of some expressions, in alphabetical order."""
+    return tuple(sorted(set().union(*(e.free_symbols for e in expressions)), key=alphabetical))
+
+
+def lowest_terms(expression: sp.Expr) -> sp.Expr:
+    """A rational function as symcum gives it: in lowest terms, its denominator factored."""
+    ring = Ring(symbols_of([expression]))
+    return ring.quotient(*ring.ratio(expression))
+
+
+def total(terms: Iterable[sp.Expr]) -> sp.Expr:
+    """`Add(*terms)` for terms that are known not to combine, without the search for those that do.
+
+    It is many times as fast, above all when the terms come sorted by their coefficients.
+    """
+    ordered = sorted(terms, key=_SYMPY_ORDER)
+    ordered.sort(key=lambda term: not term.is_Number)
+    return sp.Add(*ordered, evaluate=False)
+
+
+class Ring:
+    """Polynomials in some symbols, with integer coefficients.
+
+    >>> x = sp.Symbol("x")
+    >>> ring = Ring([x])
+    >>> ring.quotient(*ring.ratio((1 - x**2) / (2 + 4 * x + 2 * x**2)))
+    (1 - x)/(2*(x + 1))
+    """
+
+    def __init__(self, symbols: Sequence[sp.Expr]) -> None:
+        self.symbols = tuple(symbols)
+        self.context = fmpz_mpoly_ctx.get(("x", max(len(self.symbols), 1)), "lex")
+        self.zero, self.one = self.context.constant(0), self.context.constant(1)
+        self.generators = dict(zip(self.symbols, self.context.gens(), strict=False))
+        self._monomials: dict[tuple[int, ...], list[sp.Expr]] = {}
+
+    def ratio(self, expression: sp.Expr) -> Ratio:
+        """The numerator and denominator of a rational function, with no common factor."""
+        if expression in self.generators:
+            return self.generators[expression], self.one
+        if expression.is_Rational:
+            return self.context.constant(expression.p), self.context.constant(expression.q)
+        if expression.is_Add:
+            return self.reduced(*reduce(self._add, map(self.ratio, expression.args)))
+        if expression.is_Mul:
+            tops, bottoms = zip(*map(self.ratio, expression.args), strict=True)
+            return self.reduced(reduce(self.multiply, tops), reduce(self.multiply, bottoms))
+        if expression.is_Pow and expression.exp.is_Integer:
+            top, bottom = self.ratio(expression.base)
+            if expression.exp < 0:
+                top, bottom = self.reduced(bottom, top)
+            exponent = abs(int(expression.exp))
+            return self.power(top, exponent), self.power(bottom, exponent)
+        raise InputError(
+            f"{brief(expression)} is not a polynomial or a ratio of polynomials with rational "
+            "coefficients; use numbers, names, + - * / and whole powers"
+        )
+
+    def multiply(self, first: Polynomial, second: Polynomial) -> Polynomial:
+        return first * second
+
+    def power(self, base: Polynomial, exponent: int) -> Polynomial:
+        return base**exponent
+
+    def reduced(self, top: Polynomial, bottom: Polynomial) -> Ratio:
+        """A ratio with its common factor cancelled."""
+        if bottom.is_zero():
+            raise InputError("division by zero: a denominator is 0 once it is multiplied out")
+        if bottom.is_one():
+            return top, bottom
+        common = top.gcd(bottom)
+        if bottom.leading_coefficient() < 0:
+            common = -common
+        return top / common, bottom / common
+
+    def _add(self, first: Ratio, second: Ratio) -> Ratio:
+        (a, b), (c, d) = first, second
+        if b == d:
+            return a + c, b
+        left, right = self.reduced(d, b)
+        return self.multiply(a, left) + self.multiply(c, right), self.multiply(b, left)
+
+    def expression(self, polynomial: Polynomial) -> sp.Expr:
+        """A polynomial, multiplied out."""
+        terms = sorted(zip(map(int, polynomial.coeffs()), polynomial.monoms(), strict=True))
+        return total(self._term(coefficient, powers) for coefficient, powers in terms)
+
+    def _term(self, coefficient: int, powers: tuple[int, ...]) -> sp.Expr:
+        if powers not in self._monomials:
+            factors = (s ** int(n) for s, n in zip(self.symbols, powers, strict=False) if n)
+            self._monomials[powers] = sorted(factors, key=_SYMPY_ORDER)
+        number = [] if coefficient == 1 else [sp.Integer(coefficient)]
+        return sp.Mul(*number, *self._monomials[powers], evaluate=False)
+
+    def quotient(self, top: Polynomial, bottom: Polynomial) -> sp.Expr:
+        """`top / bottom` in lowest terms, with the denominator factored."""
+        top, bottom = self.reduced(top, bottom)
+        content, factors = bottom.factor()
+        return self.product(top, fmpq(1, content), [(factor, -n) for factor, n in factors])
+
+    def product(
+        self, top: Polynomial, scale: Any, factors: Iterable[tuple[Polynomial, int]]
+    ) -> sp.Expr:
+        """`top * scale` times powers of irreducible factors, none of which cancels with `top`."""
+        if top.is_zero():
+            return sp.S.Zero
+        if len(top) <= _WORTH_FACTORING and top.total_degree() <= _WORTH_FACTORING:
+            content, own = top.factor()
+        else:
+            common = top.term_content()
+            content, own = common.factor()
+            own = [*own, (top / common, 1)]
+        scale = scale * content
+        powers = []
+        for factor, exponent in [*own, *factors]:
+            if _reads_negative(factor):
+                factor, scale = -factor, -scale if exponent % 2 else scale
+            powers.append(self.expression(factor) ** int(exponent))
+        return sp.Mul(sp.Rational(int(scale.p), int(scale.q)), *powers)
+
+
+def _reads_negative(factor: Polynomial) -> bool:
+    """Whether its negative is the one to write: 1 - 2p and 4 beta + k - 1, not their negatives."""
+    signs = [1 if coefficient > 0 else -1 for coefficient in factor.coeffs()]
+    if factor.total_degree() == 1 and sum(signs):
+        return sum(signs) < 0
+    degrees = [sum(powers) for powers in factor.monoms()]
+    return signs[degrees.index(min(degrees))] < 0
