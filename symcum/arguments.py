@@ -66,7 +66,7 @@ def no_clash(model: Model, own: Iterable[Any]) -> None:
 def mixture(initial: Any) -> Mixture:
     """A starting frequency, or a mapping of frequencies to the shares of loci that have them."""
     if not isinstance(initial, Mapping):
-        if isinstance(initial, list | tuple | set) or getattr(initial, "ndim", 0):
+        if isinstance(initial, list | tuple | set) or getattr(initial, "shape", None):
             raise InputError(
                 "initial cannot be a bare array, which could mean loci or separate runs; give one "
                 "frequency, or a mixture over loci such as {0: 0.7, 1: 0.3}"
@@ -82,8 +82,8 @@ def mixture(initial: Any) -> Mixture:
         if not 0 <= share <= 1:
             raise InputError(f"a weight in initial must be from 0 to 1, not {brief(value)}")
         shares[frequency] = shares.get(frequency, 0) + share
-    total = sum(shares.values())
-    if abs(total - 1) > _ROUNDING:
+    total = sum(shares.values(), Fraction(0))
+    if abs(float(total) - 1) > _ROUNDING:
         raise InputError(f"the weights in initial must sum to 1, and they sum to {float(total)}")
     return tuple((x, share / total) for x, share in sorted(shares.items()) if share)
 

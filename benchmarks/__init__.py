@@ -1,0 +1,1 @@
+"""Speed, as ratios to the baselines in one run. `python -m benchmarks` runs every comparison."""

@@ -1,0 +1,27 @@
+"""Timing a call, and printing a comparison."""
+
+import time
+
+from sympy.core.cache import clear_cache
+
+
+def seconds(function, *arguments, repeats=1, **keywords):
+    """The least wall-clock time of a call, with SymPy's cache emptied before each."""
+    times = []
+    for _ in range(repeats):
+        clear_cache()
+        start = time.perf_counter()
+        function(*arguments, **keywords)
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def report(what, ours, theirs, target):
+    """One line: both times, their ratio, and whether it reaches the target."""
+    ratio = theirs / ours
+    verdict = "met" if ratio >= target else "MISSED"
+    print(
+        f"{what:<62} {ours:8.3f} s against {theirs:8.3f} s {ratio:9.1f}x "
+        f"(target {target:g}x: {verdict})",
+        flush=True,
+    )
