@@ -31,6 +31,15 @@ EPOCHS = 1_000
 MIXTURE = 10_000
 GRID_POINTS = 10_000_000
 
+# Simulation. Memory sets a further limit, which depends on the machine.
+POPULATION_SIZE = 1_000_000_000  # also of the genomes in any one epoch
+LOCI = 1_000_000_000
+REPLICATES = 10_000_000
+GENERATIONS = 1_000_000_000_000
+SIMULATED_CUMULANTS = 50  # a trait's higher cumulants soon overflow
+SEED_BITS = 256
+WORKERS = 1_024
+
 
 def whole(name: str, value: Any, least: int, most: int) -> int:
     """`value` as an int, refused unless it is a whole number from `least` to `most`."""

@@ -1,0 +1,107 @@
+"""A batch of replicates: the unit of work, and of randomness.
+
+How replicates fall into batches depends on the plan alone, and each batch has a random stream of
+its own. So the numbers do not depend on who runs a batch, or when, or how often.
+"""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from symcum.errors import ConvergenceError
+from symcum.simulation import memory
+from symcum.simulation.bits import WORD, words_for
+from symcum.simulation.plan import Floats, Plan
+from symcum.simulation.populations import Individuals, Loci
+
+Advance = Callable[[float], None]  # is told of work done, in generations times replicates
+
+TOO_LARGE = "lower population_size or loci"
+# Enough work in a generation to hide the cost of calling NumPy, and little enough to stay in cache.
+_WORDS_IN_A_BATCH = 100_000
+_LOCI_IN_A_BATCH = 8_000
+_PARENTS_IN_WORDS = 6  # drawing a child's parents costs as much as copying this many words
+_REPORT_EVERY = 0.1  # seconds
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The replicates from `first` up to, but not including, `stop`."""
+
+    plan: Plan
+    seed: int
+    first: int
+    stop: int
+
+    @property
+    def replicates(self) -> int:
+        return self.stop - self.first
+
+
+def count_batches(plan: Plan, replicates: int) -> int:
+    if plan.individuals:
+        most = _WORDS_IN_A_BATCH // (plan.largest_size * (words_for(plan.loci) + _PARENTS_IN_WORDS))
+    else:
+        most = _LOCI_IN_A_BATCH // plan.loci
+    count = -(-replicates // max(most, 1))
+    return min(count + count % 2 if count > 1 else 1, replicates)  # an even count shares out better
+
+
+def split(plan: Plan, replicates: int, seed: int) -> Iterator[Batch]:
+    count = count_batches(plan, replicates)
+    for i in range(count):
+        yield Batch(plan, seed, i * replicates // count, (i + 1) * replicates // count)
+
+
+def results_shape(plan: Plan, replicates: int) -> tuple[int, int, int, int]:
+    """The first axis is for cumulants from frequencies and, with individuals, from the trait."""
+    return (2 if plan.individuals else 1, replicates, len(plan.records), plan.cumulants)
+
+
+def working_bytes(plan: Plan, replicates: int) -> int:
+    """A bound on the memory in use while so many replicates are advanced together."""
+    needed = 8 * plan.loci * (3 * plan.cumulants + 8)
+    if plan.individuals:
+        size, words = plan.largest_size, words_for(plan.loci)
+        unpacked = 2 * min(size, 255) * words * WORD
+        needed += size * (72 * words + 4 * WORD) + unpacked
+    return replicates * needed
+
+
+def run_batch(batch: Batch, advance: Advance = lambda work: None) -> Floats:
+    """The records of a batch, in an array of `results_shape`."""
+    plan = batch.plan
+    memory.require(working_bytes(plan, batch.replicates), TOO_LARGE)
+    _keep_freed_memory()
+    stream = np.random.SeedSequence(batch.seed, spawn_key=(batch.first,))
+    random = np.random.Generator(np.random.SFC64(stream))
+    population = (Individuals if plan.individuals else Loci)(plan, batch.replicates, random)
+    results = np.empty(results_shape(plan, batch.replicates))
+    row, unreported, due = 0, 0, time.monotonic() + _REPORT_EVERY
+    with np.errstate(all="ignore"):  # a fitness may underflow; an overflow is caught below
+        for rule, generations, recorded in plan.legs():
+            for _ in range(generations):
+                population.breed(rule)
+                unreported += batch.replicates
+                if time.monotonic() > due:
+                    advance(unreported)
+                    unreported, due = 0, time.monotonic() + _REPORT_EVERY
+            if recorded:
+                results[:, :, row] = population.measure()
+                row += 1
+    advance(unreported)
+    if not np.isfinite(results).all():
+        raise ConvergenceError(
+            f"the trait's cumulants overflow before number {plan.cumulants}; ask for fewer"
+        )
+    return results
+
+
+def _keep_freed_memory() -> None:
+    """Spare each generation from faulting in its temporary arrays anew.
+
+    glibc hands freed memory back to the system, unless it has seen a larger block freed before.
+    """
+    np.empty(30_000_000, np.uint8)

@@ -1,0 +1,87 @@
+"""What is to be simulated, in generations and whole copies.
+
+A plan is plain numbers, so that a worker can start on one without importing SymPy.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Counts: TypeAlias = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class LifeCycle:
+    """A generation of individuals: selection, then mutation each way, leaves `size` genomes."""
+
+    size: int
+    selection: float  # s: each allele 0 multiplies fitness by 1 - s
+    forward: float  # the chance that an allele 0 mutates to 1
+    backward: float
+
+    def expected(self, frequency: Floats) -> Floats:
+        """The chance that a child has allele 1, at a locus that evolves alone."""
+        selected = frequency / (1 - self.selection * (1 - frequency))
+        return _chance(selected * (1 - self.backward) + (1 - selected) * self.forward)
+
+
+@dataclass(frozen=True)
+class DriftStep:
+    """A generation of one locus: `size` copies are drawn at frequency p + a(p)/N."""
+
+    size: int
+    change: tuple[float, ...]  # the coefficients of a(p)/N, from the highest power down
+
+    def expected(self, frequency: Floats) -> Floats:
+        """The chance that a copy is allele 1."""
+        return _chance(frequency + np.polyval(self.change, frequency))
+
+
+Rule: TypeAlias = LifeCycle | DriftStep
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The course of one replicate."""
+
+    stages: tuple[tuple[int, Rule], ...]  # (the first generation that a rule acts on, the rule)
+    records: Counts  # the generations at which to record, ascending
+    start: tuple[tuple[int, int], ...]  # (copies of allele 1, how many loci start with them)
+    loci: int
+    cumulants: int
+    recombination: float
+
+    @property
+    def individuals(self) -> bool:
+        return isinstance(self.stages[0][1], LifeCycle)
+
+    @property
+    def first_size(self) -> int:
+        return self.stages[0][1].size
+
+    @property
+    def largest_size(self) -> int:
+        return max(rule.size for _, rule in self.stages)
+
+    @property
+    def generations(self) -> int:
+        return int(self.records[-1])
+
+    def legs(self) -> Iterator[tuple[Rule, int, bool]]:
+        """The run in order, as (a rule, the generations under it, whether a record follows)."""
+        now, stage = 0, 0
+        for record in map(int, self.records):
+            while stage + 1 < len(self.stages) and (change := self.stages[stage + 1][0]) < record:
+                yield self.stages[stage][1], change - now, False
+                now, stage = change, stage + 1
+            yield self.stages[stage][1], record - now, True
+            now = record
+
+
+def _chance(value: Floats) -> Floats:
+    """A rule keeps p in [0, 1], but for rounding."""
+    return np.minimum(np.maximum(value, 0.0), 1.0)
