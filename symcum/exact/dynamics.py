@@ -87,7 +87,7 @@ def equations(model: Model, n: int, *, basis: str = "cumulants") -> Equations:
     rhs = []
     for top, bottom in rows(model, n, basis, ring):
         constant, *factors = (_quotient(ring, entry, bottom) for entry in top)
-        terms = [factor * name for factor, name in zip(factors, names, strict=True)]
+        terms = [times(factor, name) for factor, name in zip(factors, names, strict=True)]
         rhs.append(total(term for term in (*sp.Add.make_args(constant), *terms) if term != 0))
     return Equations(model, n, basis, names, tuple(rhs))
 
@@ -137,6 +137,16 @@ def _moment_rates(power: int, derivative: int, count: int) -> Iterator[Any]:
     """p^power times that derivative of p^n, for n = 1 to `count`."""
     for n in range(1, count + 1):
         yield fmpq_poly([0] * (n + power - derivative) + [perm(n, derivative)])
+
+
+def times(factor: sp.Expr, name: sp.Expr) -> sp.Expr:
+    """Their product, with a sum's sign and content in front: -2 k4 (4 beta + 3)."""
+    if not factor.is_Add:
+        return factor * name
+    content, rest = factor.primitive()
+    if all(term.as_coeff_Mul()[0] < 0 for term in rest.args):
+        content, rest = -content, -rest
+    return sp.Mul(content, rest, name)
 
 
 def _quotient(ring: Ring, top: Polynomial, bottom: Polynomial) -> sp.Expr:
