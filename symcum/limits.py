@@ -23,6 +23,13 @@ MODE = 300
 EQUATIONS = 300
 COEFFICIENT_INDEX = 1_000
 
+# Checking an identity. A step is one operation on short numbers; long numbers count for more.
+# Its numbers are held to DIGITS, and rows of K, M and Stirling numbers to COEFFICIENT_INDEX.
+IDENTITY_CASES = 10_000_000  # the limit, to the power of the number of free indices
+IDENTITY_CASE_STEPS = 600_000
+IDENTITY_STEPS = 1_000_000_000
+THEOREM_INDEX = 500  # the paper's identities are held to this limit, and not to steps
+
 # Numbers
 CUMULANTS = 300
 SAMPLE_SIZE = 500
@@ -30,6 +37,10 @@ TIMES = 1_000_000
 EPOCHS = 1_000
 MIXTURE = 10_000
 GRID_POINTS = 10_000_000
+SOLVED_CUMULANTS = 200  # in solve: K_n outgrows a float soon after
+NUMBERS = 100_000_000  # in one solution or spectrum
+EIGENVALUE_DIGITS = 1_000
+BASIS = 60_000  # polynomials that solve and eigenvalues try before they give up
 
 # Simulation. Memory sets a further limit, which depends on the machine.
 POPULATION_SIZE = 1_000_000_000  # also of the genomes in any one epoch

@@ -1,0 +1,1 @@
+"""The numerical methods behind `solve` and `eigenvalues`. They take clean values."""

@@ -1,0 +1,145 @@
+"""A model with numbers for all its parameters, and a distribution of frequencies."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from flint import ctx, fmpq, fmpq_poly
+from numpy.typing import NDArray
+
+from symcum import arguments, names
+from symcum.errors import ConvergenceError, InputError
+from symcum.model import Model, p
+from symcum.polynomials import Ring
+
+Floats: TypeAlias = NDArray[np.float64]
+Point: TypeAlias = Mapping[str, Any]  # an fmpq for each parameter
+
+EPSILON = float(np.finfo(float).eps)
+P, Q = fmpq_poly([0, 1]), fmpq_poly([1, -1])  # p and q = 1 - p
+
+
+@dataclass(frozen=True)
+class Diffusion:
+    """Drift a(p) and variance b(p), as exact polynomials under which p stays in [0, 1].
+
+    They are also offered in parts: a = gain q - loss p + p q selection, and b = p q noise.
+    """
+
+    drift: Any
+    variance: Any
+
+    @cached_property
+    def gain(self) -> Any:
+        return self.drift(0)
+
+    @cached_property
+    def loss(self) -> Any:
+        return -self.drift(1)
+
+    @cached_property
+    def selection(self) -> Any:
+        return (self.drift - self.gain * Q + self.loss * P) // (P * Q)
+
+    @cached_property
+    def noise(self) -> Any:
+        return self.variance // (P * Q)
+
+    @cached_property
+    def regular(self) -> bool:
+        """Whether the variance is p q times something that is never 0, as genetic drift's is."""
+        return not self.noise.is_zero() and not zeros(self.noise)
+
+
+class Family:
+    """A model, ready to be given many values of its parameters."""
+
+    def __init__(self, model: Model) -> None:
+        ring = Ring([p, *model.parameters])
+        self._names = [names.name_of(symbol) for symbol in model.parameters]
+        self._ratios = [ring.ratio(model.drift), ring.ratio(model.variance)]
+
+    def at(self, point: Point) -> Diffusion:
+        values = [point[name] for name in self._names]
+        try:
+            drift, variance = (
+                _in_p(top, values) / _in_p(bottom, values)[0] for top, bottom in self._ratios
+            )
+            arguments.diffusion(drift.coeffs(), variance.coeffs())
+        except (ZeroDivisionError, InputError) as error:
+            fault = error if isinstance(error, InputError) else "the model divides by zero"
+            raise InputError(f"{where(point)}{fault}") from None
+        return Diffusion(drift, variance)
+
+
+def _in_p(polynomial: Any, values: list[Any]) -> Any:
+    total = fmpq_poly()
+    for (power, *exponents), coefficient in polynomial.terms():
+        for value, exponent in zip(values, exponents, strict=True):
+            coefficient = coefficient * value ** int(exponent)
+        total += coefficient * P ** int(power)
+    return total
+
+
+class Measure(NamedTuple):
+    """Weights on frequencies. q = 1 - p is kept too, since p cannot tell how near 1 it is."""
+
+    p: Floats
+    q: Floats
+    weights: Floats
+
+    @classmethod
+    def of(cls, mixture: Iterable[tuple[Fraction, Fraction]]) -> "Measure":
+        return cls(*np.array([(float(x), float(1 - x), float(w)) for x, w in mixture]).T)
+
+
+def points(grid: Mapping[str, Floats]) -> Iterator[Point]:
+    """Each point of a broadcast grid, in C order."""
+    for values in zip(*(a.flat for a in np.broadcast_arrays(*grid.values())), strict=True):
+        yield {name: decimal(value) for name, value in zip(grid, values, strict=True)}
+    if not grid:
+        yield {}
+
+
+def where(point: Point) -> str:
+    """The start of a message about one point of a grid."""
+    values = ", ".join(f"{name} = {float(value):g}" for name, value in point.items())
+    return f"at {values}: " if values else ""
+
+
+def decimal(value: float) -> Any:
+    """A float as the decimal that it prints as, exactly."""
+    return fmpq(*Fraction(repr(float(value))).as_integer_ratio())
+
+
+def floats(values: Iterable[Any]) -> Floats:
+    """Exact coefficients as floats, with room left to multiply them."""
+    exact = list(values)
+    if any(abs(value) > 10**100 for value in exact):
+        raise ConvergenceError("the model has a coefficient above 1e100; rescale time")
+    return np.array([float(value) for value in exact])
+
+
+def zeros(polynomial: Any) -> list[tuple[Any, Any]]:
+    """The zeros in [0, 1], rising, each with its irreducible factor.
+
+    An irrational zero is given as a rational within 2^-400 of it.
+    """
+    found = []
+    for factor, _ in polynomial.factor()[1]:
+        if factor.degree() == 1:
+            found.append((-factor[0] / factor[1], factor))
+            continue
+        with ctx.workprec(420):
+            roots = [root for root, _ in factor.complex_roots() if root.imag.is_zero()]
+            found += [(rational(root.real), factor) for root in roots]
+    return sorted((pair for pair in found if 0 <= pair[0] <= 1), key=lambda pair: pair[0])
+
+
+def rational(ball: Any) -> Any:
+    """The midpoint of an arb, exactly."""
+    mantissa, exponent = ball.mid().man_exp()
+    return mantissa * fmpq(2) ** int(exponent)

@@ -1,0 +1,74 @@
+"""The exponential of an exact matrix as a sum over its modes, in ball arithmetic.
+
+The paper's truncated matrices are so far from normal that floats lose every digit. Here the
+characteristic polynomial is exact, its roots are certified, and the bits are doubled until the
+balls are small.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+from flint import acb, acb_mat, acb_poly, ctx
+
+from symcum.errors import ConvergenceError
+
+T = TypeVar("T")
+
+_MOST_BITS = 1 << 17
+
+
+def with_enough_bits(attempt: Callable[[], T | None], bits: int = 128) -> T:
+    """The first result that `attempt` is content with, as the working precision doubles."""
+    while bits <= _MOST_BITS:
+        with ctx.workprec(bits):
+            if (result := attempt()) is not None:
+                return result
+        bits *= 2
+    raise ConvergenceError(
+        f"the truncated system needs more than {_MOST_BITS:,} bits; lower the truncation"
+    )
+
+
+class Modes:
+    """exp(A t) x as a sum of amplitude t^power exp(root t), at the working precision.
+
+    `terms` lists each (root, power). They are the partial fractions of the resolvent
+    (z - A)^-1 x = sum over j of h_j(z) A^j x / f(z), where f is a polynomial that A satisfies
+    and h_j is its quotient by z^(j+1).
+    """
+
+    def __init__(self, matrix: Any, polynomial: Any) -> None:
+        self._matrix, self._degree = acb_mat(matrix), polynomial.degree()
+        self.roots: list[tuple[Any, int]] = polynomial.complex_roots()
+        self.terms: list[tuple[Any, int]] = []
+        coefficients, rows = acb_poly(polynomial).coeffs(), []
+        for root, multiplicity in self.roots:
+            # Horner's rule at z = root + e, as series in e, passes through each h_j and ends at f.
+            z, partial = acb_poly([root, 1]), [acb_poly([])]
+            for coefficient in reversed(coefficients):
+                partial.append((partial[-1] * z + coefficient).truncate(2 * multiplicity))
+            inverse = _reciprocal([partial[-1][multiplicity + k] for k in range(multiplicity)])
+            fractions = [quotient * inverse for quotient in partial[-2:0:-1]]
+            for power in range(multiplicity):
+                self.terms.append((root, power))
+                rows.append(
+                    [f[multiplicity - 1 - power] / math.factorial(power) for f in fractions]
+                )
+        self._weights = acb_mat(rows)
+
+    def amplitudes(self, vector: Sequence[Any]) -> Any:
+        """A matrix with a column for each term."""
+        powers = [acb_mat([[entry] for entry in vector])]
+        while len(powers) < self._degree:
+            powers.append(self._matrix * powers[-1])
+        return (self._weights * acb_mat([power.entries() for power in powers])).transpose()
+
+
+def _reciprocal(series: list[Any]) -> Any:
+    inverse = [1 / series[0]]
+    for n in range(1, len(series)):
+        inverse.append(
+            -sum((series[k] * inverse[n - k] for k in range(1, n + 1)), acb()) / series[0]
+        )
+    return acb_poly(inverse)

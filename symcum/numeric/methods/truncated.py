@@ -1,0 +1,150 @@
+"""The paper's method as it is: the cumulants, or the moments, above some order are set to 0."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from flint import acb, acb_mat, fmpq, fmpq_mat
+
+from symcum.arguments import Mixture
+from symcum.errors import ConvergenceError
+from symcum.exact.coefficients import k_row, m_row
+from symcum.numeric.methods.course import Leg
+from symcum.numeric.methods.diffusion import EPSILON, Diffusion, Floats, P, decimal
+from symcum.numeric.methods.modes import Modes, with_enough_bits
+
+_ACCURACY = 1e-13  # relative to a value, or to 1 if that is more
+
+
+def _triangle(row: Any, rows: int, columns: int) -> Any:
+    """The K or the M coefficients, from index 0, which stands for the constant 1."""
+    entries = [(1,), *map(row, range(1, rows + 1))]
+    return fmpq_mat([[*entry, *[0] * columns][: columns + 1] for entry in entries])
+
+
+def system(diffusion: Diffusion, size: int, basis: str) -> Any:
+    """The exact A of d/dt (1, k1, ..., kn) = A (1, k1, ..., kn), or the same for moments."""
+    images = []
+    for n in range(size + 1):
+        slope = (P**n).derivative()
+        images.append(diffusion.drift * slope + diffusion.variance * slope.derivative() / 2)
+    highest = size if basis == "moments" else max(size, *(image.degree() for image in images))
+    matrix = fmpq_mat([[image[k] for k in range(highest + 1)] for image in images])
+    if basis == "moments":
+        return matrix
+    return _triangle(k_row, size, size) * matrix * _triangle(m_row, highest, size)
+
+
+def course(
+    start: Mixture | Diffusion,
+    legs: Sequence[Leg],
+    size: int,
+    basis: str,
+    cumulants: int,
+    sample_size: int | None,
+) -> Floats:
+    """The cumulants and then any sample probabilities, a row for each time."""
+    to_cumulants, to_moments = _triangle(k_row, size, size), _triangle(m_row, size, size)
+    polynomials = [list(k_row(n)) for n in range(1, cumulants + 1)]
+    if sample_size:
+        for k in range(sample_size + 1):
+            chance = math.comb(sample_size, k) * P**k * (1 - P) ** (sample_size - k)
+            polynomials.append(chance.coeffs())
+    rows = fmpq_mat([[*row, *[0] * (size + 1 - len(row))] for row in polynomials])
+    if basis == "cumulants":
+        rows *= to_moments
+
+    if isinstance(start, Diffusion):
+        first = _fixed_point(system(start, size, basis))
+    else:
+        exact = [[fmpq(*x.as_integer_ratio()) for x in pair] for pair in start]
+        first = fmpq_mat([[sum(w * x**n for x, w in exact)] for n in range(size + 1)])
+        first = to_cumulants * first if basis == "cumulants" else first
+    matrices = [system(leg.diffusion, size, basis) for leg in legs]
+    characteristic = [matrix.charpoly() for matrix in matrices]
+
+    def attempt() -> Floats | None:
+        state, parts = acb_mat(first), []
+        for leg, matrix, polynomial in zip(legs, matrices, characteristic, strict=True):
+            modes = Modes(matrix, polynomial)
+            amplitudes = modes.amplitudes(state.entries())
+            part = _sum_of_modes(acb_mat(rows) * amplitudes, modes.terms, leg.times)
+            if part is None:
+                return None
+            part[leg.times == 0] = [float(x.real) for x in (acb_mat(rows) * state).entries()]
+            parts.append(part)
+            if leg is not legs[-1]:
+                state = amplitudes * _waves(modes.terms, leg.duration)
+        return np.vstack(parts)
+
+    with np.errstate(all="ignore"):
+        values = with_enough_bits(attempt, 128 + 8 * size)
+    if not np.isfinite(values).all():
+        raise ConvergenceError(
+            f"the system truncated at {size} {basis} grows past the range of floats; "
+            "ask for earlier times, or leave the truncation out for the converged answer"
+        )
+    return values
+
+
+def _fixed_point(matrix: Any) -> Any:
+    rows = matrix.tolist()
+    rows[0][0] = 1
+    try:
+        return fmpq_mat(rows).solve(fmpq_mat([[int(n == 0)] for n in range(len(rows))]))
+    except ZeroDivisionError:
+        raise ConvergenceError(
+            "initial: the truncated system has no single fixed point; try another truncation"
+        ) from None
+
+
+def _waves(terms: list[tuple[Any, int]], time: float) -> Any:
+    t = acb(decimal(time))
+    return acb_mat([[t**power * (root * t).exp()] for root, power in terms])
+
+
+def _sum_of_modes(amplitudes: Any, terms: list[tuple[Any, int]], times: Floats) -> Floats | None:
+    """The sums at each time: in floats, unless they cancel. None if more bits are needed."""
+    balls = np.array(amplitudes.tolist())
+    if not all(x.rad() < 1e-30 * (1 + abs(x.mid())) for x in balls.flat):
+        return None
+    # A mode that the start leaves out must not be woken by rounding.
+    absent = np.array([[0 in x and x.rad() < 1e-100 for x in row] for row in balls])
+    if any(0 in x for x in balls[~absent]) and any(not r.real < 0 and r != 0 for r, _ in terms):
+        return None
+    balls[absent] = acb(0)
+    amplitudes, sizes = acb_mat(balls.tolist()), balls.astype(complex).T
+    roots, powers = np.array([complex(root) for root, _ in terms]), np.array([n for _, n in terms])
+
+    values = np.empty((len(times), len(balls)))
+    for first in range(0, len(times), 10_000):
+        t = times[first : first + 10_000, None]
+        waves = t**powers * np.exp(roots * t)
+        sums = values[first : first + 10_000] = (waves @ sizes).real
+        bound = EPSILON * (abs(waves) * (4 + abs(roots * t))) @ abs(sizes)
+        doubtful = ~((bound <= _ACCURACY * np.maximum(abs(sums), 1)) & np.isfinite(sums)).all(
+            axis=1
+        )
+        for i in first + doubtful.nonzero()[0]:
+            if times[i] == math.inf:
+                values[i] = _limit(balls, terms)
+                continue
+            found = [x.real for x in (amplitudes * _waves(terms, times[i])).entries()]
+            if not all(x.rad() < 1e-17 * (1 + abs(x.mid())) for x in found):
+                return None
+            values[i] = [float(x) for x in found]
+    return values
+
+
+def _limit(amplitudes: Any, terms: list[tuple[Any, int]]) -> Floats:
+    constant = np.zeros(len(amplitudes))
+    for column, (root, power) in zip(amplitudes.T, terms, strict=True):
+        if root == 0 and power == 0:
+            constant = column.astype(complex).real
+        elif not root.real < 0 and not all(0 in x for x in column):
+            raise ConvergenceError(
+                "the truncated system is unstable, so it has no limit at t = inf; ask for finite "
+                "times, or for its fixed point from fixed_point, or leave the truncation out"
+            )
+    return constant

@@ -1,0 +1,32 @@
+"""The table of a numerical result: a row for each point of the grid and each time or mode."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symcum import arguments
+
+
+def tidy(
+    parameters: Mapping[str, NDArray[np.float64]],
+    name: str,
+    index: NDArray[Any],
+    values: Mapping[str, Any],
+) -> dict[str, Any]:
+    """A column for each parameter, then `index` under `name`, then the flattened `values`."""
+    shape = arguments.broadcast_shape(parameters)
+    own = {name: np.tile(index, math.prod(shape)), **values}
+    columns = {}
+    for parameter, array in parameters.items():
+        heading = f"parameter {parameter}" if parameter in own else parameter
+        columns[heading] = np.broadcast_to(array, shape).ravel().repeat(len(index))
+    return columns | own
+
+
+def truncation_notes(truncation: int | None, basis: str) -> tuple[str, ...]:
+    if truncation is None:
+        return ()
+    return (f"truncated at {truncation} {basis}; error is the distance from the converged answer",)
