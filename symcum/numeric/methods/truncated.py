@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from flint import acb, acb_mat, fmpq, fmpq_mat
+from flint import acb, acb_mat, ctx, fmpq, fmpq_mat
+from numpy.typing import NDArray
 
 from symcum.arguments import Mixture
 from symcum.errors import ConvergenceError
@@ -148,3 +149,65 @@ def _limit(amplitudes: Any, terms: list[tuple[Any, int]]) -> Floats:
                 "times, or for its fixed point from fixed_point, or leave the truncation out"
             )
     return constant
+
+
+def _decay_matrix(diffusion: Diffusion, size: int, basis: str) -> Any:
+    """The M of dk/dt = -M k + d."""
+    return -fmpq_mat([row[1:] for row in system(diffusion, size, basis).tolist()[1:]])
+
+
+def _in_order(roots: list[tuple[Any, int]]) -> list[Any]:
+    """Each root as often as it is repeated, by real and then imaginary part, as floats see them."""
+    repeated = [root for root, multiplicity in roots for _ in range(multiplicity)]
+    return sorted(repeated, key=lambda root: (rounded(root).real, rounded(root).imag))
+
+
+def rounded(ball: Any) -> complex:
+    return complex(*(0.0 if 0 in part else float(part) for part in (ball.real, ball.imag)))
+
+
+def rates(diffusion: Diffusion, size: int, basis: str, digits: int) -> list[Any]:
+    """Every eigenvalue of M, as an acb."""
+    with ctx.workprec(4 * digits + 64):
+        return _in_order(_decay_matrix(diffusion, size, basis).charpoly().complex_roots())
+
+
+def vectors(diffusion: Diffusion, size: int, basis: str) -> NDArray[np.complex128]:
+    """V and its inverse, where M V = V diag(rates), with V_ii = 1 where that entry is not 0."""
+    matrix = _decay_matrix(diffusion, size, basis)
+    least, characteristic = matrix.minpoly(), matrix.charpoly()
+    if least.gcd(least.derivative()).degree() > 0:
+        raise ConvergenceError(
+            "two modes of the truncated system coincide and share an eigenvector, so V has no "
+            "inverse; change a parameter or the truncation"
+        )
+    random = np.random.default_rng(0)
+
+    def attempt() -> NDArray[np.complex128] | None:
+        # The share of almost any vector that lies in a mode is an eigenvector.
+        modes, columns = Modes(matrix, least), []
+        shares: list[list[list[Any]]] = []
+        used = [0] * len(modes.roots)
+        for root in _in_order(characteristic.complex_roots()):
+            which = next(i for i, (own, _) in enumerate(modes.roots) if own.overlaps(root))
+            if used[which] == len(shares):
+                vector = random.integers(1, 1 << 40, size).tolist()
+                shares.append(modes.amplitudes(vector).transpose().tolist())
+            column = shares[used[which]][which]
+            used[which] += 1
+            own = column[len(columns)]
+            scale = max(column, key=lambda x: abs(x).mid()) if 0 in own else own
+            if 0 in own and not own.rad() < 1e-100 * abs(scale):
+                return None
+            columns.append([entry / scale for entry in column])
+        right = acb_mat(columns).transpose()
+        identity = acb_mat(size, size, 1)
+        balls = [*right.entries(), *right.solve(identity, nonstop=True).entries()]
+        if not all(x.is_finite() and x.rad() < 1e-17 * abs(x.mid()) + 1e-60 for x in balls):
+            return None
+        return np.reshape([rounded(x) for x in balls], (2, size, size))
+
+    both = with_enough_bits(attempt, 256 + 8 * size)
+    if not np.isfinite(both).all():
+        raise ConvergenceError("V has entries beyond the range of floats; lower the truncation")
+    return both

@@ -1,0 +1,163 @@
+"""The converged decay rates of a diffusion: which method, at what size and in how many bits."""
+
+import math
+from typing import Any
+
+import numpy as np
+from flint import acb_mat, arb, ctx, fmpq_mat
+from scipy import linalg
+
+from symcum import limits, progress
+from symcum.errors import ConvergenceError
+from symcum.numeric.methods.diffusion import EPSILON, Diffusion, Floats, P, Q, floats
+from symcum.numeric.methods.inertia import Inertia
+from symcum.numeric.methods.symmetric import Symmetric
+
+FLOAT_DIGITS = 11  # aimed for, where 10 are promised
+_DENSE = 3_000  # the largest size of a pencil that is not handled as a band
+_BITS_A_DIGIT = math.log2(10)
+
+
+def converged(
+    diffusion: Diffusion, count: int, digits: int | None, least_digits: float
+) -> tuple[list[Any], list[float]]:
+    """The slowest rates as arbs, and their relative errors.
+
+    A rate below 10^-least_digits is given as 0 with an infinite relative error.
+    """
+    a, b = diffusion.drift, diffusion.variance
+    if a.degree() <= 1 and b.degree() <= 2:  # the generator keeps degrees, and is triangular
+        exact = [-n * a[1] - n * (n - 1) * b[2] / 2 for n in range(1, count + 1)]
+        with ctx.workprec(int((digits or 17) * _BITS_A_DIGIT) + 40):
+            return [arb(rate).mid() for rate in exact], [0.0] * count
+    if not diffusion.regular:
+        return _degenerate(diffusion, count, digits or FLOAT_DIGITS)
+
+    form = Symmetric(diffusion)
+    size, estimates, doubts = _in_floats(form, count)
+    rates, errors = [arb(x) for x in estimates], list(doubts / np.maximum(estimates, 1e-200))
+    first = int(diffusion.gain == diffusion.loss == 0)
+    if first:
+        rates[0], errors[0] = arb(0), 0.0
+    wanted = [n for n in range(first, count) if digits or errors[n] > 10.0**-FLOAT_DIGITS]
+    if wanted:
+        guesses = {n: (rates[n], arb(doubts[n])) for n in wanted}
+        # Without `digits`, tiny rates are the ones to refine, and the rest need not set the size.
+        for n, found in _refined(form, size, guesses, digits or 14, least_digits).items():
+            rates[n], errors[n] = found
+    return rates, errors
+
+
+def _out_of_reach(size: int) -> ConvergenceError:
+    return ConvergenceError(
+        f"the decay rates are out of reach with {size:,} polynomials; fewer modes or digits, "
+        "or weaker selection, would help"
+    )
+
+
+def _in_floats(form: Symmetric, count: int) -> tuple[int, Floats, Floats]:
+    """A size at which the rates have converged in floats; the rates; and their absolute errors."""
+    floats([*form.remainder.coeffs(), *form.exponents])
+    banded = form.noise.degree() == 0
+    most = limits.BASIS // 2 if banded else _DENSE
+    size, previous = form.size_for(0, 16) + count, None
+    while size <= most:
+        # Rounding in building the pencil would grow with the degree of the model.
+        with ctx.workprec(128):
+            pencil = form.pencil(size, float if banded and form.remainder.degree() < 5 else arb)
+        stiffness, mass = ({k: x.astype(float) for k, x in band.items()} for band in pencil)
+        norm = sum(abs(entries).max() for entries in stiffness.values())
+        if banded:
+            lower = np.array([np.pad(entries, (0, k)) for k, entries in stiffness.items()])
+            rates = linalg.eigvals_banded(lower, True, select="i", select_range=(0, count - 1))
+            rates, least_mass = rates / mass[0][0], mass[0][0]
+        else:
+            dense = [sum(np.diag(x, -k) for k, x in band.items()) for band in (stiffness, mass)]
+            least_mass = linalg.eigvalsh(dense[1], subset_by_index=(0, 0))[0]
+            if least_mass < 1e-12 * mass[0].max():
+                break
+            rates = linalg.eigvalsh(*dense, subset_by_index=(0, count - 1))
+        rounding = 4 * EPSILON * (norm + abs(rates) * mass[0].max()) / least_mass
+        if previous is not None and size > form.size_for(rates[-1], 10):
+            difference = abs(rates - previous)
+            if (difference <= 1e-12 * abs(rates) + 2 * rounding).all():
+                return size, rates, difference + rounding
+        previous, size = rates, size + size // 4 + 3
+    raise _out_of_reach(min(size, most))
+
+
+def _refined(
+    form: Symmetric,
+    size: int,
+    guesses: dict[int, tuple[Any, Any]],
+    digits: int,
+    least_digits: float,
+) -> dict[int, tuple[Any, float]]:
+    """Some rates to `digits`, from a guess at each and its doubt, at sizes that grow till two agree."""
+    found: dict[int, tuple[Any, float]] = {}
+    previous: dict[int, Any] = {}
+    scale = max(doubt for _, doubt in guesses.values()) / EPSILON
+    depth = 30  # how many digits below the largest entries a rate may lie
+    size = max(size, form.size_for(0, digits))
+    with progress.bar("Refining the rates", len(guesses)) as advance:
+        while guesses:
+            if size > limits.BASIS:
+                raise _out_of_reach(limits.BASIS)
+            with ctx.workprec(int((digits + depth + 20) * _BITS_A_DIGIT)):
+                pencil = Inertia(*form.pencil(size, arb))
+                tolerance, floor = arb(10) ** -(digits + 3), (scale / arb(10) ** depth).mid()
+                for n, (guess, doubt) in list(guesses.items()):
+                    rate = pencil.eigenvalue(n, guess, doubt, tolerance, floor)
+                    change = abs(rate - previous.get(n, guess))
+                    if n in previous and change < 100 * tolerance * rate:
+                        found[n] = rate, float(change / rate + tolerance)
+                    elif (rate if rate > 0 else floor).log() < -least_digits * math.log(10):
+                        found[n] = arb(0), math.inf  # it can only fall as the size grows
+                    previous[n] = rate
+                    guesses[n] = rate, (change + tolerance * rate + floor).mid()
+                    if n in found:
+                        del guesses[n]
+                        advance(1)
+            if any(previous[n] == 0 for n in guesses):
+                depth *= 2
+            size += size // 4 + 3
+    return found
+
+
+def _degenerate(diffusion: Diffusion, count: int, digits: int) -> tuple[list[Any], list[float]]:
+    """For a variance with a double zero, or none at all: the generator on polynomials, cut off.
+
+    Such a model may have a continuous spectrum, and then nothing converges.
+    """
+    previous: list[Any] = []
+    for size in (count + extra for extra in (16, 24, 36, 54, 80, 120)):
+        if size > 200:
+            break
+        basis = [P**0, P, *(P * Q * legendre for legendre in _legendre(size - 1))]
+        images = [diffusion.drift * f.derivative() for f in basis]
+        for i, f in enumerate(basis):
+            images[i] += diffusion.variance * f.derivative().derivative() / 2
+        longer = [*basis[:2], *(P * Q * legendre for legendre in _legendre(size + limits.DEGREE))]
+        powers = range(len(longer))
+        change = fmpq_mat([[f[k] for f in longer] for k in powers])
+        full = change.solve(fmpq_mat([[f[k] for f in images] for k in powers])).tolist()
+        with ctx.workprec(int(digits * _BITS_A_DIGIT) + 100 + 2 * size):
+            matrix = -acb_mat(fmpq_mat([row[1:] for row in full[1 : size + 1]]))
+            roots = sorted(matrix.eig(algorithm="approx"), key=lambda root: abs(root).mid())[:count]
+            if diffusion.gain == diffusion.loss == 0 and abs(roots[0]) < arb(10) ** -(digits + 20):
+                roots[0] *= 0
+            errors = [
+                (abs(new - old) + abs(new.imag)) / new.real if new != 0 else abs(old)
+                for new, old in zip(roots, previous, strict=False)
+            ]
+            if errors and all(0 <= error.mid() < arb(10) ** -digits for error in errors):
+                return [root.real.mid() for root in roots], [float(error) for error in errors]
+        previous = roots
+    raise ConvergenceError(
+        "the decay rates do not converge. This variance is 0 inside (0, 1), or vanishes faster "
+        "than p(1-p) at an end, and then the spectrum may be continuous; solve still applies"
+    )
+
+
+def _legendre(count: int) -> list[Any]:
+    return [type(P).legendre_p(n)(Q - P) for n in range(count)]
