@@ -144,9 +144,9 @@ def one_symbol_a_name(expressions: Iterable[sp.Expr]) -> list[sp.Expr]:
     return [e.xreplace(rule) for e in expressions]
 
 
-def coefficients(polynomial: sp.Expr) -> list[sp.Expr]:
-    """The coefficients of a drift or a variance, from that of p^0 to the last that is not 0."""
-    ring = Ring([p, *(s for s in symbols_of([polynomial]) if s != p)])
+def coefficients(polynomial: sp.Expr, variable: sp.Symbol = p) -> list[sp.Expr]:
+    """The coefficients of a polynomial, from the constant to the last that is not 0."""
+    ring = Ring([variable, *(s for s in symbols_of([polynomial]) if s != variable)])
     top, bottom = ring.ratio(polynomial)
     by_power: dict[int, dict[tuple[int, ...], Any]] = defaultdict(dict)
     for (power, *others), coefficient in top.terms():

@@ -5,7 +5,7 @@ from functools import cmp_to_key, reduce
 from typing import Any, TypeAlias
 
 import sympy as sp
-from flint import fmpq, fmpz_mpoly_ctx
+from flint import fmpq, fmpz_mpoly_ctx, fmpz_poly
 
 from symcum.errors import InputError, brief
 from symcum.names import alphabetical
@@ -35,7 +35,7 @@ def total(terms: Iterable[sp.Expr]) -> sp.Expr:
     """
     ordered = sorted(terms, key=_SYMPY_ORDER)
     ordered.sort(key=lambda term: not term.is_Number)
-    return sp.Add(*ordered, evaluate=False)
+    return sp.Add._from_args(ordered, is_commutative=True)
 
 
 class Ring:
@@ -52,6 +52,7 @@ class Ring:
         self.context = fmpz_mpoly_ctx.get(("x", max(len(self.symbols), 1)), "lex")
         self.zero, self.one = self.context.constant(0), self.context.constant(1)
         self.generators = dict(zip(self.symbols, self.context.gens(), strict=False))
+        self.dense = len(self.symbols) < 2
         self._monomials: dict[tuple[int, ...], list[sp.Expr]] = {}
 
     def ratio(self, expression: sp.Expr) -> Ratio:
@@ -100,6 +101,17 @@ class Ring:
         left, right = self.reduced(d, b)
         return self.multiply(a, left) + self.multiply(c, right), self.multiply(b, left)
 
+    def native(self, polynomial: Polynomial) -> Polynomial:
+        """In the type for heavy arithmetic: in one symbol, fmpz_poly is many times as fast."""
+        if not self.dense:
+            return polynomial
+        return fmpz_poly([polynomial[(n,)] for n in range(polynomial.total_degree() + 1)])
+
+    def from_native(self, polynomial: Polynomial) -> Polynomial:
+        if not self.dense:
+            return polynomial
+        return self.context.from_dict({(n,): c for n, c in enumerate(polynomial.coeffs())})
+
     def expression(self, polynomial: Polynomial) -> sp.Expr:
         """A polynomial, multiplied out."""
         terms = sorted(zip(map(int, polynomial.coeffs()), polynomial.monoms(), strict=True))
@@ -110,7 +122,7 @@ class Ring:
             factors = (s ** int(n) for s, n in zip(self.symbols, powers, strict=False) if n)
             self._monomials[powers] = sorted(factors, key=_SYMPY_ORDER)
         number = [] if coefficient == 1 else [sp.Integer(coefficient)]
-        return sp.Mul(*number, *self._monomials[powers], evaluate=False)
+        return sp.Mul._from_args((*number, *self._monomials[powers]), is_commutative=True)
 
     def quotient(self, top: Polynomial, bottom: Polynomial) -> sp.Expr:
         """`top / bottom` in lowest terms, with the denominator factored."""
@@ -135,7 +147,9 @@ class Ring:
         for factor, exponent in [*own, *factors]:
             if _reads_negative(factor):
                 factor, scale = -factor, -scale if exponent % 2 else scale
-            powers.append(self.expression(factor) ** int(exponent))
+            base = self.expression(factor)
+            # Evaluating the power of a sum changes nothing, but asks about every one of its terms.
+            powers.append(base if exponent == 1 else sp.Pow(base, int(exponent), evaluate=False))
         return sp.Mul(sp.Rational(int(scale.p), int(scale.q)), *powers)
 
 

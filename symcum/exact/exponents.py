@@ -1,0 +1,41 @@
+"""Vectors of exponents, each packed into one integer, so that + and - act on the whole vector.
+
+The vector (e_0, e_1, ...) is the integer e_0 + e_1 B + e_2 B^2 + ..., with B = 2^32. Entries may
+be negative. The limits on order and degree keep them far below B/2 in size.
+"""
+
+import struct
+from functools import cache
+
+_BITS = 32
+_HALF = 1 << (_BITS - 1)
+
+
+def unit(place: int) -> int:
+    """The vector with 1 at `place`."""
+    return 1 << (_BITS * place)
+
+
+def positive_part(vector: int) -> int:
+    """The vector with its negative entries set to 0.
+
+    >>> entries(positive_part(3 * unit(0) - 2 * unit(1) + unit(2)))
+    {0: 3, 2: 1}
+    """
+    halves = _halves(vector.bit_length() // _BITS + 1)
+    raised = vector + halves  # digit e + B/2 has its top bit set exactly when e >= 0
+    top_bits = raised & halves
+    return raised & (top_bits - (top_bits >> (_BITS - 1)))
+
+
+def entries(vector: int) -> dict[int, int]:
+    """The entries that are not 0, by place."""
+    length = vector.bit_length() // _BITS + 1
+    raised = (vector + _halves(length)).to_bytes(length * _BITS // 8, "little")
+    digits = struct.unpack(f"<{length}I", raised)
+    return {place: digit - _HALF for place, digit in enumerate(digits) if digit != _HALF}
+
+
+@cache
+def _halves(length: int) -> int:
+    return sum(_HALF * unit(place) for place in range(length))

@@ -1,0 +1,149 @@
+"""Rational functions with known denominators: the fast field behind the perturbation theory.
+
+The recursion divides only by a few small polynomials. A value is therefore kept as a polynomial
+times powers of those, a common denominator is read off the exponents, and no gcd of polynomials
+is ever taken.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache, reduce
+from operator import mul
+from typing import Any
+
+import sympy as sp
+from flint import fmpq
+from flint.utils.flint_exceptions import DomainError
+
+from symcum.exact import exponents
+from symcum.polynomials import Polynomial, Ring
+
+_SMALL = 8  # the degree up to which `reduced` factors a numerator, so that it can cancel later
+# FLINT multiplies by a polynomial of degree 5 up to ten times as fast as by one of degree 6. So
+# linear factors go in a few at a time, unless that would take many passes.
+_FEW, _MANY = 5, 8
+
+
+@dataclass(slots=True, eq=False)
+class Factored:
+    """`scale`, times the field's known factors to `powers`, times the product of `rest`.
+
+    A product is not multiplied out until it is added to something.
+    """
+
+    field: "FactoredField"
+    scale: Any  # an fmpq
+    powers: int = 0  # a packed vector of exponents
+    rest: tuple[Polynomial, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.scale)
+
+    def __neg__(self) -> "Factored":
+        return Factored(self.field, -self.scale, self.powers, self.rest)
+
+    def __add__(self, other: "Factored") -> "Factored":
+        if not self.scale or not other.scale:
+            return self if self.scale else other
+        field, ratio = self.field, self.scale / other.scale
+        common = self.powers - exponents.positive_part(self.powers - other.powers)
+        total = field.multiplied_out(ratio.p, self.powers - common, self.rest)
+        total += field.multiplied_out(ratio.q, other.powers - common, other.rest)
+        return Factored(field, other.scale / ratio.q, common, (total,)) if total else field.zero
+
+    def __sub__(self, other: "Factored") -> "Factored":
+        return self + -other
+
+    def __mul__(self, other: "Factored") -> "Factored":
+        scale = self.scale * other.scale
+        return Factored(self.field, scale, self.powers + other.powers, self.rest + other.rest)
+
+    def __truediv__(self, other: "Factored") -> "Factored":
+        other = self.field.factored(other)
+        return Factored(self.field, self.scale / other.scale, self.powers - other.powers, self.rest)
+
+
+class FactoredField:
+    """The rational functions of some symbols. It learns a factor when it first divides by it.
+
+    >>> x = sp.Symbol("x")
+    >>> field = FactoredField([x])
+    >>> field.expression(field.one / field.element(x) - field.one / field.element(x + x**2))
+    1/(x + 1)
+    """
+
+    def __init__(self, symbols: Sequence[sp.Symbol]) -> None:
+        self.zero, self.one = Factored(self, fmpq(0)), Factored(self, fmpq(1))
+        self._ring = Ring(symbols)
+        self._unit = self._ring.native(self._ring.one)
+        self._factors: list[Polynomial] = []  # irreducible, and known by their places here
+        self._places: dict[str, int] = {}
+        self._short_products = lru_cache(20_000)(self._find_short_products)
+
+    def element(self, value: sp.Expr | int) -> Factored:
+        if isinstance(value, int):
+            return Factored(self, fmpq(value))
+        parts = map(self._ring.native, self._ring.ratio(value))
+        top, bottom = (Factored(self, fmpq(1), 0, (part,)) for part in parts)
+        return self.factored(top) / bottom
+
+    def expression(self, value: Factored) -> sp.Expr:
+        value = self.reduced(value)
+        top = self._ring.from_native(self.multiplied_out(1, 0, value.rest))
+        powers = exponents.entries(value.powers).items()
+        factors = [(self._ring.from_native(self._factors[place]), n) for place, n in powers]
+        return self._ring.product(top, value.scale, factors)
+
+    def sum(self, terms: Iterable[Factored]) -> Factored:
+        """Added in pairs: neighbours have nearly one denominator, so little is multiplied in."""
+        terms = [term for term in terms if term.scale]
+        while len(terms) > 1:
+            pairs = zip(terms[::2], terms[1::2], strict=False)
+            terms = [a + b for a, b in pairs] + terms[len(terms) // 2 * 2 :]
+        return terms[0] if terms else self.zero
+
+    def reduced(self, value: Factored) -> Factored:
+        """In lowest terms. The factors are irreducible, so trial division finds all that cancel."""
+        if not value:
+            return self.zero
+        top, powers = self.multiplied_out(1, 0, value.rest), value.powers
+        content = top.content()
+        top /= content
+        for place, exponent in exponents.entries(powers).items():
+            try:
+                for _ in range(-exponent):
+                    top /= self._factors[place]
+                    powers += exponents.unit(place)
+            except DomainError:
+                continue
+        value = Factored(self, value.scale * content, powers, (top,))
+        small = (top.degree() if self._ring.dense else top.total_degree()) <= _SMALL
+        return self.factored(value) if small else value
+
+    def factored(self, value: Factored) -> Factored:
+        """The same value, as a number times powers of known factors alone."""
+        scale, powers = value.scale, value.powers
+        for polynomial in value.rest:
+            content, factors = polynomial.factor()
+            scale *= content
+            for factor, exponent in factors:
+                place = self._places.setdefault(str(factor), len(self._factors))
+                if place == len(self._factors):
+                    self._factors.append(factor)
+                powers += int(exponent) * exponents.unit(place)
+        return Factored(self, scale, powers)
+
+    def multiplied_out(self, number: Any, powers: int, rest: Sequence[Polynomial]) -> Polynomial:
+        """An integer, times known factors to powers that are not negative, times `rest`."""
+        shortest, *others = sorted(rest, key=len) or [self._unit]
+        pieces = self._short_products(powers)
+        if number != 1:
+            pieces = (pieces[0] * number, *pieces[1:]) if pieces else (number,)
+        return reduce(mul, (*pieces, *others), shortest)
+
+    def _find_short_products(self, powers: int) -> tuple[Polynomial, ...]:
+        factors = []
+        for place, exponent in exponents.entries(powers).items():
+            factors += [self._factors[place]] * exponent
+        pieces = [reduce(mul, factors[i : i + _FEW]) for i in range(0, len(factors), _FEW)]
+        return (reduce(mul, pieces),) if self._ring.dense and len(pieces) > _MANY else tuple(pieces)

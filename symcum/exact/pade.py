@@ -1,0 +1,86 @@
+"""Padé approximants of a series whose coefficients are rational functions."""
+
+from collections.abc import Sequence
+from functools import reduce
+from math import gcd
+from typing import Any
+
+import sympy as sp
+
+from symcum.exact import linear
+from symcum.polynomials import Polynomial, Ratio, Ring, symbols_of
+
+
+def spacing(coefficients: Sequence[Any]) -> tuple[int, int]:
+    """(v, s) such that the series is x^v times one in x^s, which has s times fewer unknowns."""
+    powers = [n for n, c in enumerate(coefficients) if c != 0] or [len(coefficients)]
+    return powers[0], gcd(*(n - powers[0] for n in powers)) or len(coefficients)
+
+
+class Approximants:
+    """The Padé table of one series."""
+
+    def __init__(self, coefficients: Sequence[sp.Expr], variable: sp.Symbol) -> None:
+        self._ring = ring = Ring(symbols_of(coefficients))
+        self._with_variable = Ring([variable, *ring.symbols])
+        self._first, self._step = spacing(coefficients)
+        self._zero, self._one = ring.native(ring.zero), ring.native(ring.one)
+        ratios = map(ring.ratio, coefficients[self._first :: self._step])
+        self._terms = [(ring.native(top), ring.native(bottom)) for top, bottom in ratios]
+
+    def find(self, numerator: int, denominator: int) -> sp.Expr | None:
+        """P/Q of these degrees at most, with Q(0) = 1, that agrees up to the sum of the degrees."""
+        reach = (numerator + denominator - self._first) // self._step
+        if numerator < self._first:
+            return sp.S.Zero if reach < 0 else None
+        top, bottom = (numerator - self._first) // self._step, denominator // self._step
+        # Where the equations are singular, the approximant, if any, is one of lower degrees.
+        while (q := self._denominator(top, bottom)) is None:
+            top, bottom = top - 1, bottom - 1
+        c, scale = self._cleared(range(reach + 1))
+
+        def product(n: int) -> Polynomial:
+            return sum((q[j] * c[n - j] for j in range(min(n, bottom) + 1)), self._zero)
+
+        if any(product(n) != 0 for n in range(top + bottom + 1, reach + 1)):
+            return None
+        # P and Q share no factor in the variable, so each coefficient holds all that they share.
+        p, q = [product(n) for n in range(top + 1)], [scale * entry for entry in q]
+        shared = reduce(lambda a, b: a.gcd(b), [*q, *p])
+        return self._with_variable.quotient(
+            self._joined([entry / shared for entry in p], self._first),
+            self._joined([entry / shared for entry in q], 0),
+        )
+
+    def _denominator(self, top: int, bottom: int) -> list[Polynomial] | None:
+        """The q_j, up to a factor: the sum of q_j c_(n-j) is 0 for top < n <= top + bottom."""
+        if not bottom:
+            return [self._one]
+        rows = [
+            self._cleared(range(n - bottom, n + 1))[0] for n in range(top + 1, top + bottom + 1)
+        ]
+        solution = linear.solve([row[:-1] for row in rows], [[-row[-1]] for row in rows])
+        if solution is None:
+            return None
+        q = [solution[1], *(row[0] for row in reversed(solution[0]))]
+        shared = reduce(lambda a, b: a.gcd(b), q)
+        return [entry / shared for entry in q]
+
+    def _cleared(self, indices: range) -> tuple[list[Polynomial], Polynomial]:
+        """Some terms of the series, as numerators over their least common denominator."""
+        terms: list[Ratio] = [
+            self._terms[n] if n >= 0 else (self._zero, self._one) for n in indices
+        ]
+        common = reduce(lambda a, b: a * (b / a.gcd(b)), (bottom for _, bottom in terms))
+        return [top * (common / bottom) for top, bottom in terms], common
+
+    def _joined(self, coefficients: Sequence[Polynomial], first: int) -> Polynomial:
+        """The polynomial in the variable, from its power `first`, that has these coefficients."""
+        count = len(self._ring.symbols)
+        return self._with_variable.context.from_dict(
+            {
+                (first + n * self._step, *powers[:count]): value
+                for n, coefficient in enumerate(coefficients)
+                for powers, value in self._ring.from_native(coefficient).terms()
+            }
+        )

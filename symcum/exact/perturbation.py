@@ -1,0 +1,141 @@
+"""Perturbation theory for one mode of A = A_0 + e A_1 + e^2 A_2 + ..., over any field.
+
+This is the paper's eq:perturbn in a basis where A_0 is diagonal. The eigenfunction f has
+A f = lambda f and its dual g has g A = lambda g. Both are 1 at the mode, to all orders.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+
+from symcum.exact.eigenbasis import Eigenbasis, Vector
+from symcum.exact.field import Element
+
+
+class Mode:
+    """The coefficients, in powers of e, of one eigenvalue and its two eigenvectors.
+
+    They are needed up to `order`, and at the indices in `wanted`; an entry that cannot reach those
+    indices by that order is left out.
+    """
+
+    def __init__(self, basis: Eigenbasis, index: int, order: int, wanted: range) -> None:
+        self.basis, self.field, self.index, self.order = basis, basis.field, index, order
+        self.rates: list[Element] = [basis.rate(index)]
+        self.function: list[Vector] = [{index: self.field.one}]
+        self.dual: list[Vector] = [{index: self.field.one}]
+        self._wanted = wanted
+        self._image = cache(self._find_image)
+        self._floor = int(max(basis.lowest, wanted[0] - basis.climb * order))
+
+    def advance(self) -> None:
+        """Add the next order of the rate and of both vectors, as the paper does."""
+        k, zero = len(self.rates), self.field.zero
+        terms = (self._image(j, k - j).get(self.index, zero) for j in self.basis.orders if j <= k)
+        self.rates.append(self.field.reduced(self.field.sum(terms)))
+        self._extend_function()
+        self._extend_dual()
+
+    def eigenvalue(self) -> Iterator[Element]:
+        """Each next order of the rate alone, from vectors of only half that order (Wigner's rule).
+
+        Cut g at order m and f at order n. Then g (A - lambda) f is the product of the two errors,
+        and so its coefficient of e^N is 0 for N = m + n + 1. That is an equation for lambda_N.
+        """
+        field, f, g, rates = self.field, self.function, self.dual, self.rates
+        mirrored = self.basis.orders == [1] and self.basis.rise[1] <= 1 and self.basis.fall <= 1
+        weight = cache(self._weight)
+        overlap = cache(lambda k, l: self.dot(g[k], f[l]))
+        norm: dict[int, Element] = defaultdict(lambda: field.zero)  # of g f - 1, by order
+        for order in range(1, self.order + 1):
+            m, n = (order - 1) // 2, order // 2
+            if n > m:
+                self._extend_function()
+                new = [(k, n) for k in range(1, m + 1)]
+            else:
+                if m and mirrored:
+                    g.append({i: weight(i) * value for i, value in f[m].items() if weight(i)})
+                elif m:
+                    self._extend_dual()
+                new = [(m, l) for l in range(1, n + 1)]
+            for k, l in new:
+                norm[k + l] += overlap(*sorted((k, l))) if mirrored else overlap(k, l)
+            coupling = (
+                self.dot(g[k], self._image(j, order - j - k))
+                for j in self.basis.orders
+                for k in range(max(0, order - j - n), min(m, order - j) + 1)
+            )
+            known = (-rates[order - s] * value for s, value in norm.items())
+            rates.append(field.reduced(field.sum([*coupling, *known])))
+            yield rates[-1]
+
+    def _extend_function(self) -> None:
+        """Add the next order of f, which needs the rates below that order."""
+        floor = self._wanted[0] - self.basis.climb * (self.order - len(self.function))
+        self._extend(self.function, self._image, lambda i: i >= floor)
+
+    def _extend_dual(self) -> None:
+        """Add the next order of g."""
+        ceiling = self._wanted[-1] + self.basis.climb * (self.order - len(self.dual))
+        self._extend(self.dual, lambda j, k: self._dual_image(j, k, ceiling), lambda i: True)
+
+    def _extend(
+        self,
+        vector: list[Vector],
+        image: Callable[[int, int], Vector],
+        matters: Callable[[int], bool],
+    ) -> None:
+        """(lambda_0 - A_0) v_k = the sum over j >= 1 of (A_j - lambda_j) v_(k-j), off the mode."""
+        k, terms = len(vector), []
+        for j in range(1, k + 1):
+            if j in self.basis.rise:
+                terms += image(j, k - j).items()
+            if j < k and self.rates[j]:
+                terms += [(i, -self.rates[j] * value) for i, value in vector[k - j].items()]
+        right = self._collect((i, x) for i, x in terms if i != self.index and matters(i))
+        gap, reduced = self.basis.gap, self.field.reduced
+        vector.append({i: reduced(x) / gap(self.index, i) for i, x in right.items()})
+
+    def dot(self, dual: Vector, function: Vector) -> Element:
+        return self.field.sum(dual[i] * function[i] for i in sorted(dual.keys() & function.keys()))
+
+    def _column(self, j: int, n: int) -> Vector:
+        return self.basis.column(j, n, self._floor)
+
+    def _find_image(self, j: int, k: int) -> Vector:
+        """A_j f_k."""
+        return self._collect(
+            (i, entry * value)
+            for n, value in self.function[k].items()
+            for i, entry in self._column(j, n).items()
+        )
+
+    def _dual_image(self, j: int, k: int, ceiling: int) -> Vector:
+        """g_k A_j, up to the index `ceiling`."""
+        dual = self.dual[k]
+        if not dual:
+            return {}
+        first = max(min(dual) - self.basis.rise[j], self._floor)
+        last = int(min(max(dual) + self.basis.fall, ceiling))
+        sums = {n: self.dot(dual, self._column(j, n)) for n in range(first, last + 1)}
+        return {n: value for n, value in sums.items() if value}
+
+    def _collect(self, terms: Iterable[tuple[int, Element]]) -> Vector:
+        """The vector that sums the terms at each index."""
+        by_index = defaultdict(list)
+        for i, term in terms:
+            by_index[i].append(term)
+        sums = {i: self.field.sum(by_index[i]) for i in sorted(by_index)}
+        return {i: value for i, value in sums.items() if value}
+
+    def _weight(self, i: int) -> Element:
+        """g[i] / f[i] when A is tridiagonal: the way back to the mode over the way out from it.
+
+        This spares the recursion for g. It holds wherever f is not 0, which is all that the
+        eigenvalue needs.
+        """
+        weight, step = self.field.one, 1 if i > self.index else -1
+        for n in range(self.index, i, step):
+            back = self._column(1, n + step).get(n, self.field.zero)
+            weight *= back / self._column(1, n)[n + step]
+        return self.field.reduced(weight)
