@@ -14,7 +14,8 @@ from symcum.errors import ConvergenceError, InputError
 from symcum.model import Model, describe
 from symcum.numeric.methods import truncated
 from symcum.numeric.methods.basis import cumulant_rows, sample_rows
-from symcum.numeric.methods.course import Leg, converged
+from symcum.numeric.methods.course import converged
+from symcum.numeric.methods.epoch import Leg
 from symcum.numeric.methods.diffusion import Family, Floats, Measure, decimal, points, where
 from symcum.numeric.tidy import tidy, truncation_notes
 from symcum.output import Result, Table
@@ -124,10 +125,11 @@ def solve(
     rows, scales = _rows(cumulants, sample_size)
     values = np.empty((count, len(times), width))
     errors = np.empty((count, len(times), cumulants))
-    with progress.bar("Solving", count) as advance:
+    with progress.bar("Solving", count if count > 1 else None) as advance:
         for i, point in enumerate(points(grid)):
             at = {each: family.at(point) for each, family in families.items()}
             legs = [Leg(at[m], span, own) for (span, m), own in zip(epochs, schedule, strict=False)]
+            legs[-1] = legs[-1]._replace(duration=None)
             first = at[start] if isinstance(start, Model) else start
             try:
                 found, error = converged(

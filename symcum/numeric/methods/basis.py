@@ -11,23 +11,12 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_poly
 from numpy.typing import NDArray
 from scipy.fft import dst
 
-from symcum.numeric.methods.diffusion import Diffusion, Floats, Measure, floats
+from symcum.numeric.methods.diffusion import Diffusion, Floats, Measure, floats, harmonics
 
 _BLOCK = 1 << 20  # numbers held at once
-
-
-def harmonics(polynomial: Any) -> list[Any]:
-    """The c_k of a polynomial in p written as the sum of c_k exp(i k theta), from k = -d to d."""
-    degree = max(polynomial.degree(), 0)
-    z = fmpq_poly([0, 1])  # exp(i theta), so that z p = -(1 - z)^2 / 4
-    total = fmpq_poly()
-    for power, coefficient in enumerate(polynomial.coeffs()):
-        total += coefficient * ((1 - z) ** 2 * fmpq(-1, 4)) ** power * z ** (degree - power)
-    return [total[k] for k in range(2 * degree + 1)]
 
 
 class Generator:
@@ -38,9 +27,7 @@ class Generator:
         self.gain, self.loss = floats([diffusion.gain, diffusion.loss])
         self.selection = floats(harmonics(diffusion.selection))
         self.noise = floats(harmonics(diffusion.noise))
-        self.strength = float(
-            self.gain + self.loss + abs(self.selection).sum() + abs(self.noise).sum()
-        )
+        self.strength = diffusion.strength
 
     def __call__(self, states: NDArray[Any]) -> NDArray[Any]:
         """The rate of change of each column."""

@@ -49,6 +49,12 @@ class Diffusion:
         return self.variance // (P * Q)
 
     @cached_property
+    def strength(self) -> float:
+        """A bound on the sum of the parts, and so the scale of the rates of change."""
+        parts = [self.gain, self.loss, *harmonics(self.selection), *harmonics(self.noise)]
+        return float(abs(floats(parts)).sum())
+
+    @cached_property
     def regular(self) -> bool:
         """Whether the variance is p q times something that is never 0, as genetic drift's is."""
         return not self.noise.is_zero() and not zeros(self.noise)
@@ -121,6 +127,16 @@ def floats(values: Iterable[Any]) -> Floats:
     if any(abs(value) > 10**100 for value in exact):
         raise ConvergenceError("the model has a coefficient above 1e100; rescale time")
     return np.array([float(value) for value in exact])
+
+
+def harmonics(polynomial: Any) -> list[Any]:
+    """The c_k of a polynomial in p written as the sum of c_k exp(i k theta), from k = -d to d."""
+    degree = max(polynomial.degree(), 0)
+    z = fmpq_poly([0, 1])  # exp(i theta), so that z p = -(1 - z)^2 / 4
+    total = fmpq_poly()
+    for power, coefficient in enumerate(polynomial.coeffs()):
+        total += coefficient * ((1 - z) ** 2 * fmpq(-1, 4)) ** power * z ** (degree - power)
+    return [total[k] for k in range(2 * degree + 1)]
 
 
 def zeros(polynomial: Any) -> list[tuple[Any, Any]]:

@@ -10,6 +10,7 @@ locus may end there or pass through it, or repels.
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import softmax
 
 from symcum.errors import ConvergenceError
 from symcum.numeric.methods.diffusion import EPSILON, Diffusion, Floats, Measure
@@ -120,10 +121,7 @@ class _Stretch:
             nothing = Measure(*np.zeros((3, 0)))
             if max(powers) > 0:
                 return nothing, np.array([float(power <= 0) for power in powers])
-            raise ConvergenceError(
-                "loci wander between two zeros of the variance for ever, with no equilibrium; "
-                "ask for a finite time"
-            )
+            return nothing, self._shares_of_wanderers()
 
         def factor(y: Floats) -> Floats:
             left, right = self.variance.orders
@@ -133,6 +131,21 @@ class _Stretch:
         panels, masses, tails = self._masses(1, factor, powers, edges, degree)
         kept = masses > 1e-25 * masses.max()
         return Measure(*self.interval.frequencies(panels.nodes[kept]), masses[kept]), tails
+
+    def _shares_of_wanderers(self) -> Floats:
+        """For loci that go to and fro for ever, and stay nearer to an end for longer each time.
+
+        If y is a Brownian motion near both ends, the shares go as exp(psi) / sqrt(b) there.
+        """
+        if any(end.power != 1 or end.variance_order != 2 for end in self.ends):
+            raise ConvergenceError(
+                "loci wander for ever between two zeros of the variance, and their shares at "
+                "t = inf are out of reach; ask for a finite time"
+            )
+        panels = Panels(self._slope, edges_to(self.extent, self.level))
+        ends = panels.edges[[0, -1]]
+        logarithms = panels.integral_at_edges(0)[[0, -1]] - end_powers(ends, 1, 1)
+        return np.asarray(softmax(logarithms - np.log(self.variance.reduced(ends)) / 2))
 
 
 def end_state(

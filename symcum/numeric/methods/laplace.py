@@ -29,7 +29,7 @@ def observe(
     while first < len(times):
         last = int(np.searchsorted(times / _WINDOW, times[first], side="right"))
         latest, fractions = float(times[last - 1]), times[first:last] / times[last - 1]
-        nodes, weights = _hyperbola(1 / fractions[0], 31 + 3 * level)
+        nodes, weights = _hyperbola(1 / fractions[0], 31 + 4 * level)
         bits = math.log2(latest) + math.log2(generator.strength * len(state) ** 2)
         with ctx.workprec(max(int(bits), 0) + 100 + 30 * level):
             change, mass = _resolved_pencil(generator, len(state), latest)

@@ -11,8 +11,7 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from symcum.numeric.methods.basis import harmonics
-from symcum.numeric.methods.diffusion import P, Q, Diffusion
+from symcum.numeric.methods.diffusion import Diffusion, P, Q, harmonics
 
 
 def pencil(

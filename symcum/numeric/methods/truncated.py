@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from symcum.arguments import Mixture
 from symcum.errors import ConvergenceError
 from symcum.exact.coefficients import k_row, m_row
-from symcum.numeric.methods.course import Leg
+from symcum.numeric.methods.epoch import Leg
 from symcum.numeric.methods.diffusion import EPSILON, Diffusion, Floats, P, decimal
 from symcum.numeric.methods.modes import Modes, with_enough_bits
 
@@ -75,7 +75,7 @@ def course(
                 return None
             part[leg.times == 0] = [float(x.real) for x in (acb_mat(rows) * state).entries()]
             parts.append(part)
-            if leg is not legs[-1]:
+            if leg.duration:
                 state = amplitudes * _waves(modes.terms, leg.duration)
         return np.vstack(parts)
 

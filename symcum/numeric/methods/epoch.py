@@ -1,0 +1,128 @@
+"""One epoch at one level of accuracy, by the method that suits its variance and its times."""
+
+import math
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from scipy import sparse
+
+from symcum.numeric.methods import basis, laplace
+from symcum.numeric.methods.diffusion import Diffusion, Floats, Measure
+from symcum.numeric.methods.ending import end_state
+from symcum.numeric.methods.flow import Flow
+from symcum.numeric.methods.grading import Grading
+from symcum.numeric.methods.grid import Grid
+from symcum.numeric.methods.squaring import Squaring
+from symcum.numeric.methods.stepping import Banded, Stepping
+
+Population: TypeAlias = Measure | Floats  # or a state in the polynomial basis
+
+_DENSE = 350  # the largest size at which squaring is quicker than stepping
+_ROUNDING = 1e-13  # of the methods that keep no tally of their own
+
+
+class Leg(NamedTuple):
+    """An epoch, with the rising times that are wanted in it, counted from its start.
+
+    `duration` is None if no later epoch is needed.
+    """
+
+    diffusion: Diffusion
+    duration: float | None
+    times: Floats
+
+    @property
+    def span(self) -> float:
+        """The latest finite time that is needed."""
+        return self.duration or float(self.times[self.times < math.inf].max(initial=0))
+
+
+class Passage(NamedTuple):
+    """The expectations and their rounding errors at each time; and the same at the epoch's end."""
+
+    values: Floats
+    rounding: Floats
+    end: Population
+    end_rounding: float
+
+
+def follow(leg: Leg, start: Population, rows: Floats, size: int, level: int) -> Passage:
+    """The expectations of the polynomials in `rows` through one epoch."""
+    width = rows.shape[1]
+    values, rounding = np.empty((len(leg.times), len(rows))), np.zeros(len(leg.times))
+    early, late = leg.times == 0, leg.times == math.inf
+    if early.any():
+        values[early] = rows @ _state(start, width)
+    if leg.diffusion.variance.is_zero():
+        method, late = _flow, np.zeros_like(late)
+    else:
+        method = _polynomials if leg.diffusion.regular else _grid
+    if late.any():
+        limit, rounding[late] = end_state(leg.diffusion, _measure(start), width, level)
+        values[late] = rows @ basis.state_of(limit, width)
+    between = ~(early | late)
+    if not between.any() and not leg.duration:
+        return Passage(values, rounding, start, 0.0)
+    inner = method(leg._replace(times=leg.times[between]), start, rows, size, level)
+    values[between], rounding[between] = inner.values, inner.rounding
+    return inner._replace(values=values, rounding=rounding)
+
+
+def _measure(population: Population) -> Measure:
+    return population if isinstance(population, Measure) else basis.measure_of(population)
+
+
+def _state(population: Population, size: int) -> Floats:
+    if isinstance(population, Measure):
+        return basis.state_of(population, size)
+    return population[:size]
+
+
+def _polynomials(leg: Leg, start: Population, rows: Floats, size: int, level: int) -> Passage:
+    """Floats for as long as they can be trusted, and the Laplace transform after that."""
+    generator, state = basis.Generator(leg.diffusion), _state(start, size)
+    method: Squaring | Stepping
+    if size <= _DENSE:
+        method = Squaring(generator, state, leg.span)
+        exposure = method.exposure
+    else:
+        system = Banded(generator, state)
+        method, exposure = Stepping(system, state, level), system.exposure
+
+    def observe(rows: Any, times: Floats) -> tuple[Floats, Floats]:
+        early = method.observe(rows, times)
+        late = laplace.observe(generator, state, rows, times[len(early) :], level)
+        errors = [exposure.error(times[: len(early)]), np.full(len(late), _ROUNDING)]
+        return np.vstack([early, late]), np.concatenate(errors)
+
+    values, rounding = observe(rows, leg.times)
+    if not leg.duration:
+        return Passage(values, rounding, state, 0.0)
+    (end,), (end_rounding,) = observe(sparse.eye_array(size), np.array([leg.duration]))
+    return Passage(values, rounding, end, end_rounding)
+
+
+def _grid(leg: Leg, start: Population, rows: Floats, size: int, level: int) -> Passage:
+    start, width = _measure(start), rows.shape[1]
+    grading = Grading(leg.diffusion, start, leg.span, not leg.duration, width, level)
+    grid = Grid(grading, level)
+    stuck = np.isin(start.p, [trap for trap in grading.traps if 0 < trap < 1])
+    still, moving = (Measure(*np.array(start)[:, part]) for part in (stuck, ~stuck))
+    stepping = Stepping(grid, grid.state_of(moving), level)
+    values = stepping.observe(grid.rows(rows), leg.times)
+    values += rows @ basis.values_at(still.p, still.q, width) @ still.weights
+    if leg.duration:
+        stepping.observe(np.empty((0, 0)), np.array([leg.duration]))
+    end = Measure(*np.hstack([(grid.p, grid.q, stepping.state), still]))
+    return Passage(values, np.full(len(values), _ROUNDING), end, _ROUNDING)
+
+
+def _flow(leg: Leg, start: Population, rows: Floats, size: int, level: int) -> Passage:
+    flow, times = Flow(leg.diffusion, level), np.r_[leg.times, leg.duration or 0]
+    values, rounding, ends = np.zeros((len(times), len(rows))), np.zeros(len(times)), []
+    for p, q, weight in zip(*_measure(start), strict=True):
+        p_then, q_then, error = flow.path(p, q, times)
+        values += weight * (rows @ basis.values_at(p_then, q_then, rows.shape[1])).T
+        rounding += abs(weight) * error
+        ends.append((p_then[-1], q_then[-1], weight))
+    return Passage(values[:-1], rounding[:-1], Measure(*np.array(ends).T), rounding[-1])

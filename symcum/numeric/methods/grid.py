@@ -1,0 +1,105 @@
+"""Differences of order 12 on a graded grid, for a variance that polynomials cannot cope with.
+
+The grid is uniform in an angle x, where w goes as -cos(x). Every function is then even about both
+ends, and no boundary condition is needed. A state is a weight on each point of the grid.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from symcum import limits
+from symcum.errors import ConvergenceError
+from symcum.numeric.methods import basis
+from symcum.numeric.methods.diffusion import Floats, Measure
+from symcum.numeric.methods.grading import Grading
+from symcum.numeric.methods.stepping import Solver, banded_solver
+
+_REACH = 6
+_OFFSETS = np.arange(-_REACH, _REACH + 1)
+# The central differences, without their middle weights: the 12th, the first and the second
+_DAMPING = np.array([(-1.0) ** (k + 1) * math.comb(2 * _REACH, _REACH + k) for k in _OFFSETS])
+_DAMPING = _DAMPING / math.comb(2 * _REACH, _REACH) * (_OFFSETS != 0)
+_FIRST = _DAMPING / np.where(_OFFSETS, _OFFSETS, 1)
+_SECOND = 2 * _FIRST / np.where(_OFFSETS, _OFFSETS, 1)
+
+
+class Grid:
+    """The forward equation as flows between neighbours, so that rounding loses no weight."""
+
+    def __init__(self, grading: Grading, level: int) -> None:
+        self._grading = grading
+        low, high = grading.at(np.array([0.0, 1.0]), np.array([1.0, 0.0]))
+        self._low, self._radius = low, (high - low) / 2
+        self._last = math.ceil(np.pi * self._radius * 1.4**level / 0.3)
+        if self._last > limits.BASIS // 2:
+            raise ConvergenceError(
+                f"the accuracy is out of reach with a grid of {limits.BASIS // 2:,} points; "
+                "earlier times or t = inf would help"
+            )
+        x, step = np.linspace(0, np.pi, self._last + 1, retstep=True)
+        w = low + 2 * self._radius * np.sin(x / 2) ** 2
+        self.p, self.q, drift, variance = grading.coefficients(w)
+
+        slope = self._radius * np.sin(x)
+        slope[[0, -1]] = np.inf
+        spread = variance / slope**2 / 2
+        speed = (drift - spread * self._radius * np.cos(x)) / slope
+        spread[[0, -1]] = abs(drift[[0, -1]]) / self._radius  # the limit of speed d/dx there
+        rates = np.outer(spread / step**2, _SECOND) + np.outer(speed / step, _FIRST)
+        rates += np.outer(abs(speed) / step, _DAMPING / _REACH)  # leans upwind, for stability
+        self.flows = self._flows(rates)
+        size = self._last + 1
+        self._gathering = sparse.eye_array(size, size - 1, k=-1) - sparse.eye_array(size, size - 1)
+        matrix = (self.flows @ self._gathering).todia()
+        self._band = np.zeros((len(_OFFSETS), self._last))
+        self._band[_REACH - matrix.offsets, : matrix.data.shape[1]] = matrix.data
+        self.first_step = 0.3 / grading.diffusion.strength
+
+    def _mirrored(self, index: NDArray[Any]) -> NDArray[Any]:
+        return np.asarray(self._last - abs(self._last - abs(index)))
+
+    def _flows(self, rates: Floats) -> Any:
+        """The matrix from the weights to the net flow from each point to the next."""
+        points = np.arange(self._last + 1)
+        jumps = self._mirrored(points[:, None] + _OFFSETS) - points[:, None]
+        diagonals = [  # across the gap k places on from each point
+            (rates * (jumps > k)).sum(axis=1) if k >= 0 else -(rates * (jumps <= k)).sum(axis=1)
+            for k in _OFFSETS[:-1]
+        ]
+        return sparse.dia_array(
+            (diagonals, -_OFFSETS[:-1]), shape=(self._last, len(points))
+        ).tocsr()
+
+    def state_of(self, measure: Measure) -> Floats:
+        """Weights on the grid that give the same expectations, by Lagrange's interpolation."""
+        share = (self._grading.at(measure.p, measure.q) - self._low) / (2 * self._radius)
+        place = 2 / np.pi * np.arcsin(np.sqrt(share.clip(0, 1))) * self._last
+        nearest = place.round().astype(int)
+        state = np.zeros(self._last + 1)
+        for k in _OFFSETS:
+            others = _OFFSETS[_OFFSETS != k]
+            weights = (((place - nearest)[:, None] - others) / (k - others)).prod(axis=1)
+            np.add.at(state, self._mirrored(nearest + k), weights * measure.weights)
+        return state
+
+    def rows(self, rows: Floats) -> Floats:
+        """Polynomials, given in the solver's basis, at each point of the grid."""
+        return rows @ basis.values_at(self.p, self.q, rows.shape[1])
+
+    def solver(self, pole: complex, step: float) -> Solver:
+        band = -step * self._band.astype(complex)
+        band[_REACH] += pole
+        solve = banded_solver(band)
+
+        def change(state: Floats, step: float) -> NDArray[Any]:
+            moved = solve(step * (self.flows @ state))
+            return -np.diff(moved, prepend=0, append=0)
+
+        return change
+
+    def allows(self, time: float, state: Floats) -> bool:
+        return True
