@@ -4,8 +4,9 @@ import logging
 import sys
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor
+from concurrent.futures import Executor, Future
 from contextlib import contextmanager, suppress
+from threading import Thread
 from typing import Any
 
 from symcum.errors import InputError, SymcumError, brief
@@ -32,7 +33,7 @@ def scheduler(address: str) -> Iterator[Executor]:
         ) from None
     with _without_logs():
         try:
-            client = Client(address, timeout=ANSWER_WITHIN, set_as_default=False)
+            client = _connect(Client, address)
         except Exception as error:
             raise InputError(
                 f"cannot reach a Dask scheduler at {brief(address)} ({error}); give the address "
@@ -81,6 +82,24 @@ def watcher(executor: Executor) -> Callable[[], None]:
             )
 
     return watch
+
+
+def _connect(client_class: Any, address: str) -> Any:
+    """Dask's own timeout does not cover a port that accepts a connection and then says nothing."""
+    outcome: Future[Any] = Future()
+
+    def attempt() -> None:
+        try:
+            outcome.set_result(client_class(address, timeout=ANSWER_WITHIN, set_as_default=False))
+        except Exception as error:
+            outcome.set_exception(error)
+
+    thread = Thread(target=attempt, daemon=True)
+    thread.start()
+    thread.join(ANSWER_WITHIN + 1)
+    if not outcome.done():
+        raise TimeoutError("what is there does not answer")
+    return outcome.result()
 
 
 def _count_workers(client: Any) -> int | None:

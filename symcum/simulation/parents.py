@@ -12,9 +12,9 @@ _CELLS = 2  # of the guide table, for each genome
 
 def fitness(traits: NDArray[np.uint32], selection: float) -> Floats:
     """(1 - s)^(L - Z), relative to the fittest of each row, so that no L is too large."""
-    logarithm = traits * -math.log1p(-selection)
+    logarithm: Floats = traits * -math.log1p(-selection)
     logarithm -= logarithm.max(axis=1, keepdims=True)
-    return np.exp(logarithm, out=logarithm)
+    return np.asarray(np.exp(logarithm, out=logarithm))
 
 
 def draw(random: np.random.Generator, weights: Floats, shape: tuple[int, int, int]) -> Counts:

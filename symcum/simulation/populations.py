@@ -72,7 +72,8 @@ class Individuals:
         replicates, size, _ = self.genomes.shape
         shape = (2 if self.plan.recombination and self.plan.loci > 1 else 1, replicates, rule.size)
         if not rule.selection:
-            return self.random.integers(size, size=shape) + size * np.arange(replicates)[:, None]
+            firsts = size * np.arange(replicates)[:, None]
+            return np.asarray(firsts + self.random.integers(size, size=shape))
         weights = parents.fitness(bits.row_sums(self.genomes), rule.selection)
         return parents.draw(self.random, weights, shape)
 
