@@ -33,13 +33,13 @@ def random_bits(random: np.random.Generator, shape: tuple[int, ...], chance: flo
         (np.bitwise_or if digit == "1" else np.bitwise_and)(bits, fair(shape), out=bits)
     drawn = leading / 2**_DIGITS
     if chance > drawn:
-        words, masks = rare_bits(random, bits.size, (chance - drawn) / (1 - drawn))
+        words, masks = _rare_bits(random, bits.size, (chance - drawn) / (1 - drawn))
         flat = bits.reshape(-1)
         np.add.at(flat, words, masks & ~flat[words])  # an OR, which NumPy scatters far more slowly
     return bits
 
 
-def rare_bits(random: np.random.Generator, words: int, chance: float) -> tuple[Counts, Words]:
+def _rare_bits(random: np.random.Generator, words: int, chance: float) -> tuple[Counts, Words]:
     """Pick each bit of so many words with a small chance: the word and the mask of each pick."""
     count = random.binomial(words * WORD, chance)
     sites = random.choice(words * WORD, count, replace=False, shuffle=False)

@@ -12,7 +12,6 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 from scipy.fft import dct
-from scipy.stats import binom
 
 from symcum import progress
 from symcum.errors import ConvergenceError
@@ -112,6 +111,8 @@ class _Stage:
 
 def _draw(functions: Callable[[Floats], Floats], copies: int, size: int) -> Floats:
     """Chebyshev coefficients, in x, of E f(i / copies) for binomial i: a column for each f."""
+    from scipy.stats import binom  # slow to import, and loading a saved check has no need of it
+
     angles = np.pi * (np.arange(size) + 0.5) / size
     chances = np.cos(angles / 2) ** 2  # the Chebyshev nodes
     means, deviations = copies * chances, np.sqrt(copies) * np.sin(angles) / 2

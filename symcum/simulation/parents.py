@@ -12,7 +12,7 @@ _CELLS = 2  # of the guide table, for each genome
 
 def fitness(traits: NDArray[np.uint32], selection: float) -> Floats:
     """(1 - s)^(L - Z), relative to the fittest of each row, so that no L is too large."""
-    logarithm: Floats = traits * -math.log1p(-selection)
+    logarithm = traits * -math.log1p(-selection)
     logarithm -= logarithm.max(axis=1, keepdims=True)
     return np.asarray(np.exp(logarithm, out=logarithm))
 
