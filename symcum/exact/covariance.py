@@ -20,7 +20,7 @@ def fluctuations(m: int, n: int) -> sp.Expr:
     m = limits.whole("m", m, 1, limits.CUMULANTS)
     n = limits.whole("n", n, 1, limits.CUMULANTS)
     product = fmpq_poly(list(k_row(m))) * fmpq_poly(list(k_row(n)))
-    mean = sum(coefficient * moment(l) for l, coefficient in enumerate(product.coeffs()))
+    mean = sum((c * moment(l) for l, c in enumerate(product.coeffs())), fmpq_poly())
     k = (sp.S.One, *variables(m + n))
     terms = (sp.Rational(int(c.p), int(c.q)) * k[j] for j, c in enumerate(mean.coeffs()))
     return sp.Add(*terms, -k[m] * k[n])

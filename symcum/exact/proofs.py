@@ -119,7 +119,7 @@ def _decided(equation: Equation) -> Step:
 def _is_zero(difference: sp.Expr) -> bool:
     # A power series is settled by its values at real y, and there (e^y)^u is e^(u y).
     real = difference.subs(generating.y, sp.Dummy(real=True))
-    return bool(sp.cancel(sp.expand_power_exp(real)) == 0 or sp.simplify(real) == 0)
+    return bool(sp.expand(sp.numer(sp.together(real))) == 0 or sp.simplify(real) == 0)
 
 
 def _tied(argument: Argument) -> Step:
@@ -133,7 +133,7 @@ def _tied(argument: Argument) -> Step:
         cases = ({argument.rows: row, argument.columns or "": j} for j in columns)
         values = (exact(sides.at(case)[side]) for case in cases)
         total = sum(value * argument.weight(j) for j, value in zip(columns, values, strict=True))
-        return bool(sp.cancel(argument.row(functions[side], row) - total) == 0)
+        return bool(sp.expand(argument.row(functions[side], row) - total) == 0)
 
     holds = all(agrees(row, side) for row in range(1, _TIED_ROWS + 1) for side in (0, 1))
     claim = f"For {argument.rows} up to {_TIED_ROWS}, its sides expand to those of {argument.text}"

@@ -96,7 +96,9 @@ def expression(node: Node, evaluate: bool = False) -> sp.Expr:
     parts = [expression(child, evaluate) for child in node.children]
     if is_sum(node):
         # Sum's own constructor would merge nested sums, and evaluate within the term.
-        return sp.Expr.__new__(sp.Sum, parts[0], sp.Tuple(*parts[1:]))
+        total = sp.Expr.__new__(sp.Sum, parts[0], sp.Tuple(*parts[1:]))
+        total.is_commutative = True
+        return total
     if node.kind == "call":
         return _HEADS.get(node.value, sp.Function(node.value))(*parts, evaluate=evaluate)
     if node.kind == "negative":

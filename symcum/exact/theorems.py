@@ -78,7 +78,7 @@ def _generator(f: sp.Expr) -> sp.Expr:
 
 
 def _taylor(function: sp.Expr, row: int) -> sp.Expr:
-    return function.diff(y, row).subs(y, 0)
+    return function.diff(y, row, simplify=False).subs(y, 0)
 
 
 def _power(j: int) -> sp.Expr:

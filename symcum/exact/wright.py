@@ -1,6 +1,6 @@
 """Wright's density, exp(integral of 2 drift / variance) / variance, and its cumulants."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -12,7 +12,7 @@ from symcum.model import Model, coefficients, p
 from symcum.polynomials import lowest_terms
 
 # SymPy multiplies out the gamma function of any whole number, however long that takes.
-_LARGEST_GAMMA = 1_000
+_LARGEST_GAMMA = 20_000
 
 
 @dataclass(frozen=True)
@@ -21,14 +21,17 @@ class _Weight:
 
     powers: dict[sp.Expr, sp.Expr]
     exponent: sp.Expr
+    scale: int = 1
 
     def expression(self, raised: int = 0) -> sp.Expr:
         """The weight times (p(1-p))^raised."""
-        return sp.exp(self.exponent) * sp.Mul(
+        return sp.Mul(
+            self.scale,
+            sp.exp(self.exponent),
             *(
                 base ** lowest_terms(power + raised if base in (p, 1 - p) else power)
                 for base, power in self.powers.items()
-            )
+            ),
         )
 
 
@@ -52,6 +55,7 @@ def stationary(model: Model, count: int) -> tuple[tuple[sp.Expr, ...], sp.Expr]:
     weight = _weight(model)
     slope = weight.exponent.diff(p)
     if weight.powers.keys() != {p, 1 - p} or slope.has(p):
+        weight = _of_fair_size(weight)
         norm = _integral(model, weight, sp.S.One)
         cumulants = tuple(
             _integral(model, weight, cumulant_polynomial(n)) / norm
@@ -109,7 +113,12 @@ def _weight(model: Model) -> _Weight:
     for fraction in sp.Add.make_args(sp.apart(part.as_expr() / denominator, p)):
         ((base, order),) = _factors(sp.denom(sp.together(fraction)))
         multiple = lowest_terms(fraction * base**order / base.diff(p))  # of base' / base^order
-        if multiple.has(p):
+        if order == 1 and sp.degree(base, p) == 2:
+            top = lowest_terms(fraction * base)
+            multiple = lowest_terms(top.diff(p) / base.diff(p, 2))
+            powers[base] += multiple
+            terms.append(lowest_terms(top - multiple * base.diff(p)) * _over_quadratic(base))
+        elif multiple.has(p):
             terms.append(_left_as_integral(fraction, model))
         elif order == 1:
             powers[base] += multiple
@@ -120,12 +129,33 @@ def _weight(model: Model) -> _Weight:
     return _Weight(kept, sp.Add(*terms))
 
 
+def _over_quadratic(base: sp.Expr) -> sp.Expr:
+    """An integral of 1 / (1 + b p + c p^2).
+
+    Either form is right for any discriminant. The one chosen is real when each parameter is 1.
+    """
+    _, b, c = coefficients(base)
+    discriminant = lowest_terms(b**2 - 4 * c)
+    if discriminant.subs(dict.fromkeys(discriminant.free_symbols, 1)).is_negative:
+        root = sp.sqrt(-discriminant)
+        return 2 * sp.atan((b + 2 * c * p) / root) / root
+    root = sp.sqrt(discriminant)
+    return sp.log((2 + (b + root) * p) / (2 + (b - root) * p)) / root
+
+
 def _left_as_integral(fraction: sp.Expr, model: Model) -> sp.Expr:
     """Which logarithms and arctangents it comes to would depend on the parameters' values."""
     inner = sp.Symbol("q")
     while inner.name in map(str, model.parameters):
         inner = sp.Symbol(f"{inner}_0")
     return sp.Integral(lowest_terms(fraction).subs(p, inner), (inner, 0, p))
+
+
+def _of_fair_size(weight: _Weight) -> _Weight:
+    """Undo the smallness of high powers of p(1-p): SymPy's `evalf` gets tiny integrals wrong."""
+    degree = weight.powers[p] + weight.powers[1 - p]
+    high = degree.is_Rational and 8 < degree <= _LARGEST_GAMMA
+    return replace(weight, scale=2 ** int(degree)) if high else weight
 
 
 def _integral(model: Model, weight: _Weight, polynomial: sp.Expr) -> sp.Expr:
