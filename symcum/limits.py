@@ -17,6 +17,9 @@ PARAMETERS = 200
 TERMS = 2_000
 DIGITS = 20_000
 
+# A file to load
+FILE_BYTES = 1_000_000_000
+
 # Exact results
 ORDER = 500
 MODE = 300

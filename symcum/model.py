@@ -75,6 +75,8 @@ class Model(Result):
     def __repr__(self) -> str:
         return f"Model({text_of(self.drift)!r}, variance={text_of(self.variance)!r})"
 
+    __str__ = __repr__
+
     def _view(self) -> Formulas:
         return Formulas(
             (Formula("drift", self.drift), Formula("variance", self.variance)),
@@ -98,7 +100,7 @@ def wright_fisher(
     `beta_back` is `beta` unless it is given. Each argument is a number or a name.
 
     >>> wright_fisher()
-    Model('alpha*p*(1 - p) + beta*(1 - 2*p)', variance='p*(1 - p)')
+    Model('beta*(1 - 2*p) + alpha*p*(1 - p)', variance='p*(1 - p)')
     """
     s, u = constant(alpha, "alpha"), constant(beta, "beta")
     v = u if beta_back is None else constant(beta_back, "beta_back")

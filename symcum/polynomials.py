@@ -156,7 +156,7 @@ class Ring:
 def _reads_negative(factor: Polynomial) -> bool:
     """Whether its negative is the one to write: 1 - 2p and 4 beta + k - 1, not their negatives."""
     signs = [1 if coefficient > 0 else -1 for coefficient in factor.coeffs()]
-    if factor.total_degree() == 1 and sum(signs):
+    if sum(map(bool, factor.degrees())) > 1 and sum(signs):
         return sum(signs) < 0
     degrees = [sum(powers) for powers in factor.monoms()]
     return signs[degrees.index(min(degrees))] < 0

@@ -1,12 +1,14 @@
 """What every result has in common: it prints, shows in Jupyter, compares and pickles."""
 
-from dataclasses import fields
+from collections import Counter
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from symcum.errors import InputError, brief
+from symcum.output import notebook
 from symcum.output.text import render_text
 from symcum.output.views import Formula, Formulas, Table
 
@@ -20,8 +22,20 @@ class Result:
     def _view(self) -> Formulas | Table:
         raise NotImplementedError
 
-    def __repr__(self) -> str:
+    def __str__(self) -> str:
         return render_text(self._view()).rstrip("\n")
+
+    def __repr__(self) -> str:
+        shown = self._view()
+        return render_text(notebook.head(shown) if isinstance(shown, Table) else shown).rstrip("\n")
+
+    def _repr_latex_(self) -> str | None:
+        shown = self._view()
+        return notebook.mathjax(shown) if isinstance(shown, Formulas) else None
+
+    def _repr_html_(self) -> str | None:
+        shown = self._view()
+        return notebook.html(shown) if isinstance(shown, Table) else None
 
     def __eq__(self, other: object) -> bool:
         return type(self) is type(other) and _same(_values(self), _values(other))
@@ -39,10 +53,32 @@ def view(what: object) -> Formulas | Table:
     if isinstance(what, sp.Equality):
         return Formulas((Formula("f", what.rhs, what.lhs),))
     if isinstance(what, sp.MatrixBase):
-        return Formulas((Formula("f", sp.ImmutableMatrix(what)),))
+        return Formulas((Formula("f", sp.ImmutableMatrix(what), labelled=False),))
     if isinstance(what, sp.Expr):
-        return Formulas((Formula("f", what),))
+        return Formulas((Formula("f", what, labelled=False),))
+    if isinstance(what, list | tuple) and what:
+        return _joined([view(part) for part in what])
     raise InputError(f"{brief(what)} is not a result of symcum or a SymPy expression")
+
+
+def _joined(parts: list[Formulas | Table]) -> Formulas:
+    """One view of several. Formulas that share a name are numbered."""
+    lists = [part for part in parts if isinstance(part, Formulas)]
+    if len(lists) < len(parts):
+        raise InputError("tables cannot be joined in a list; give one result at a time")
+    items = [item for part in lists for item in part.items]
+    uses = Counter(item.name for item in items)
+    for place, item in enumerate(items):
+        if uses[item.name] > 1:
+            label = item.left if item.labelled else None
+            items[place] = replace(
+                item, name=f"{item.name}_{place + 1}", label=label, labelled=True
+            )
+    return Formulas(
+        tuple(items),
+        tuple(dict.fromkeys(note for part in lists for note in part.notes)),
+        tuple(dict.fromkeys(symbol for part in lists for symbol in part.arguments)),
+    )
 
 
 def _values(result: Any) -> tuple[Any, ...]:

@@ -1,18 +1,111 @@
-"""Plain text."""
+"""Plain text. Formulas are in Python's notation, with SymPy's names for functions."""
+
+from collections.abc import Iterable
+from typing import Any
 
 import sympy as sp
+from sympy.printing.str import StrPrinter
 
-from symcum.output.views import Formulas, Table
+from symcum.output import arrangement
+from symcum.output.arrangement import Power, Product
+from symcum.output.cells import cell, figures, is_text
+from symcum.output.views import Formula, Formulas, Table
+
+_WIDTH = 100  # a longer sum gets a line for each term
+
+
+class _Printer(StrPrinter):  # type: ignore[misc]
+    """SymPy's printer, with ascending powers and integers of any length."""
+
+    in_index = False
+
+    def terms(self, expression: sp.Basic, variable: sp.Symbol | None = None) -> list[str]:
+        """Each with its sign: "-a", "+ b", "- c"."""
+        first, *rest = arrangement.terms(expression, variable, index=self.in_index)
+        return [
+            "-" * first.negative + self.unsigned(first, variable),
+            *(f"{'-' if t.negative else '+'} {self.unsigned(t, variable)}" for t in rest),
+        ]
+
+    def unsigned(self, term: Product, variable: sp.Symbol | None) -> str:
+        top = sorted(term.top, key=lambda power: power[0] != variable and not power[0].is_Number)
+        above = "*".join(map(self.power, top)) or "1"
+        below = "*".join(map(self.power, term.bottom))
+        if len(term.bottom) > 1:
+            return f"{above}/({below})"
+        return f"{above}/{below}" if below else above
+
+    def power(self, power: Power) -> str:
+        base, exponent = power
+        if exponent == 1:
+            return self.operand(base)
+        return f"{self.operand(base)}**{self.operand(exponent)}"
+
+    def operand(self, x: sp.Basic) -> str:
+        compound = x.is_Add or x.is_Mul or x.is_Pow or (x.is_Rational and x.q != 1)
+        signed = x.is_Number and x.is_extended_negative
+        return f"({self._print(x)})" if compound or signed else str(self._print(x))
+
+    def _print_Add(self, expression: sp.Basic, order: object = None) -> str:
+        return " ".join(self.terms(expression))
+
+    _print_Mul = _print_Pow = _print_Add
+
+    def _print_Rational(self, number: sp.Rational) -> str:
+        top = arrangement.digits(number.p)
+        return top if number.q == 1 else f"{top}/{arrangement.digits(number.q)}"
+
+    _print_Integer = _print_Rational
+
+    def _print_Function(self, call: sp.Basic) -> str:
+        outer, self.in_index = self.in_index, not isinstance(call, sp.exp | sp.log)
+        text: str = super()._print_Function(call)
+        self.in_index = outer
+        return text
+
+    def _print_Derivative(self, derivative: sp.Derivative) -> str:
+        if derivative.expr.is_Symbol and len(derivative.variables) == 1:
+            return f"d{derivative.expr}/d{derivative.variables[0]}"
+        return str(super()._print_Derivative(derivative))
 
 
 def text_of(expression: sp.Basic) -> str:
-    return str(expression)
+    """An expression on one line.
+
+    >>> x = sp.Symbol("x")
+    >>> text_of(-x**2 / (3 * (4 * x + 3)**2) + 1)
+    '1 - x**2/(3*(3 + 4*x)**2)'
+    """
+    return str(_Printer().doprint(expression))
 
 
 def render_text(shown: Formulas | Table) -> str:
+    lines = [f"# {' '.join(note.split())}" for note in shown.notes]
     if isinstance(shown, Table):
-        rows = [shown.columns, *zip(*shown.columns.values(), strict=True)]
-        lines = ["  ".join(map(str, row)) for row in rows]
+        lines += _aligned(shown)
     else:
-        lines = [f"{text_of(item.left)} = {text_of(item.value)}" for item in shown.items]
-    return "\n".join([*(f"# {note}" for note in shown.notes), *lines, ""])
+        lines += map(_formula, shown.items)
+    return "".join(f"{line}\n" for line in lines)
+
+
+def _formula(formula: Formula) -> str:
+    left = f"{text_of(formula.left)} = " if formula.labelled else ""
+    if formula.value.is_Matrix:
+        rows = (", ".join(map(text_of, row)) for row in formula.value.tolist())
+        return left + "[" + f",\n{' ' * len(left)} ".join(f"[{row}]" for row in rows) + "]"
+    variable, order = formula.expansion or (None, 0)
+    terms = _Printer().terms(formula.value, variable)
+    if variable is not None:
+        terms.append(f"+ O({text_of(variable ** (order + 1))})")
+    line = left + " ".join(terms)
+    return line if len(line) <= _WIDTH or not left else left + "\n    ".join(terms)
+
+
+def _aligned(table: Table) -> Iterable[str]:
+    def column(name: str, values: Any) -> list[str]:
+        cells = [" ".join(name.split()), *(cell(value, figures(name)) for value in values)]
+        width = max(map(len, cells))
+        return [c.ljust(width) if is_text(values) else c.rjust(width) for c in cells]
+
+    columns = [column(name, values) for name, values in table.columns.items()]
+    return ("  ".join(row).rstrip() for row in zip(*columns, strict=True))

@@ -16,10 +16,21 @@ class Formula:
     value: sp.Basic
     label: sp.Basic | None = None  # the left-hand side, where that is not Symbol(name)
     expansion: tuple[sp.Symbol, int] | None = None  # (x, n): set by powers of x, up to O(x^(n+1))
+    labelled: bool = True  # a bare expression is printed with no left-hand side
 
     @property
     def left(self) -> sp.Basic:
         return sp.Symbol(self.name) if self.label is None else self.label
+
+    def entries(self) -> list["Formula"]:
+        """A matrix's entries, named by row and column from 1; or else just this formula."""
+        if not self.value.is_Matrix:
+            return [self]
+        return [
+            Formula(f"{self.name}_{i}_{j}", entry)
+            for i, row in enumerate(self.value.tolist(), 1)
+            for j, entry in enumerate(row, 1)
+        ]
 
 
 @dataclass(frozen=True)

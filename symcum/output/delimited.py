@@ -1,0 +1,51 @@
+"""CSV: a header row and data rows, with nothing else that a reader would have to skip."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from symcum.output.cells import cell
+from symcum.output.text import text_of
+from symcum.output.views import Formulas, Table
+
+_NUMBER = re.compile(r"-?[0-9][0-9.e+-]*")
+
+
+def render_csv(shown: Formulas | Table) -> str:
+    if isinstance(shown, Table):
+        named = (part for item in shown.columns.items() for part in _real_columns(*item))
+        columns = [[_inert(name), *map(_cell, values)] for name, values in named]
+        rows: list[Sequence[str]] = list(zip(*columns, strict=True))
+    else:
+        rows = [("name", "formula"), *_formula_rows(shown)]
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue()
+
+
+def _real_columns(name: str, values: Any) -> list[tuple[str, Any]]:
+    if not np.iscomplexobj(values[:1]):
+        return [(name, values)]
+    return [(f"{name}_real", np.real(values)), (f"{name}_imag", np.imag(values))]
+
+
+def _formula_rows(formulas: Formulas) -> Iterator[tuple[str, str]]:
+    for formula in formulas.items:
+        for entry in formula.entries():
+            text = text_of(entry.value)
+            # Brackets keep a leading minus from being run as a spreadsheet's formula.
+            yield _inert(entry.name), text if _inert(text) == text else f"({text})"
+
+
+def _cell(value: Any) -> str:
+    return _inert(cell(value)) if isinstance(value, str) else cell(value)
+
+
+def _inert(text: str) -> str:
+    """Text that a spreadsheet will not take for a formula."""
+    risky = text.startswith(("=", "+", "-", "@", "\t", "\r")) and not _NUMBER.fullmatch(text)
+    return f"'{text}" if risky else text

@@ -1,0 +1,1 @@
+"""LaTeX that needs only amsmath, and that stays on the page."""

@@ -1,0 +1,159 @@
+"""Formulas and tables as displays, and a whole document around them."""
+
+import re
+import textwrap
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+import sympy as sp
+
+from symcum.output.cells import cell, figures, is_text
+from symcum.output.tex import letters
+from symcum.output.tex.boxes import LINE, Box, attach, fill, row
+from symcum.output.tex.expressions import Setter
+from symcum.output.views import Formula, Formulas, Table
+
+T = TypeVar("T", str, list[str])
+
+_LABEL = 45.0  # a wider left-hand side flows with its formula, and gets no column of its own
+_DISPLAY_LINES = 300  # TeX holds a whole display in memory
+_TABLE_ROWS = 40  # a tabular cannot break across pages
+_MATRIX_ROWS = 18
+
+
+def render_latex(shown: Formulas | Table, standalone: bool = False) -> str:
+    """A fragment has its notes as comments, and a document prints them."""
+    if standalone:
+        return document(body(shown))
+    comments = (f"% {line}\n" for note in shown.notes for line in textwrap.wrap(_ascii(note), 98))
+    return "".join(comments) + _displays(shown)
+
+
+def body(shown: Formulas | Table) -> str:
+    """Notes and displays, to go inside `document`."""
+    return "".join(map(paragraph, shown.notes)) + _displays(shown)
+
+
+def document(content: str) -> str:
+    preamble = "\\documentclass{article}\n\\usepackage{amsmath}\n\\begin{document}\n"
+    return f"{preamble}{content or paragraph('Nothing to show.')}\\end{{document}}\n"
+
+
+def paragraph(text: str) -> str:
+    words = (
+        "\\allowbreak{}%\n".join(map(letters.escaped, _groups(word, 5 if len(word) > 25 else 25)))
+        for word in text.split()
+    )
+    return "{\\raggedright\\noindent\n" + "\n".join(words) + "\\par}\n"
+
+
+def lines(formulas: Formulas) -> Iterator[str]:
+    """The rows of an alignment, each with one &."""
+    symbols = set().union(
+        *(f.left.atoms(sp.Symbol) | f.value.atoms(sp.Symbol) for f in formulas.items)
+    )
+    setter = Setter(symbols, LINE - _LABEL - 12)
+    items = [entry for formula in formulas.items for entry in _fitted(formula, setter)]
+    labels = [setter.expression(item.left) for item in items]
+    widest = max((label.width for label in labels), default=0)
+    for item, label in zip(items, labels, strict=True):
+        terms, first = _terms(item, setter), "&"
+        if item.labelled:
+            terms[0] = attach(Box("= ", 13.5), terms[0])
+            if widest <= _LABEL:
+                first = f"{label.tex} &"
+            else:
+                terms.insert(0, label)
+        own_column = widest if widest <= _LABEL else 0
+        filled = fill(row(terms), LINE - own_column - 12)
+        yield first + filled[0]
+        yield from (rf"&\quad {line}" for line in filled[1:])
+
+
+def _displays(shown: Formulas | Table) -> str:
+    if isinstance(shown, Table):
+        return "".join(_tabulars(shown))
+    return "".join(
+        "{\\allowdisplaybreaks\n\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}}\n"
+        for rows in _groups(list(lines(shown)), _DISPLAY_LINES)
+    )
+
+
+def _terms(formula: Formula, setter: Setter) -> list[Box]:
+    if formula.value.is_Matrix:
+        return [_matrix(formula.value, setter)]
+    if formula.expansion is None:
+        return setter.terms(formula.value)
+    variable, order = formula.expansion
+    rest = setter.expression(variable ** (order + 1))
+    return [*setter.terms(formula.value, variable), attach(Box("+ O(", 25), rest, Box(")", 4))]
+
+
+def _fitted(formula: Formula, setter: Setter) -> list[Formula]:
+    """A matrix that would not fit on the page is given entry by entry."""
+    value = formula.value
+    if not value.is_Matrix or (
+        value.rows <= _MATRIX_ROWS and _matrix(value, setter).width < LINE - _LABEL - 25
+    ):
+        return [formula]
+    return formula.entries()
+
+
+def _matrix(matrix: sp.ImmutableMatrix, setter: Setter) -> Box:
+    boxes = [[setter.expression(entry) for entry in line] for line in matrix.tolist()]
+    width = 20 + sum(10 + max(box.width for box in column) for column in zip(*boxes, strict=True))
+    rows = r" \\ ".join(" & ".join(box.tex for box in line) for line in boxes)
+    columns = "c" * max(matrix.cols, 1)
+    return Box(rf"\left(\begin{{array}}{{{columns}}} {rows} \end{{array}}\right)", width, tall=True)
+
+
+def _tabulars(table: Table) -> Iterator[str]:
+    """As many columns as fit, after the first, and as many rows as fit, at a time."""
+    first, *others = (_column(name, values) for name, values in table.columns.items())
+    sets = [[first]]
+    for column in others:
+        if len(sets[-1]) > 1 and sum(width for width, _ in (*sets[-1], column)) > LINE:
+            sets.append([first])
+        sets[-1].append(column)
+    for columns in sets:
+        header, *rows = (" & ".join(cells) for cells in zip(*(c for _, c in columns), strict=True))
+        height = max(line.count(r"\\") for line in (header, *rows)) + 1
+        for page in _groups(rows, max(1, _TABLE_ROWS // height)) or [[]]:
+            yield f"\\begin{{center}}\n\\begin{{tabular}}{{{'r' * len(columns)}}}\n"
+            yield f"{header} \\\\\n\\hline\n" + "".join(f"{line} \\\\\n" for line in page)
+            yield "\\end{tabular}\n\\end{center}\n"
+
+
+def _column(name: str, values: Iterable[object]) -> tuple[float, list[str]]:
+    """Its width, and its heading and cells."""
+    heading = letters.symbol(name)
+    cells, widths = [f"${heading.tex}$"], [heading.width]
+    if " " in name or len(name) > 12:
+        cells, widths = [letters.escaped(name)], [letters.text_width(name)]
+    for value in values:
+        pieces = _groups(cell(value, figures(name)), 40) or [""]
+        if is_text([value]) and not re.fullmatch(r"-?[0-9][0-9.e+j-]*", str(value)):
+            stack = [letters.escaped(piece) for piece in pieces]
+            widths.append(letters.text_width(pieces[0]))
+        else:
+            stack = [f"${_number(piece)}\\backslash$" for piece in pieces[:-1]]
+            stack.append(f"${_number(pieces[-1])}$" if pieces[-1] else "")
+            widths.append(5.5 * len(pieces[0]) + 20 * pieces[0].count("e") + 5)
+        nested = "\\begin{tabular}[t]{@{}l@{}}" + r"\\ ".join(stack) + "\\end{tabular}"
+        cells.append(stack[0] if len(stack) == 1 else nested)
+    return max(widths) + 12, cells
+
+
+def _number(text: str) -> str:
+    text = re.sub(r"e\+?(-?)0*([0-9]+)", r" \\times 10^{\1\2}", text)
+    return (
+        text.replace("j", r"\,\mathrm{i}").replace("inf", r"\infty").replace("nan", r"\text{nan}")
+    )
+
+
+def _groups(items: T, size: int) -> list[T]:
+    return [items[i : i + size] for i in range(0, len(items), size)]
+
+
+def _ascii(text: str) -> str:
+    return " ".join(text.split()).encode("ascii", "backslashreplace").decode()

@@ -1,0 +1,208 @@
+"""An expression, set as a mathematician would set it."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symcum.output import arrangement
+from symcum.output.arrangement import Power, Product
+from symcum.output.tex import letters
+from symcum.output.tex.boxes import SCRIPT, Box, as_factor, attach, bracketed, continued, row
+
+_DIGITS = 45  # on one line of a long integer
+_OPERATOR = 12.5  # the width of a sign between terms
+_NAMED = {"exp", "log", "sin", "cos", "tan", "cot", "sinh", "cosh", "tanh", "coth"}
+_BRACKETS = {"K": "[]", "M": (r"\{", r"\}"), "binomial": "()"}
+_RENAMED = {"gamma": "Gamma", "stirling1": "c", "stirling2": "S"}
+
+
+class Setter:
+    """Sets expressions in `symbols`, so that no unbreakable piece is wider than `room`."""
+
+    def __init__(self, symbols: Iterable[sp.Symbol], room: float) -> None:
+        self.room = room - 45  # for the signs and brackets around a piece
+        self._letters = {s: letters.symbol(s.name) for s in symbols}
+        # k1 and k_1 would look alike, so where both occur they are set as they were typed.
+        uses = Counter(letters.symbol(name).tex for name in {s.name for s in self._letters})
+        for symbol, box in self._letters.items():
+            if uses[box.tex] > 1:
+                self._letters[symbol] = letters.symbol(symbol.name, subscripts=False)
+
+    def terms(
+        self, x: sp.Basic, variable: sp.Symbol | None = None, index: bool = False
+    ) -> list[Box]:
+        """The terms of a sum with their signs, by ascending powers of `variable`."""
+        boxes: list[Box] = []
+        for term in arrangement.terms(x, variable, index):
+            sign = Box("- " if term.negative else "+ ", _OPERATOR)
+            if not boxes:
+                sign = Box("-", 8) if term.negative else Box("", 0)
+            boxes.append(attach(sign, self._unsigned(term, variable)))
+        return boxes
+
+    def expression(self, x: sp.Basic, variable: sp.Symbol | None = None) -> Box:
+        return row(self.terms(x, variable))
+
+    def _index(self, x: sp.Basic) -> Box:
+        return row(self.terms(x, index=True))
+
+    def _unsigned(self, term: Product, variable: sp.Symbol | None) -> Box:
+        """A fraction, then what stands beside it: the series' power and any tall factors."""
+        beside = [f for f in term.top if f[0] == variable or _stands_beside(f[0])]
+        above = [f for f in term.top if f not in beside]
+        after = [as_factor(self._power(*factor, variable)) for factor in beside]
+        if not term.bottom:
+            return row([*self._factors(above, variable), *after] or [Box("1", 5)])
+        top, bottom = self._side(above, variable), self._side(term.bottom, variable)
+        if max(top.width, bottom.width) <= self.room:
+            if not above and len(beside) == 1 and beside[0][0] == variable:
+                return _fraction(after[0], bottom)
+            return row([_fraction(top, bottom), *after])
+        # Too wide for one bar. The short factors lead, and the long ones follow in brackets.
+        short = [f for f in above if self._power(*f, variable).width < self.room / 4]
+        lead = self._factors([*short, *(f for f in beside if f[0] == variable)], variable)
+        long = self._factors([f for f in above if f not in short], variable)
+        rest = [box for box, f in zip(after, beside, strict=True) if f[0] != variable]
+        if max(bottom.width, row(lead).width) <= self.room:
+            return row([_fraction(row(lead or [Box("1", 5)]), bottom), *long, *rest])
+        below = attach(Box(r"\Big/ \Bigl[", 14), bottom, Box(r"\Bigr]", 5))
+        return row([*([*lead, *long, *rest] or [Box("1", 5)]), below])
+
+    def _side(self, powers: Sequence[Power], variable: sp.Symbol | None) -> Box:
+        """A numerator or a denominator. A lone sum needs no brackets there."""
+        if len(powers) == 1 and powers[0][1] == 1:
+            return self.expression(powers[0][0], variable)
+        return row(self._factors(powers, variable) or [Box("1", 5)])
+
+    def _factors(self, powers: Sequence[Power], variable: sp.Symbol | None) -> list[Box]:
+        boxes: list[Box] = []
+        for base, exponent in powers:
+            box = as_factor(self._power(base, exponent, variable))
+            if boxes and box.tex[0].isdigit():
+                box = replace(attach(Box(r"\cdot ", 8), box), if_broken=("", ""))
+            elif boxes and "it{" in box.tex[:14] + boxes[-1].tex[:14]:
+                box = attach(Box(r"\,", 2), box)  # keeps names of several letters apart
+            boxes.append(box)
+        return boxes
+
+    def _power(self, base: sp.Basic, exponent: sp.Basic, variable: sp.Symbol | None) -> Box:
+        compound = base.is_Add or base.is_Mul or base.is_Pow
+        if compound or (base.is_Number and (base.is_extended_negative or not base.is_Integer)):
+            box = bracketed(self.expression(base, variable))
+        else:
+            box = self._atom(base, variable)
+            open_ended = isinstance(base, sp.Sum | sp.Integral | sp.Derivative | sp.factorial)
+            if exponent != 1 and (open_ended or isinstance(base, sp.exp)):
+                box = bracketed(box)
+        if exponent == 1:
+            return box
+        raised = self._index(exponent)
+        if exponent.is_Rational and exponent.q != 1:
+            top, bottom = self._integer(exponent.p), self._integer(exponent.q)
+            raised = row([top, attach(Box("/", 5), bottom)])
+        if raised.width > self.room / 2:
+            return row([box, attach(Box(r"\mathbin{\hat{\ }}", 10), bracketed(raised))])
+        return attach(None, box, Box(f"^{{{raised.tex}}}", SCRIPT * raised.width + 0.5))
+
+    def _integer(self, number: int) -> Box:
+        text = arrangement.digits(number)
+        pieces = (text[i : i + _DIGITS] for i in range(0, len(text), _DIGITS))
+        return continued(Box(piece, 5 * len(piece)) for piece in pieces)
+
+    def _atom(self, x: sp.Basic, variable: sp.Symbol | None) -> Box:
+        if x.is_Integer:
+            return self._integer(x.p)
+        if x.is_Symbol:
+            return self._letters.get(x) or letters.symbol(x.name)
+        if x in (sp.I, sp.E):
+            return Box(r"\mathrm{i}" if x == sp.I else r"\mathrm{e}", 5)
+        if isinstance(x, sp.exp):
+            power = self.expression(x.args[0], variable)
+            if power.tall or power.width > self.room / 3:
+                return attach(Box(r"\exp", 19), bracketed(power, "[]"))
+            return Box(rf"\mathrm{{e}}^{{{power.tex}}}", 5 + SCRIPT * power.width)
+        if isinstance(x, sp.Sum | sp.Integral):
+            return self._large_operator(x)
+        if isinstance(x, sp.Derivative):
+            return self._derivative(x)
+        if isinstance(x, sp.Function) and (box := self._call(x)):
+            return box
+        tex = sp.latex(x)
+        return Box(f"{{{tex}}}", 5 * len(re.sub(r"\\[a-z]+|[{}^_ ]", "", tex)) + 10, tall=True)
+
+    def _arguments(self, arguments: Iterable[sp.Basic], separator: str = ",") -> Box:
+        *firsts, last = [*map(self._index, arguments)] or [Box("", 0)]
+        return row([*(attach(None, box, Box(separator, 5)) for box in firsts), last])
+
+    def _call(self, call: sp.Function) -> Box | None:
+        name = type(call).__name__
+        if isinstance(call, sp.hyper):
+            head = Box(rf"{{}}_{{{len(call.ap)}}}F_{{{len(call.bq)}}}", 17)
+            lists = (attach(None, self._arguments(a), Box(";", 5)) for a in (call.ap, call.bq))
+            return attach(head, bracketed(row([*lists, self.expression(call.argument)])))
+        if isinstance(call, sp.factorial):
+            inner = self._index(call.args[0])
+            bare = call.args[0].is_Symbol or inner.tex.isdigit()
+            return attach(None, inner if bare else bracketed(inner), Box("!", 3))
+        if not all(isinstance(argument, sp.Expr) for argument in call.args):
+            return None
+        inside = self._arguments(call.args)
+        if len(call.args) == 2 and inside.width < self.room / 2:
+            if isinstance(call, sp.KroneckerDelta):
+                return Box(rf"{{\delta_{{{inside.tex}}}}}", 6 + SCRIPT * inside.width)
+            if name in _BRACKETS:
+                (left, right), (a, b) = _BRACKETS[name], map(self._index, call.args)
+                tex = rf"\genfrac{{{left}}}{{{right}}}{{0pt}}{{}}{{{a.tex}}}{{{b.tex}}}"
+                return Box(tex, 17 + max(a.width, b.width), tall=True)
+        if name in _NAMED:
+            head = Box(f"\\{name}", 6 * len(name) + 2)
+        elif name in _RENAMED or isinstance(call, AppliedUndef):
+            head = letters.symbol(_RENAMED.get(name, name))
+        else:
+            head = Box(rf"\operatorname{{{letters.escaped(name)}}}", letters.text_width(name) + 2)
+        return attach(head, bracketed(inside))
+
+    def _large_operator(self, x: sp.Sum | sp.Integral) -> Box:
+        box = self.expression(x.args[0])
+        box = bracketed(box) if x.args[0].is_Add or box.tex[0] == "-" else box
+        for over, *ends in x.args[1:]:
+            name = self._atom(over, None)
+            low, high = (*[Box("", 0)] * 2, *map(self._index, ends))[-2:]
+            if isinstance(x, sp.Sum):
+                width = max(18, SCRIPT * max(high.width, name.width + 10 + low.width)) + 4
+                sign = Box(rf"\sum_{{{name.tex}={low.tex}}}^{{{high.tex}}} ", width, tall=True)
+                box = attach(sign, box)
+            else:
+                width = 14 + SCRIPT * max(low.width, high.width)
+                sign = Box(rf"\int_{{{low.tex}}}^{{{high.tex}}} ", width, tall=True)
+                box = attach(sign, box, Box(rf"\,\mathrm{{d}}{name.tex}", 8 + name.width))
+        return box
+
+    def _derivative(self, x: sp.Derivative) -> Box:
+        d = Box(r"\mathrm{d}", 6) if x.expr.is_Symbol else Box(r"\partial ", 6)
+        below = row(attach(d, self._power(over, count, None)) for over, count in x.variable_count)
+        order = sp.Add(*(count for _, count in x.variable_count))
+        above = d if order == 1 else attach(None, d, Box(f"^{{{self._index(order).tex}}}", 6))
+        body = self.expression(x.expr)
+        if x.expr.is_Symbol or isinstance(x.expr, AppliedUndef):
+            return _fraction(attach(above, body), below)
+        return attach(_fraction(above, below), bracketed(body, "[]"))
+
+
+def _stands_beside(base: sp.Basic) -> bool:
+    """Whether a factor goes after its term's fraction, and not on top of it."""
+    if isinstance(base, sp.exp | sp.Sum | sp.Integral | sp.Derivative):
+        return True
+    return bool(base.is_Add) and any(
+        factor.is_Pow and factor.exp.is_negative
+        for term in base.args
+        for factor in sp.Mul.make_args(term)
+    )
+
+
+def _fraction(top: Box, bottom: Box) -> Box:
+    return Box(rf"\frac{{{top.tex}}}{{{bottom.tex}}}", max(top.width, bottom.width) + 3, tall=True)

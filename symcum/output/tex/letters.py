@@ -1,0 +1,64 @@
+"""Names and plain text in LaTeX. Whatever they hold, they stay text."""
+
+import re
+
+from symcum.names import GREEK, name_of
+from symcum.output.tex.boxes import SCRIPT, Box, continued
+
+_CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+_MACROS = {name for name in GREEK.values() if name.islower() and name != "omicron"}
+_MACROS |= set(_CAPITALS.split())
+_NAME = re.compile(r"([A-Za-z]+)([0-9]*)((?:_[A-Za-z0-9]+)*)")
+_PIECE = 16  # characters of a long name between places where it may break
+
+
+def symbol(name: str, subscripts: bool = True) -> Box:
+    r"""A name as mathematics.
+
+    >>> [symbol(name).tex for name in ("lambda_1", "k2", "beta_back", "Ns", "V_2_1")]
+    ['\\lambda_{1}', 'k_{2}', '\\beta_{\\mathrm{back}}', '\\mathit{Ns}', 'V_{2,1}']
+    """
+    parts = _NAME.fullmatch(name_of(name))
+    if not parts or not subscripts or len(name) > _PIECE:
+        pieces = (name[i : i + _PIECE] for i in range(0, len(name) or 1, _PIECE))
+        return continued(Box(rf"\text{{\textit{{{escaped(x)}}}}}", text_width(x)) for x in pieces)
+    stem = _word(parts[1], "mathit")
+    indices = [_word(index, "mathrm") for index in (parts[2], *parts[3].split("_")) if index]
+    if not indices:
+        return stem
+    width = stem.width + SCRIPT * sum(index.width + 3 for index in indices) - 2
+    return Box(f"{stem.tex}_{{{','.join(index.tex for index in indices)}}}", width)
+
+
+def _word(word: str, font: str) -> Box:
+    if word in _MACROS:
+        return Box(f"\\{word}", 8.4 if word[0].isupper() else 6.6)
+    if word.isdigit():
+        return Box(word, 5 * len(word))
+    return Box(word if len(word) == 1 else f"\\{font}{{{word}}}", text_width(word))
+
+
+def text_width(text: str) -> float:
+    def width(c: str) -> float:
+        if not (c.isascii() and c.isprintable()):
+            return 55
+        return 11 if c in "MWmw%@" else 9.2 if c.isupper() or c in "+=<>#&" else 6
+
+    return sum(map(width, text))
+
+
+def escaped(text: str) -> str:
+    """Text for text mode, with no character left that TeX would act on."""
+
+    def character(c: str) -> str:
+        if c in "#$%&_{}":
+            return f"\\{c}"
+        if c in '\\^~<>|"`':
+            return rf"\texttt{{\char{ord(c)}}}"
+        if c in GREEK:
+            return GREEK[c]
+        if c in "[]*":  # after \\ they would be read as its options
+            return f"{{{c}}}"
+        return c if c.isascii() and c.isprintable() else f"U+{ord(c):04X}"
+
+    return "".join(map(character, text))

@@ -1,0 +1,223 @@
+"""A result as a JSON document: its kind, and its fields, each read back by its declared type."""
+
+import json
+import math
+from dataclasses import fields
+from fractions import Fraction
+from functools import cache
+from importlib import import_module
+from types import NoneType, UnionType
+from typing import Any, Union, get_args, get_origin, get_type_hints
+
+import mpmath
+import numpy as np
+import sympy as sp
+
+from symcum.errors import InputError, brief
+from symcum.output import Result, view
+from symcum.output.arrangement import digits
+from symcum.storage.trees import from_tree, rational, to_tree
+
+VERSION = 1
+# Saved files hold these kinds and their fields' names, so neither may change without a migration.
+KINDS = {
+    "model": "model.Model",
+    "coefficients": "exact.triangle.Triangle",
+    "equations": "exact.dynamics.Equations",
+    "diffusion_equation": "exact.diffusion.DiffusionEquation",
+    "series": "exact.series.Series",
+    "eigenvector": "exact.spectrum.Eigenvector",
+    "trajectory": "exact.trajectory.Trajectory",
+    "fixed_point": "exact.equilibrium.FixedPoint",
+    "slow_mode": "exact.slow_mode.SlowMode",
+    "identity": "exact.conjecture.Identity",
+    "theorem": "exact.proofs.Theorem",
+    "verdict": "exact.conjecture.Verdict",
+    "proof": "exact.proofs.Proof",
+    "step": "exact.proofs.Step",
+    "values": "numeric.values.Values",
+    "solution": "numeric.solver.Solution",
+    "spectrum": "numeric.spectrum.Spectrum",
+    "simulation": "simulation.result.Simulation",
+    "check": "checking.Check",
+}
+_KIND_OF = {f"symcum.{home}": kind for kind, home in KINDS.items()}
+# What is not a result, by kind: it is saved as the one field "value".
+_BARE = {"expression": sp.Expr, "equality": sp.Equality, "matrix": sp.ImmutableMatrix}
+_EXACT_IN_JSON = 2**53  # other programs read larger integers as floats
+
+
+def dumps(what: object) -> str:
+    """The document, with one line for each of its fields."""
+    if not isinstance(what, Result):
+        view(what)  # refuses what cannot be shown
+    document = {"format": "symcum", "version": VERSION, **_record(what)}
+    lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in document.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def from_document(document: Any) -> Any:
+    if not isinstance(document, dict) or document.get("format") != "symcum":
+        raise InputError('it is JSON of another program: symcum\'s has "format": "symcum"')
+    version = document.get("version")
+    if type(version) is not int or version < 1:
+        raise InputError(f"its format version, {brief(version)}, is not one of symcum's")
+    if version > VERSION:
+        raise InputError(
+            f"it has the newer format version {version}, and this symcum reads up to version "
+            f"{VERSION}; upgrade symcum"
+        )
+    try:
+        loaded = _from_record({k: v for k, v in document.items() if k not in ("format", "version")})
+        view(loaded)
+    except InputError:
+        raise
+    except Exception as error:  # fields of the right types can still disagree, in any way
+        raise InputError(f"it is damaged: its parts do not fit ({type(error).__name__})") from error
+    return loaded
+
+
+def _record(what: Any) -> dict[str, Any]:
+    if isinstance(what, Result):
+        kind = _KIND_OF[f"{type(what).__module__}.{type(what).__name__}"]
+        names = (field.name for field in fields(what))  # type: ignore[arg-type]
+        return {"kind": kind, **{n.lstrip("_"): _encode(getattr(what, n)) for n in names}}
+    if isinstance(what, list | tuple):
+        return {"kind": "list", "value": [_record(part) for part in what]}
+    what = sp.ImmutableMatrix(what) if isinstance(what, sp.MatrixBase) else what
+    kind = next(kind for kind, cls in reversed(_BARE.items()) if isinstance(what, cls))
+    record = {"kind": kind, "value": _encode(what)}
+    _from_record(record)  # a user's own expression may hold what would not load
+    return record
+
+
+def _from_record(record: Any) -> Any:
+    match record:
+        case {"kind": "list", "value": list(parts)}:
+            return tuple(map(_from_record, parts))
+        case {"kind": str(kind), "value": value} if kind in _BARE:
+            return _decode(_BARE[kind], value)
+        case {"kind": str(kind), **given} if kind in KINDS:
+            cls, types = _declared(kind)
+            if unmatched := given.keys() ^ {name.lstrip("_") for name in types}:
+                name = min(unmatched)
+                problem = "has an unknown field" if name in given else "lacks the field"
+                raise InputError(f"it is damaged: the {kind} {problem} {brief(name)}")
+            return cls(**{n: _field(kind, n.lstrip("_"), types[n], given) for n in types})
+        case {"kind": kind}:
+            raise InputError(f"this symcum knows no result of the kind {brief(kind)}")
+    raise InputError(f"{brief(record)} is not a result")
+
+
+def _field(kind: str, name: str, declared: Any, given: dict[Any, Any]) -> Any:
+    try:
+        return _decode(declared, given[name])
+    except InputError as error:
+        raise InputError(f"in the {kind}'s {name}, {error}") from None
+
+
+@cache
+def _declared(kind: str) -> tuple[type, dict[str, Any]]:
+    module, _, name = KINDS[kind].rpartition(".")
+    cls = getattr(import_module(f"symcum.{module}"), name)
+    types = get_type_hints(cls)
+    return cls, {field.name: types[field.name] for field in fields(cls)}
+
+
+def _encode(value: Any) -> Any:
+    match value:
+        case Result():
+            return _record(value)
+        case None | bool() | str():
+            return value
+        case int():
+            return value if abs(value) <= _EXACT_IN_JSON else digits(value)
+        case float():
+            return value if math.isfinite(value) else str(value)
+        case complex() | mpmath.mpc():
+            return [_encode(value.real), _encode(value.imag)]
+        case mpmath.mpf():
+            sign, mantissa, exponent, _ = value._mpf_
+            return {"mantissa": digits((-1) ** sign * int(mantissa)), "exponent": int(exponent)}
+        case Fraction():
+            return to_tree(sp.Rational(value))
+        case np.ndarray():
+            data = [*map(_encode, value.ravel().tolist())]
+            return {"dtype": value.dtype.name, "shape": [*value.shape], "data": data}
+        case np.generic():
+            return _encode(value.item())
+        case tuple():
+            return [*map(_encode, value)]
+        case dict():
+            return {key: _encode(entry) for key, entry in value.items()}
+        case sp.MatrixBase():
+            return [[*map(to_tree, row)] for row in value.tolist()]
+        case sp.Equality():
+            return [to_tree(value.lhs), to_tree(value.rhs)]
+    return to_tree(value)
+
+
+def _decode(declared: Any, data: Any) -> Any:
+    origin, inner = get_origin(declared) or declared, get_args(declared)
+    if origin in (Union, UnionType):
+        return _one_of(inner, data)
+    if issubclass(origin, Result) and isinstance(data, dict):
+        if isinstance(result := _from_record(data), origin):
+            return result
+    elif origin in (sp.Expr, sp.Symbol):
+        if isinstance(expression := from_tree(data), origin):
+            return expression
+    elif origin is np.ndarray:
+        return _array(get_args(inner[1])[0], data)
+    elif origin is tuple and isinstance(data, list):
+        types = inner[:1] * len(data) if inner[-1] is ... else inner
+        if len(types) == len(data):
+            return tuple(map(_decode, types, data))
+    elif origin is dict and isinstance(data, dict):
+        return {key: _decode(inner[1], entry) for key, entry in data.items()}
+    return _scalar(origin, data)
+
+
+def _scalar(declared: type, data: Any) -> Any:
+    match data:
+        case _ if declared in (NoneType, bool, str, int) and type(data) is declared:
+            return data
+        case str() if declared is int and rational(data).q == 1:
+            return rational(data).p
+        case str() if declared is Fraction:
+            return Fraction(rational(data).p, rational(data).q)
+        case int() | float() | "inf" | "-inf" | "nan" if (
+            declared is float and type(data) is not bool
+        ):
+            return float(data)
+        case [real, imaginary] if declared is complex:
+            return complex(_scalar(float, real), _scalar(float, imaginary))
+        case {"mantissa": mantissa, "exponent": int(exponent)} if declared is mpmath.mpf:
+            if abs(exponent) < 10**7:
+                exact = mpmath.libmp.from_man_exp(_scalar(int, mantissa), exponent)
+                return mpmath.mp.make_mpf(exact)
+        case [_, _] if declared is mpmath.mpc:
+            return mpmath.mp.make_mpc(tuple(_scalar(mpmath.mpf, part)._mpf_ for part in data))
+        case [left, right] if declared is sp.Equality:
+            return sp.Eq(from_tree(left), from_tree(right), evaluate=False)
+        case list() if declared is sp.ImmutableMatrix and all(type(row) is list for row in data):
+            return sp.ImmutableMatrix([[*map(from_tree, row)] for row in data])
+    raise InputError(f"{brief(data)} is not a {declared.__name__}")
+
+
+def _one_of(options: tuple[Any, ...], data: Any) -> Any:
+    errors = []
+    for option in options:
+        try:
+            return _decode(option, data)
+        except InputError as error:
+            errors.append(error)
+    raise errors[0]
+
+
+def _array(dtype: Any, data: Any) -> Any:
+    match data:
+        case {"dtype": name, "shape": list(shape), "data": list(flat)} if name == dtype.__name__:
+            element = type(dtype(0).item())
+            return np.array([_scalar(element, x) for x in flat], dtype=dtype).reshape(shape)
+    raise InputError(f"{brief(data)} is not an array of {dtype.__name__}")

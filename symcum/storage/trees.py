@@ -1,0 +1,100 @@
+"""Expressions as JSON data: a number is a string, and all else is [head, argument, ...].
+
+Reading a tree builds it as it stands, from a fixed set of heads, and evaluates nothing.
+"""
+
+import re
+from typing import Any
+
+import sympy as sp
+from flint import fmpz
+from sympy.core.function import AppliedUndef
+
+from symcum.errors import InputError, brief
+from symcum.output.cells import cell
+
+_CONSTANTS = {"I": sp.I, "E": sp.E, "Pi": sp.pi, "Infinity": sp.oo, "NegativeInfinity": -sp.oo}
+_CONSTANT_NAMES = {value: name for name, value in _CONSTANTS.items()}
+_UNARY = "exp log sin cos tan sinh cosh tanh coth gamma factorial erf erfi Abs"
+_ARITY = dict.fromkeys(_UNARY.split(), 1) | {"Pow": 2, "binomial": 2, "KroneckerDelta": 2}
+_BINDERS = ("Sum", "Integral", "Derivative")  # [head, body, [variable, ...], ...]
+_RATIONAL = re.compile(r"(-?[0-9]+)(?:/([0-9]+))?")
+_LARGEST_EXPONENT = 1_000_000
+
+
+def to_tree(x: sp.Basic) -> Any:
+    head = type(x).__name__
+    if x.is_Rational:
+        return cell(x)
+    if type(x) is sp.Symbol:
+        given = {k: v for k, v in x._assumptions_orig.items() if k != "commutative"}
+        return ["Symbol", x.name, given] if given else ["Symbol", x.name]
+    if isinstance(x, AppliedUndef):
+        return ["Function", head, *map(to_tree, x.args)]
+    if x.is_Add or x.is_Mul or head in _ARITY:
+        return [head, *map(to_tree, x.args)]
+    if head in _BINDERS:
+        return [head, to_tree(x.args[0]), *([*map(to_tree, limit)] for limit in x.args[1:])]
+    if isinstance(x, sp.hyper):
+        return [head, [*map(to_tree, x.ap)], [*map(to_tree, x.bq)], to_tree(x.argument)]
+    if x in _CONSTANT_NAMES:
+        return [_CONSTANT_NAMES[x]]
+    raise InputError(f"JSON holds exact formulas of the kinds that symcum makes, and no {head}")
+
+
+def rational(text: Any) -> sp.Rational:
+    parts = _RATIONAL.fullmatch(text) if isinstance(text, str) else None
+    if not parts or not (parts[2] or "1").strip("0"):
+        raise InputError(f"{brief(text)} is not an exact number such as '-3/4'")
+    # FLINT reads integers of any length, and takes their gcd far faster.
+    top, bottom = fmpz(parts[1]), fmpz(parts[2] or 1)
+    common = top.gcd(bottom)
+    return sp.Rational.from_coprime_ints(int(top // common), int(bottom // common))
+
+
+def from_tree(tree: Any) -> sp.Expr:
+    match tree:
+        case str():
+            return rational(tree)
+        case ["Symbol", str(name)]:
+            return sp.Symbol(name)
+        case ["Symbol", str(name), dict(given)] if all(type(v) is bool for v in given.values()):
+            if "commutative" not in given:
+                return sp.Symbol(name, **given)
+        case ["Add" | "Mul" as head, *parts] if len(parts) > 1:
+            return getattr(sp, head)._from_args([*map(from_tree, parts)], is_commutative=True)
+        case ["Pow", base, exponent]:
+            return _power(from_tree(base), from_tree(exponent))
+        case [str(head), *parts] if _ARITY.get(head) == len(parts):
+            return getattr(sp, head)(*map(from_tree, parts), evaluate=False)
+        case ["Function", str(name), *parts] if name.isidentifier():
+            return sp.Function(name)(*map(from_tree, parts))
+        case [str(head), body, *limits] if head in _BINDERS and limits:
+            return _binder(head, from_tree(body), limits)
+        case ["hyper", list(above), list(below), argument]:
+            lists = [*map(from_tree, above)], [*map(from_tree, below)]
+            return sp.hyper(*lists, from_tree(argument), evaluate=False)
+        case [str(name)] if name in _CONSTANTS:
+            return _CONSTANTS[name]
+    raise InputError(f"{brief(tree)} is not an expression that symcum writes")
+
+
+def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    """SymPy would work out 9^999999999 at its first use, so no such power may get in."""
+    if exponent.is_Rational and abs(exponent.p) > 1:
+        would_be_worked_out = base.is_Rational or base.is_Mul or base.is_Pow
+        if abs(exponent.p) > _LARGEST_EXPONENT or (would_be_worked_out and exponent.q == 1):
+            raise InputError(f"a power with the exponent {brief(exponent.p)} is not one to save")
+    return sp.Pow(base, exponent, evaluate=False)
+
+
+def _binder(head: str, body: sp.Expr, limits: list[Any]) -> sp.Expr:
+    tuples = [sp.Tuple(*map(from_tree, limit)) for limit in limits if isinstance(limit, list)]
+    length = 2 if head == "Derivative" else 3
+    if len(tuples) < len(limits) or any(len(t) != length or not t[0].is_Symbol for t in tuples):
+        raise InputError(f"{brief(limits)} are not the limits of a {head}")
+    if head == "Derivative":
+        if not all(count.is_Integer and 0 < count < 100 for _, count in tuples):
+            raise InputError(f"{brief(limits)} are not the orders of a Derivative")
+        return sp.Derivative(body, *tuples)
+    return getattr(sp, head)(body, *tuples)
