@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 from scipy.fft import dst
 
 from symcum.numeric.methods.diffusion import Diffusion, Floats, Measure, floats, harmonics
@@ -38,13 +39,15 @@ class Generator:
         selected = _multiplied(self.selection, phi, size + 1)
         half_sum, half_difference = (self.gain + self.loss) / 2, (self.gain - self.loss) / 2
         mutation = np.array([half_sum / 2, half_difference, half_sum / 2])
-        mutated = _multiplied(mutation, second_kind(first_kind(states)), size + 1)
-        pushed = selected + mutated
+        # What p = 0 gives is added apart, so that the loss there does not cancel by rounding.
+        departure = second_kind(first_kind(np.concatenate([0 * states[:1], states[1:]])))
+        pushed = selected + _multiplied(mutation, departure, size + 1)
         spread = _multiplied(self.noise, phi, size)[1:] * j
 
         change = np.zeros_like(states)
         change[1] = selected[1] + self.gain * one - (self.gain + self.loss) * mean
         change[2:] = ((j + 1) * pushed[2:] - (j - 1) * pushed[:-2]) / 4
+        change[2:] += self.gain * j * one
         change[2:] -= (j - 1) / 2 * spread + _alternate_sums(spread)
         return change
 
@@ -87,6 +90,13 @@ def second_kind(moments: NDArray[Any]) -> NDArray[Any]:
 def from_second_kind(moments: NDArray[Any]) -> NDArray[Any]:
     """The inverse of `second_kind`."""
     return np.concatenate([moments[:1], moments[1:2] / 2, (moments[2:] - moments[:-2]) / 2])
+
+
+@lru_cache(maxsize=8)
+def mirror(size: int) -> Any:
+    """The sparse matrix that turns the state of p into that of 1 - p."""
+    diagonal = np.r_[1, -1, (-1.0) ** np.arange(size - 2)]
+    return sparse.diags_array([diagonal, np.eye(1, size - 1)[0]], offsets=[0, -1], format="csr")
 
 
 def values_at(p: Floats, q: Floats, size: int) -> Floats:

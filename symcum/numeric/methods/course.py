@@ -24,12 +24,15 @@ def converged(
 
     Each level has more polynomials, shorter steps, more nodes and more bits than the last.
     """
-    watched = [leg._replace(times=np.union1d(leg.times, _checkpoints(leg))) for leg in legs]
+    watched = [
+        leg._replace(times=np.union1d(leg.times, _checkpoints(leg)), later=legs[i + 1 :])
+        for i, leg in enumerate(legs)
+    ]
     firsts = np.cumsum([0, *(len(leg.times) for leg in watched)])
     wanted = np.concatenate(
         [firsts[i] + watched[i].times.searchsorted(leg.times) for i, leg in enumerate(legs)]
     )
-    previous, error = None, np.array([np.inf])
+    previous, error, worst = None, np.array([np.inf]), []
     # A size that is too small may be unstable; it then fails to agree with the next.
     with np.errstate(all="ignore"), progress.bar("Solving", None) as advance:
         size = _first_size(legs, rows.shape[1])
@@ -44,6 +47,9 @@ def converged(
                     if error.max() <= TOLERANCE:
                         return values[wanted], error[wanted]
                     break
+                worst.append(error.max())
+                if len(worst) > 3 and worst[-4] < 1e-7 and min(worst[-3:]) > worst[-4] / 2:
+                    break  # what is left is rounding
             previous, size = values, size + size // (4 if level < 2 else 2) + 3
             advance(1)
     reached = f" (the error is still {error.max():.1g})" if error.max() < 1 else ""
@@ -68,7 +74,7 @@ def _first_size(legs: Sequence[Leg], least: int) -> int:
     for leg in legs:
         diffusion = leg.diffusion
         # After another epoch, the chance of fixation too is met by way of the polynomials.
-        span = math.inf if leg is not legs[0] and math.inf in leg.times else leg.span
+        span = leg.span if leg is legs[0] else leg.horizon
         if not span or not diffusion.regular:
             continue
         series = [floats(harmonics(f)) for f in (diffusion.selection, diffusion.noise)]

@@ -59,6 +59,10 @@ class Diffusion:
         """Whether the variance is p q times something that is never 0, as genetic drift's is."""
         return not self.noise.is_zero() and not zeros(self.noise)
 
+    def mirrored(self) -> "Diffusion":
+        """The diffusion of 1 - p."""
+        return Diffusion(-self.drift(Q), self.variance(Q))
+
 
 class Family:
     """A model, ready to be given many values of its parameters."""

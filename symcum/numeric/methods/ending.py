@@ -81,7 +81,7 @@ class _Stretch:
         """
         panels, origin = Panels(self._slope, edges), 0.0
         tails = np.array([-np.log(float(power)) for power in powers])
-        for _ in range(200):
+        for attempt in range(200):
             ends = panels.edges[[0, -1]]
             beyond = sign * panels.integral_at_edges(origin)[[0, -1]] + factor(ends) + tails
             inside = sign * panels.integral_at_nodes(origin) + factor(panels.nodes)
@@ -90,10 +90,9 @@ class _Stretch:
             turn = 2 * panels.halves * np.exp(end_powers(panels.nodes, 0.5, 0.5)).max(axis=1)
             coarse = (change > 6) | (turn * degree > 6)
             coarse &= highest + change / 20 > top - _NEGLIGIBLE
-            peak = panels.edges[highest.argmax()]
-            if not coarse.any() and origin == peak:
+            if attempt and not coarse.any():
                 break
-            origin = peak
+            origin = panels.edges[highest.argmax()]  # psi is most accurate near its origin
             panels.split(coarse)
         else:
             raise ConvergenceError("the integral for the end state did not converge")

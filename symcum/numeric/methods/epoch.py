@@ -1,6 +1,7 @@
 """One epoch at one level of accuracy, by the method that suits its variance and its times."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -30,6 +31,12 @@ class Leg(NamedTuple):
     diffusion: Diffusion
     duration: float | None
     times: Floats
+    later: Sequence[Any] = ()  # the Legs after it
+
+    @property
+    def horizon(self) -> float:
+        """The latest time that is needed."""
+        return self.duration or float(self.times.max(initial=0))
 
     @property
     def span(self) -> float:
@@ -80,6 +87,14 @@ def _state(population: Population, size: int) -> Floats:
 
 def _polynomials(leg: Leg, start: Population, rows: Floats, size: int, level: int) -> Passage:
     """Floats for as long as they can be trusted, and the Laplace transform after that."""
+    if leg.diffusion.gain > leg.diffusion.loss:
+        # Rounding at p = 1 goes with both mutation rates, so the lower one belongs at p = 0.
+        flip, width = basis.mirror(size), rows.shape[1]
+        mirrored = leg._replace(diffusion=leg.diffusion.mirrored())
+        passage = _polynomials(
+            mirrored, flip @ _state(start, size), rows @ flip[:width, :width], size, level
+        )
+        return passage._replace(end=flip @ passage.end)
     generator, state = basis.Generator(leg.diffusion), _state(start, size)
     method: Squaring | Stepping
     if size <= _DENSE:
@@ -104,7 +119,8 @@ def _polynomials(leg: Leg, start: Population, rows: Floats, size: int, level: in
 
 def _grid(leg: Leg, start: Population, rows: Floats, size: int, level: int) -> Passage:
     start, width = _measure(start), rows.shape[1]
-    grading = Grading(leg.diffusion, start, leg.span, not leg.duration, width, level)
+    later = [(each.diffusion, each.horizon) for each in leg.later]
+    grading = Grading(leg.diffusion, start, leg.span, later, width, level)
     grid = Grid(grading, level)
     stuck = np.isin(start.p, [trap for trap in grading.traps if 0 < trap < 1])
     still, moving = (Measure(*np.array(start)[:, part]) for part in (stuck, ~stuck))

@@ -5,7 +5,7 @@ may come back from any depth. The solution then has structure at every scale of 
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,15 +24,21 @@ class Grading:
     """w = slope p + log(p + d0) - log(q + d1) + the sum of asinh((p - z) / d) over inner points z.
 
     The points are the zeros of the variance and the drift, and each d is the scale below which
-    the solution is smooth. `span` is how long the epoch is followed, and `last` says that no
-    other comes after it.
+    the solution is smooth. `span` is how long the epoch is followed, and `later` holds the
+    epochs after it, each with its own span.
     """
 
     def __init__(
-        self, diffusion: Diffusion, start: Measure, span: float, last: bool, degree: int, level: int
+        self,
+        diffusion: Diffusion,
+        start: Measure,
+        span: float,
+        later: Sequence[tuple[Diffusion, float]],
+        degree: int,
+        level: int,
     ) -> None:
         self.diffusion, self._slope = diffusion, degree / 2
-        self._start, self._span, self._last, self._level = start, span, last, level
+        self._start, self._span, self._later, self._level = start, span, later, level
         a, b = diffusion.drift, diffusion.variance
         self._strength = diffusion.strength
         cuts = zeros(b if a.is_zero() else a * b)
@@ -43,6 +49,8 @@ class Grading:
         self._scales[[0, -1]] = np.minimum(self._scales[[0, -1]], 10 / degree**2)
 
     def _scale(self, place: Any, factor: Any) -> float:
+        """The d of one point, which is a zero of the irreducible `factor`."""
+
         def at(polynomial: Any) -> float:
             return 0.0 if (polynomial % factor).is_zero() else float(polynomial(place))
 
@@ -56,27 +64,41 @@ class Grading:
             depth = math.log(self._strength / abs(at(a))) + 3
         else:
             self.traps.append(float(place))
-            depth = self._depth(place, growth - noise / 2, noise)
-        if depth > (_DEEPEST if self._last or place in (0, 1) else _DEEPEST_INSIDE):
+            depth = self._depth(place, growth - noise / 2, noise, self._recall(at))
+        blurred = 0 < place < 1 and min(depth, self._recall(at)) > _DEEPEST_INSIDE
+        if depth > _DEEPEST or blurred:
             raise ConvergenceError(
                 f"loci come too near to the zero of the variance at p = {float(place):g} for "
                 "floats to follow them; earlier times or t = inf would help"
             )
         return math.exp(-depth - 2 * min(self._level, 4))
 
-    def _depth(self, place: Any, speed: float, noise: float) -> float:
+    def _recall(self, at: Callable[[Any], float]) -> float:
+        """The logarithm of the most by which later epochs magnify a distance from a point."""
+        total = 0.0
+        for diffusion, span in self._later:
+            a, b = diffusion.drift, diffusion.variance
+            if (growth := at(a.derivative())) > 0:
+                blur = max(abs(at(f)) for f in (a, b, b.derivative()))
+                most = max(math.log(diffusion.strength / blur), 0) if blur else math.inf
+                total += min(growth * span, most)
+        return total
+
+    def _depth(self, place: Any, speed: float, noise: float, recall: float) -> float:
         """How near loci come to a trap and still matter: log(distance) is a Brownian motion."""
         distances = self._start.q if place == 1 else abs(self._start.p - float(place))
         counted = (distances > 0) & (abs(self._start.weights) > 1e-15)
         start = -math.log(distances[counted].min(initial=1))
         wandering = 7 * math.sqrt(noise * self._span)
-        if not self._last and speed < 0:
-            wandering -= speed * self._span
-        elif speed:
-            wandering = min(wandering, _FORGOTTEN * noise / abs(2 * speed))
-            start = start if speed > 0 else min(start, _FORGOTTEN)
+        depth = start + wandering + max(-speed, 0) * self._span  # as deep as any locus goes
+        if speed > 0:
+            depth = min(depth, start + _FORGOTTEN * noise / (2 * speed))
+        elif speed < 0:
+            returning = min(wandering, _FORGOTTEN * noise / (-2 * speed))
+            needed = _FORGOTTEN + recall if self._later else min(start, _FORGOTTEN)
+            depth = min(depth, needed + returning)
         slowest = max(abs(speed) + noise, 1 / self._span)
-        return start + wandering + max(math.log(self._strength / slowest), 0) + 2
+        return depth + max(math.log(self._strength / slowest), 0) + 2
 
     def _w(self, distances: Floats) -> Floats:
         """w, from p - z for each of the points z, on the last axis."""

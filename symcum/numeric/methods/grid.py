@@ -51,10 +51,12 @@ class Grid:
         spread[[0, -1]] = abs(drift[[0, -1]]) / self._radius  # the limit of speed d/dx there
         rates = np.outer(spread / step**2, _SECOND) + np.outer(speed / step, _FIRST)
         rates += np.outer(abs(speed) / step, _DAMPING / _REACH)  # leans upwind, for stability
-        self.flows = self._flows(rates)
+        self._flows = self._net_flows(rates)
         size = self._last + 1
-        self._gathering = sparse.eye_array(size, size - 1, k=-1) - sparse.eye_array(size, size - 1)
-        matrix = (self.flows @ self._gathering).todia()
+        self._gathering = sparse.diags_array(
+            [-1.0, 1.0], offsets=[0, -1], shape=(size, size - 1), format="csr"
+        )
+        matrix = (self._flows @ self._gathering).todia()
         self._band = np.zeros((len(_OFFSETS), self._last))
         self._band[_REACH - matrix.offsets, : matrix.data.shape[1]] = matrix.data
         self.first_step = 0.3 / grading.diffusion.strength
@@ -62,7 +64,7 @@ class Grid:
     def _mirrored(self, index: NDArray[Any]) -> NDArray[Any]:
         return np.asarray(self._last - abs(self._last - abs(index)))
 
-    def _flows(self, rates: Floats) -> Any:
+    def _net_flows(self, rates: Floats) -> Any:
         """The matrix from the weights to the net flow from each point to the next."""
         points = np.arange(self._last + 1)
         jumps = self._mirrored(points[:, None] + _OFFSETS) - points[:, None]
@@ -96,8 +98,10 @@ class Grid:
         solve = banded_solver(band)
 
         def change(state: Floats, step: float) -> NDArray[Any]:
-            moved = solve(step * (self.flows @ state))
-            return -np.diff(moved, prepend=0, append=0)
+            moved = solve(step * (self._flows @ state))
+            # Solved again for what is left, as slow modes make the matrix ill-conditioned.
+            moved += solve(step * (self._flows @ (state + self._gathering @ moved)) - pole * moved)
+            return np.asarray(self._gathering @ moved)
 
         return change
 
