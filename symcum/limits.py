@@ -25,6 +25,7 @@ ORDER = 500
 MODE = 300
 EQUATIONS = 300
 COEFFICIENT_INDEX = 1_000
+DENOMINATOR = 10_000  # of strategies.rationals
 
 # Checking an identity. A step is one operation on short numbers; long numbers count for more.
 # Its numbers are held to DIGITS, and rows of K, M and Stirling numbers to COEFFICIENT_INDEX.
@@ -40,6 +41,7 @@ TIMES = 1_000_000
 EPOCHS = 1_000
 MIXTURE = 10_000
 GRID_POINTS = 10_000_000
+GRID_AXES = 20
 SOLVED_CUMULANTS = 200  # in solve: K_n outgrows a float soon after
 NUMBERS = 100_000_000  # in one solution or spectrum
 EIGENVALUE_DIGITS = 1_000
@@ -53,6 +55,9 @@ GENERATIONS = 1_000_000_000_000
 SIMULATED_CUMULANTS = 50  # a trait's higher cumulants soon overflow
 SEED_BITS = 256
 WORKERS = 1_024
+
+# Plots
+CURVES = 1_000  # for each quantity: one for every setting of the other parameters
 
 
 def whole(name: str, value: Any, least: int, most: int) -> int:

@@ -1,0 +1,52 @@
+"""Names and values as Matplotlib text. Whatever a name holds, it stays text."""
+
+from collections.abc import Mapping
+
+from matplotlib.font_manager import FontProperties, findfont, get_font
+
+from symcum.names import GREEK
+
+_LETTERS = {name for name in GREEK.values() if name.islower() and name != "omicron"}
+_WIDTH = 40  # characters of a name
+
+
+def name(text: str) -> str:
+    r"""A Greek letter is set as one, and anything else as it is spelled.
+
+    >>> print(name("alpha"), name("u_1"), name("$x$"))
+    $\alpha$ u_1 \$x\$
+    """
+    if text in _LETTERS:
+        return f"$\\{text}$"
+    if len(text) > _WIDTH:
+        text = text[: _WIDTH - 3] + "..."
+    font = get_font(findfont(FontProperties()))
+    shown = "".join(
+        c if c.isprintable() and font.get_char_index(ord(c)) else f"U+{ord(c):04X}" for c in text
+    )
+    # A legend leaves out a label that starts with an underscore.
+    return (" " if shown.startswith("_") else "") + shown.replace("$", r"\$")
+
+
+def axis(text: str) -> str:
+    return "time t, in units of N generations" if text == "t" else name(text)
+
+
+def settings(values: Mapping[str, float]) -> str:
+    return joined(*(f"{name(key)} = {_number(value)}" for key, value in values.items()))
+
+
+def _number(value: float) -> str:
+    return f"{value:g}".replace("inf", r"$\infty$")
+
+
+def joined(*parts: str) -> str:
+    return ", ".join(filter(None, parts))
+
+
+def cumulant(n: int) -> str:
+    return f"$k_{{{n}}}$"
+
+
+def rate(mode: int | str) -> str:
+    return rf"$\lambda_{{{mode}}}$" if isinstance(mode, int) else rf"$\lambda$({name(mode)})"

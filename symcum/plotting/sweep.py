@@ -1,0 +1,65 @@
+"""A grid of parameters, cut into curves along one of them."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symcum import limits
+from symcum.errors import InputError
+from symcum.plotting import labels
+
+
+def varies(values: NDArray[Any]) -> bool:
+    return bool(values.size and (values != values.flat[0]).any())
+
+
+def abscissa(grid: Mapping[str, NDArray[Any]], preferred: str | None = None) -> str | None:
+    """The name for the horizontal axis: `preferred`, or else the one with the most values."""
+    varied = [name for name, values in grid.items() if varies(values)]
+    if preferred in varied:
+        return preferred
+    return max(varied, key=lambda name: np.unique(grid[name]).size, default=None)
+
+
+class Sweep:
+    """The runs of a grid of arrays that broadcast, in each of which `along` goes through values."""
+
+    def __init__(self, grid: Mapping[str, NDArray[Any]], along: str) -> None:
+        self._shape = np.broadcast_shapes((1,), *(values.shape for values in grid.values()))
+        if not math.prod(self._shape):
+            raise InputError("there is nothing to plot: a parameter has an empty list of values")
+        x = np.broadcast_to(grid[along], self._shape)
+        self._axis = max(
+            reversed(range(x.ndim)),
+            key=lambda axis: ((x != x.take([0], axis)).any(), x.shape[axis]),
+        )
+        limits.whole("the number of curves", x.size // x.shape[self._axis], 1, limits.CURVES)
+        self._along = along
+        self._rows = {name: self._split(values) for name, values in grid.items()}
+        self._fixed = {
+            name: values.flat[0]
+            for name, values in grid.items()
+            if name != along and not varies(values)
+        }
+
+    @property
+    def title(self) -> str:
+        """The values that every run shares."""
+        return labels.settings(self._fixed)
+
+    def runs(self, values: NDArray[Any]) -> Iterator[tuple[NDArray[Any], NDArray[Any], str]]:
+        """For each run: x, the `values` there, and what tells the run from the others."""
+        for i, row in enumerate(self._split(values)):
+            own = {
+                name: rows[i, 0]
+                for name, rows in self._rows.items()
+                if name != self._along and name not in self._fixed and not varies(rows[i])
+            }
+            yield self._rows[self._along][i], row, labels.settings(own)
+
+    def _split(self, values: NDArray[Any]) -> NDArray[Any]:
+        whole = np.broadcast_to(values, self._shape)
+        return np.moveaxis(whole, self._axis, -1).reshape(-1, self._shape[self._axis])
