@@ -11,10 +11,10 @@ and comparing powers of y gives every equation of motion.
 
 from collections.abc import Iterator
 from functools import cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
-from flint import fmpq, fmpq_poly, fmpz
+from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from symcum.exact.coefficients import m_row
 from symcum.model import p
@@ -23,8 +23,14 @@ y = sp.Symbol("y")
 g = sp.log(1 + p * (sp.exp(y) - 1))
 q = g.diff(y)
 
-_E = sp.Symbol("E")  # e^y
-_IN_P = sp.QQ.frac_field(_E)[p]
+# In SymPy's rational functions of p and E = e^y, where d/dy is E d/dE.
+_FIELD, _P, _E = sp.field([p, sp.exp(y)], sp.ZZ)
+_SLOPE, _Q = _FIELD(g.diff(p)), _FIELD(q)
+_POLE = _FIELD(sp.exp(g)) ** 2
+_OF_G = {1: (_SLOPE * _POLE).numer, 2: (_SLOPE.diff(_P) * _POLE).numer}  # each over the pole
+_OF_Q = (_Q * _POLE).numer, (_E * _Q.diff(_E) * _POLE).numer
+
+Quotient: TypeAlias = tuple[Any, Any]  # two polynomials in e^y
 
 
 def cumulant_rates(power: int, derivative: int, count: int) -> Iterator[Any]:
@@ -51,47 +57,51 @@ def moment(l: int) -> Any:
 
 
 @cache
-def _partial_fractions(power: int, derivative: int) -> tuple[Any, Any, list[tuple[int, Any]]]:
-    """A, B and the polynomial's terms, for one term of a generator. All are rational in e^y."""
-    pole = sp.exp(g) ** 2
-
-    def divided(function: sp.Expr) -> Any:
-        top = sp.expand_mul(function * pole, deep=False).subs(sp.exp(y), _E)
-        return _IN_P(sp.cancel(top)).div(_IN_P(pole.subs(sp.exp(y), _E)))
-
-    (whole, part), (whole_q, part_q), (whole_dq, part_dq) = map(
-        divided, (p**power * g.diff(p, derivative), q, q.diff(y))
-    )
+def _partial_fractions(
+    power: int, derivative: int
+) -> tuple[Quotient, Quotient, list[tuple[int, Quotient]]]:
+    """A, B and the polynomial's coefficients, for one term of a generator."""
+    # The pole leads with (e^y - 1)^2 p^2, and enough factors of e^y - 1 keep division whole.
+    x = _E.numer - 1
+    whole, part = (x**power * _P.numer**power * _OF_G[derivative]).div(_POLE.numer)
+    (whole_q, part_q), (whole_dq, part_dq) = ((x**2 * top).div(_POLE.numer) for top in _OF_Q)
 
     def cross(first: Any, second: Any) -> Any:
-        x = _IN_P.gens[0]
-        return first.coeff(1) * second.coeff(x) - first.coeff(x) * second.coeff(1)
+        a, b, c, d = (side.coeff_wrt(0, j) for side in (first, second) for j in (0, 1))
+        return a * d - b * c
 
     # Cramer's rule: the remainders are linear in p.
-    a = cross(part, part_dq) / cross(part_q, part_dq)
-    b = cross(part_q, part) / cross(part_q, part_dq)
-    polynomial = whole - whole_q.mul_ground(a) - whole_dq.mul_ground(b)
-    return a, b, [(l, coefficient) for (l,), coefficient in polynomial.terms()]
+    a, b, determinant = cross(part, part_dq), cross(part_q, part), cross(part_q, part_dq)
+    polynomial = whole * determinant - whole_q * a - whole_dq * b
+    bottom = determinant * x**power
+    terms = [(l, (polynomial.coeff_wrt(0, l), bottom)) for l in range(power + 1)]
+    return (a * x**2, bottom), (b * x**2, bottom), terms
 
 
-def _laurent(function: Any, order: int) -> dict[int, Any]:
+def _laurent(function: Quotient, order: int) -> dict[int, Any]:
     """A rational function of e^y, as the nonzero coefficients of the powers of y to y^order."""
-    length = order + 1 + 2 * function.denom.degree()  # the pole's order is at most that degree
-    top, bottom = (_taylor(side, length) for side in (function.numer, function.denom))
-    pole = next(i for i, coefficient in enumerate(bottom) if coefficient)
+    top, bottom = (
+        sum((fmpz_poly([0] * j + [int(c)]) for (_, j), c in side.terms()), fmpz_poly())
+        for side in function
+    )
+    common = top.gcd(bottom)
+    top, bottom = top // common, bottom // common
+    pole = next(i for i, c in enumerate(_taylor(bottom, bottom.degree() + 1)) if c)
     length = order + 1 + pole
-    divisor, inverse, known = fmpq_poly(bottom[pole:]), fmpq_poly([1 / bottom[pole]]), 1
+    divisor = fmpq_poly(_taylor(bottom, length + pole)[pole:])
+    inverse, known = fmpq_poly([1 / divisor[0]]), 1
     while known < length:  # Newton's iteration: FLINT's series would need its global cap changed
         known = min(2 * known, length)
         error = (divisor.truncate(known) * inverse).truncate(known)
         inverse = (inverse * (2 - error)).truncate(known)
-    series = (fmpq_poly(top[:length]) * inverse).truncate(length).coeffs()
+    series = (fmpq_poly(_taylor(top, length)) * inverse).truncate(length).coeffs()
     return {i - pole: coefficient for i, coefficient in enumerate(series) if coefficient}
 
 
 def _taylor(polynomial: Any, length: int) -> list[Any]:
     """The first coefficients in y of a polynomial in e^y."""
-    terms = [
-        (fmpz(j), fmpq(int(c.numerator), int(c.denominator))) for (j,), c in polynomial.terms()
-    ]
-    return [sum((c * j**n for j, c in terms), fmpq(0)) / fmpz.fac_ui(n) for n in range(length)]
+    coefficients = []
+    for n in range(length):
+        coefficients.append(fmpq(polynomial(1), fmpz.fac_ui(n)))
+        polynomial = polynomial.derivative() * fmpz_poly([0, 1])
+    return coefficients
