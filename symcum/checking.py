@@ -79,9 +79,10 @@ class Check(Result):
             "z": self.z.ravel(),
             "judged": ["yes" if cell else "no" for cell in counted.flat],
         }
-        return Table(columns, (*heading(self.simulation), *self._verdict(counted)))
+        return Table(columns, (*heading(self.simulation), *self._verdict()))
 
-    def _verdict(self, counted: NDArray[np.bool_]) -> list[str]:
+    def _verdict(self) -> list[str]:
+        counted = _counted(self.simulation, self.judged)
         if not counted.any():
             return ["nothing was judged: the replicates have no spread at any of these times"]
         worst = np.where(counted, abs(self.z), -1).argmax()
@@ -116,9 +117,7 @@ def check(
     False
     """
     _require_replicates(simulation)
-    level = arguments.real(level, "level")
-    if not 0 < level < 1:
-        raise InputError(f"level is a chance above 0 and below 1, such as 0.001, not {level:g}")
+    level = chance(level)
     claims, values = _claims(theory, parameters, simulation)
 
     generations = nearest_generations(simulation.times, simulation.population_size)
@@ -153,6 +152,13 @@ def check(
             follows_diffusion=is_noise(diffusion.cumulants - predicted),
         )
     return Check(simulation, values, level, holds, predicted, bias, judged, diagnosis)
+
+
+def chance(level: Any) -> float:
+    value = arguments.real(level, "level")
+    if not 0 < value < 1:
+        raise InputError(f"level is a chance above 0 and below 1, such as 0.001, not {value:g}")
+    return value
 
 
 def _counted(simulation: Simulation, judged: tuple[int, ...]) -> NDArray[np.bool_]:

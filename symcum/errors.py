@@ -1,7 +1,5 @@
 """The errors that symcum raises on purpose."""
 
-from flint import fmpz
-
 
 class SymcumError(Exception):
     """The base of every error that symcum raises on purpose."""
@@ -17,6 +15,8 @@ class ConvergenceError(SymcumError):
 
 def brief(value: object, width: int = 60) -> str:
     """A value as a message quotes it: on one line, and cut short if it is long."""
+    from flint import fmpz  # here, since workers and the command line's help start without it
+
     try:
         text = str(fmpz(value)) if type(value) is int else " ".join(repr(value).split())
     except (ValueError, RecursionError):  # Python refuses to print the longest integers

@@ -12,6 +12,7 @@ _EXTENSIONS = {
     "mathematica": (".m", ".wl"),
 }
 FORMATS = tuple(_EXTENSIONS)
+CODE = ("python", "c", "mathematica")  # for formulas alone
 
 
 def format_of(path: Path) -> str | None:

@@ -13,6 +13,7 @@ from symcum import limits, names
 from symcum.errors import InputError, brief
 from symcum.output import Formula, Formulas, Result
 from symcum.output.text import text_of
+from symcum.output.views import Typeset
 from symcum.parsing.bounded import BoundedRing
 from symcum.parsing.syntax import fault, parse
 from symcum.parsing.values import expression
@@ -113,7 +114,9 @@ def wright_fisher(
 
 def describe(model: Model) -> str:
     """The model in a line, for the heading of a result."""
-    return f"drift {text_of(model.drift)}, variance {text_of(model.variance)}"
+    note = Typeset(f"drift {text_of(model.drift)}, variance {text_of(model.variance)}")
+    note.words = {"Drift": model.drift, "variance": model.variance}
+    return note
 
 
 def constant(value: Any, what: str) -> sp.Expr:

@@ -7,8 +7,36 @@ from typing import Any
 
 import sympy as sp
 
+from symcum import limits
+from symcum.errors import InputError
 from symcum.exact import linear
 from symcum.polynomials import Polynomial, Ratio, Ring, symbols_of
+
+
+def best_approximant(
+    coefficients: Sequence[sp.Expr], variable: sp.Symbol, numerator: Any, denominator: Any
+) -> tuple[int, int, sp.Expr]:
+    """The degrees and the approximant. A degree that is None is the highest that exists."""
+    order = len(coefficients) - 1
+    top, bottom = (
+        None if degree is None else limits.whole(f"the {what}'s degree", degree, 0, limits.ORDER)
+        for what, degree in (("numerator", numerator), ("denominator", denominator))
+    )
+    spare = order - (top or 0) - (bottom or 0)
+    if spare < 0:
+        raise InputError(
+            f"a Padé approximant of those degrees needs a series of order {order - spare}, "
+            f"and this one has order {order}"
+        )
+    table = Approximants(coefficients, variable)
+    for free in range([0, spare, spare // 2][(top, bottom).count(None)], -1, -1):
+        degrees = free if top is None else top, free if bottom is None else bottom
+        if (found := table.find(*degrees)) is not None:
+            return *degrees, found
+    raise InputError(
+        f"this series has no [{degrees[0]}/{degrees[1]}] Padé approximant: no ratio of those "
+        "degrees agrees with it so far. Try other degrees, or none for the best diagonal one"
+    )
 
 
 def spacing(coefficients: Sequence[Any]) -> tuple[int, int]:

@@ -16,14 +16,17 @@ from symcum.errors import ConvergenceError
 from symcum.exact.pade import spacing
 
 _FEWEST, _MOST = 5, 50  # terms: more than the most would cost much and change little
-_STAYS = 0.1  # how far a true pole may move, relative to its distance from 0
+_STAYS = 0.15  # how far a true pole may move, relative to its distance from 0
 
 
-def nearest_stable_pole(coefficients: Sequence[sp.Rational]) -> float:
-    """The radius. It is infinite for a series that has ended, as a polynomial's does."""
+def nearest_stable_pole(coefficients: Sequence[sp.Rational], delay: int = 0) -> float:
+    """The radius. It is infinite for a series that has ended, as a polynomial's does.
+
+    Zeros up to the order `delay` are no sign of that.
+    """
     order = len(coefficients) - 1
     last = max((n for n, c in enumerate(coefficients) if c), default=0)
-    if order >= 2 * last + _FEWEST:
+    if order >= 2 * max(last, delay) + _FEWEST:
         return math.inf
     # The constant term says nothing of the singularities, and can hide the spacing of the others.
     first, step = spacing([0, *coefficients[1:]])

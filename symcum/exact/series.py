@@ -7,9 +7,9 @@ from typing import Any
 
 import sympy as sp
 
-from symcum import limits, names
+from symcum import names
 from symcum.errors import InputError
-from symcum.exact.pade import Approximants
+from symcum.exact.pade import best_approximant
 from symcum.exact.radius import nearest_stable_pole
 from symcum.model import Model, describe
 from symcum.output import Formula, Formulas, Result
@@ -53,30 +53,7 @@ class Series(Result):
         >>> sc.eigenvalue_series(sc.wright_fisher(beta=0), mode=2, order=4).pade()
         (71*alpha**2 + 700)/(alpha**2 + 700)
         """
-        given = {"numerator": numerator, "denominator": denominator}
-        top, bottom = (
-            None if degree is None else limits.whole(f"the {what}'s degree", degree, 0, self.order)
-            for what, degree in given.items()
-        )
-        spare = self.order - (top or 0) - (bottom or 0)
-        if spare < 0:
-            raise InputError(
-                f"a [{top}/{bottom}] Padé approximant needs a series of order "
-                f"{self.order - spare}, and this one has order {self.order}"
-            )
-        if top is None and bottom is None:
-            spare //= 2
-        approximants = Approximants(self.coefficients, self.parameter)
-        for free in range(spare, -1, -1):
-            degrees = free if top is None else top, free if bottom is None else bottom
-            if (found := approximants.find(*degrees)) is not None:
-                return found
-            if top is not None and bottom is not None:
-                break
-        raise InputError(
-            f"this series has no [{degrees[0]}/{degrees[1]}] Padé approximant: no ratio of those "
-            "degrees agrees with it so far. Try other degrees, or pade() for the best diagonal one"
-        )
+        return best_approximant(self.coefficients, self.parameter, numerator, denominator)[2]
 
     def radius(self, values: Any = None, /, **keywords: Any) -> float:
         """The radius of convergence, estimated from the poles of Padé approximants.
@@ -99,7 +76,9 @@ class Series(Result):
         numbers = [coefficient.xreplace(rule) for coefficient in self.coefficients]
         if not all(c.is_Rational for c in numbers):
             raise InputError(f"the coefficients divide by zero at this {names.listed(given)}")
-        return nearest_stable_pole(numbers)
+        # A component starts up to as many orders late as it is far from its mode.
+        delay = abs(self.component - self.mode) if self.component else 0
+        return nearest_stable_pole(numbers, delay)
 
     def _view(self) -> Formulas:
         if len(self.coefficients) != self.order + 1:

@@ -62,8 +62,9 @@ def terms(
         return parts
     parts.sort(key=lambda part: _term_key(part, variable))
     first = parts[0]
-    if variable is None and not _unknowns(first) and not parts[1].negative:
+    if not _unknowns(first) and not parts[1].negative:
         linear = all(len(found := _unknowns(x)) == 1 and found[0][1] == 1 for x in parts[1:])
+        linear = linear and all(_unknowns(x)[0][0] != variable for x in parts[1:])
         if linear and (index or first.negative or len(parts) > 2):
             return [*parts[1:], first]
     return parts

@@ -5,7 +5,7 @@ from html import escape
 from itertools import islice
 
 from symcum.output.cells import cell, figures
-from symcum.output.tex.document import lines
+from symcum.output.tex.document import lines, sections
 from symcum.output.views import Formulas, Table
 
 _LINES, _ROWS = 60, 60
@@ -14,12 +14,19 @@ _LINES, _ROWS = 60, 60
 def mathjax(formulas: Formulas) -> str | None:
     if not formulas.items:
         return None
-    rows = list(islice(lines(formulas), _LINES + 1))
-    if len(rows) > _LINES:
-        rows[-1] = r"&\quad \cdots \quad \text{(cut short: print and latex give all of it)}"
-    # The notes stand outside the mathematics, and must not open any.
-    notes = "".join(re.sub(r"[$\\<>]", " ", note) + ".\n" for note in formulas.notes)
-    return notes + "$$\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}$$"
+    pieces, room = [], _LINES
+    for section in sections(formulas):
+        # The notes stand outside the mathematics, and must not open any.
+        pieces += [re.sub(r"[$\\<>]", " ", note) + ".\n" for note in section.notes]
+        rows = list(islice(lines(section), room + 1))
+        room -= len(rows)
+        if room < 0:
+            rows[-1] = r"&\quad \cdots \quad \text{(cut short: print and latex give all of it)}"
+        if rows:
+            pieces.append("$$\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}$$\n")
+        if room < 0:
+            break
+    return "".join(pieces).rstrip()
 
 
 def html(table: Table) -> str:

@@ -66,7 +66,12 @@ def _joined(parts: list[Formulas | Table]) -> Formulas:
     lists = [part for part in parts if isinstance(part, Formulas)]
     if len(lists) < len(parts):
         raise InputError("tables cannot be joined in a list; give one result at a time")
-    items = [item for part in lists for item in part.items]
+    shared = tuple(note for note in lists[0].notes if all(note in part.notes for part in lists))
+    items: list[Formula] = []
+    for part in lists:
+        own = tuple(note for note in part.notes if note not in shared)
+        items += [replace(item, notes=own + item.notes) for item in part.items[:1]]
+        items += part.items[1:]
     uses = Counter(item.name for item in items)
     for place, item in enumerate(items):
         if uses[item.name] > 1:
@@ -76,7 +81,7 @@ def _joined(parts: list[Formulas | Table]) -> Formulas:
             )
     return Formulas(
         tuple(items),
-        tuple(dict.fromkeys(note for part in lists for note in part.notes)),
+        shared,
         tuple(dict.fromkeys(symbol for part in lists for symbol in part.arguments)),
     )
 

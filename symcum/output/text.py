@@ -80,12 +80,18 @@ def text_of(expression: sp.Basic) -> str:
 
 
 def render_text(shown: Formulas | Table) -> str:
-    lines = [f"# {' '.join(note.split())}" for note in shown.notes]
+    lines = _comments(shown.notes)
     if isinstance(shown, Table):
         lines += _aligned(shown)
     else:
-        lines += map(_formula, shown.items)
+        for formula in shown.items:
+            gap = [""] if formula.notes and lines else []
+            lines += [*gap, *_comments(formula.notes), _formula(formula)]
     return "".join(f"{line}\n" for line in lines)
+
+
+def _comments(notes: Iterable[str]) -> list[str]:
+    return [f"# {' '.join(note.split())}" for note in notes]
 
 
 def _formula(formula: Formula) -> str:

@@ -8,6 +8,12 @@ import sympy as sp
 from numpy.typing import NDArray
 
 
+class Typeset(str):
+    """A note that is plain text, and in a LaTeX document is its `words`, each with a formula."""
+
+    words: Mapping[str, sp.Expr]
+
+
 @dataclass(frozen=True)
 class Formula:
     """`label = value`, where the value is an expression or a matrix."""
@@ -17,6 +23,7 @@ class Formula:
     label: sp.Basic | None = None  # the left-hand side, where that is not Symbol(name)
     expansion: tuple[sp.Symbol, int] | None = None  # (x, n): set by powers of x, up to O(x^(n+1))
     labelled: bool = True  # a bare expression is printed with no left-hand side
+    notes: tuple[str, ...] = ()  # plain text that goes just before it
 
     @property
     def left(self) -> sp.Basic:
@@ -27,7 +34,7 @@ class Formula:
         if not self.value.is_Matrix:
             return [self]
         return [
-            Formula(f"{self.name}_{i}_{j}", entry)
+            Formula(f"{self.name}_{i}_{j}", entry, notes=self.notes if i == j == 1 else ())
             for i, row in enumerate(self.value.tolist(), 1)
             for j, entry in enumerate(row, 1)
         ]

@@ -26,6 +26,7 @@ KINDS = {
     "equations": "exact.dynamics.Equations",
     "diffusion_equation": "exact.diffusion.DiffusionEquation",
     "series": "exact.series.Series",
+    "pade": "exact.approximant.Approximant",
     "eigenvector": "exact.spectrum.Eigenvector",
     "trajectory": "exact.trajectory.Trajectory",
     "fixed_point": "exact.equilibrium.FixedPoint",

@@ -54,6 +54,11 @@ def as_factor(box: Box) -> Box:
     return replace(box, if_broken=("", r"\times "))
 
 
+def unmarked(box: Box) -> Box:
+    """A piece that starts with a sign of its own needs no other."""
+    return replace(box, if_broken=("", ""))
+
+
 def continued(pieces: Iterable[Box]) -> Box:
     """One long number or name. Where it breaks, the line ends in a backslash."""
     return row(replace(piece, if_broken=(r"\backslash", "")) for piece in pieces)
@@ -67,8 +72,10 @@ def fill(box: Box, width: float) -> list[str]:
     def place(box: Box, marks: tuple[str, str], depth: int) -> None:
         nonlocal used
         too_long = box.parts and box.width > width - 15
-        # A long term of the outermost sum starts a line, so that the eye can find it.
-        fresh = depth == 1 and used > width / 3 if too_long else used + box.width > width
+        if too_long:  # a long term starts a line, so that the eye can find it
+            fresh = used > 0 if depth == 1 else used > width * 2 / 3
+        else:
+            fresh = used + box.width > width
         if fresh and lines[-1]:
             lines[-1].append(marks[0])
             lines.append([marks[1]])

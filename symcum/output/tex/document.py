@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 import sympy as sp
@@ -11,7 +11,7 @@ from symcum.output.cells import cell, figures, is_text
 from symcum.output.tex import letters
 from symcum.output.tex.boxes import LINE, Box, attach, fill, row
 from symcum.output.tex.expressions import Setter
-from symcum.output.views import Formula, Formulas, Table
+from symcum.output.views import Formula, Formulas, Table, Typeset
 
 T = TypeVar("T", str, list[str])
 
@@ -25,13 +25,12 @@ def render_latex(shown: Formulas | Table, standalone: bool = False) -> str:
     """A fragment has its notes as comments, and a document prints them."""
     if standalone:
         return document(body(shown))
-    comments = (f"% {line}\n" for note in shown.notes for line in textwrap.wrap(_ascii(note), 98))
-    return "".join(comments) + _displays(shown)
+    return _displays(shown, _comment)
 
 
 def body(shown: Formulas | Table) -> str:
     """Notes and displays, to go inside `document`."""
-    return "".join(map(paragraph, shown.notes)) + _displays(shown)
+    return _displays(shown, paragraph)
 
 
 def document(content: str) -> str:
@@ -40,6 +39,12 @@ def document(content: str) -> str:
 
 
 def paragraph(text: str) -> str:
+    if isinstance(text, Typeset):
+        setter = Setter(sp.Tuple(*text.words.values()).atoms(sp.Symbol), LINE)
+        boxes = {word: setter.expression(x) for word, x in text.words.items()}
+        if all(box.width < LINE - 50 for box in boxes.values()):
+            phrases = ", ".join(f"{word}~${box.tex}$" for word, box in boxes.items())
+            return f"{{\\raggedright\\noindent\n{phrases}.\\par}}\n"
     words = (
         "\\allowbreak{}%\n".join(map(letters.escaped, _groups(word, 5 if len(word) > 25 else 25)))
         for word in text.split()
@@ -70,13 +75,28 @@ def lines(formulas: Formulas) -> Iterator[str]:
         yield from (rf"&\quad {line}" for line in filled[1:])
 
 
-def _displays(shown: Formulas | Table) -> str:
+def sections(formulas: Formulas) -> list[Formulas]:
+    """Split before each formula that has notes of its own."""
+    parts: list[tuple[list[Formula], tuple[str, ...]]] = [([], formulas.notes)]
+    for formula in formulas.items:
+        if formula.notes:
+            parts.append(([], formula.notes))
+        parts[-1][0].append(formula)
+    return [Formulas(tuple(items), notes) for items, notes in parts]
+
+
+def _displays(shown: Formulas | Table, note: Callable[[str], str]) -> str:
     if isinstance(shown, Table):
-        return "".join(_tabulars(shown))
-    return "".join(
-        "{\\allowdisplaybreaks\n\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}}\n"
-        for rows in _groups(list(lines(shown)), _DISPLAY_LINES)
-    )
+        return "".join([*map(note, shown.notes), *_tabulars(shown)])
+    pieces: list[str] = []
+    for section in sections(shown):
+        pieces += map(note, section.notes)
+        for rows in _groups(list(lines(section)), _DISPLAY_LINES):
+            aligned = " \\\\\n".join(rows)
+            pieces.append(
+                f"{{\\allowdisplaybreaks\n\\begin{{align*}}\n{aligned}\n\\end{{align*}}}}%\n"
+            )
+    return "".join(pieces)
 
 
 def _terms(formula: Formula, setter: Setter) -> list[Box]:
@@ -155,5 +175,6 @@ def _groups(items: T, size: int) -> list[T]:
     return [items[i : i + size] for i in range(0, len(items), size)]
 
 
-def _ascii(text: str) -> str:
-    return " ".join(text.split()).encode("ascii", "backslashreplace").decode()
+def _comment(text: str) -> str:
+    plain = " ".join(text.split()).encode("unicode_escape").decode()
+    return "".join(f"% {line}\n" for line in textwrap.wrap(plain, 98))

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from functools import lru_cache
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -11,7 +11,16 @@ from sympy.core.function import AppliedUndef
 from symcum.output import arrangement
 from symcum.output.arrangement import Power, Product
 from symcum.output.tex import letters
-from symcum.output.tex.boxes import SCRIPT, Box, as_factor, attach, bracketed, continued, row
+from symcum.output.tex.boxes import (
+    SCRIPT,
+    Box,
+    as_factor,
+    attach,
+    bracketed,
+    continued,
+    row,
+    unmarked,
+)
 
 _DIGITS = 45  # on one line of a long integer
 _OPERATOR = 12.5  # the width of a sign between terms
@@ -25,6 +34,7 @@ class Setter:
 
     def __init__(self, symbols: Iterable[sp.Symbol], room: float) -> None:
         self.room = room - 45  # for the signs and brackets around a piece
+        self._power = lru_cache(1000)(self._set_power)
         self._letters = {s: letters.symbol(s.name) for s in symbols}
         # k1 and k_1 would look alike, so where both occur they are set as they were typed.
         uses = Counter(letters.symbol(name).tex for name in {s.name for s in self._letters})
@@ -41,7 +51,7 @@ class Setter:
             sign = Box("- " if term.negative else "+ ", _OPERATOR)
             if not boxes:
                 sign = Box("-", 8) if term.negative else Box("", 0)
-            boxes.append(attach(sign, self._unsigned(term, variable)))
+            boxes.append(unmarked(attach(sign, self._unsigned(term, variable))))
         return boxes
 
     def expression(self, x: sp.Basic, variable: sp.Symbol | None = None) -> Box:
@@ -64,13 +74,15 @@ class Setter:
             return row([_fraction(top, bottom), *after])
         # Too wide for one bar. The short factors lead, and the long ones follow in brackets.
         short = [f for f in above if self._power(*f, variable).width < self.room / 4]
-        lead = self._factors([*short, *(f for f in beside if f[0] == variable)], variable)
-        long = self._factors([f for f in above if f not in short], variable)
+        leading = [*short, *(f for f in beside if f[0] == variable)]
+        trailing = [f for f in above if f not in short]
+        lead, long = self._factors(leading, variable), self._factors(trailing, variable)
         rest = [box for box, f in zip(after, beside, strict=True) if f[0] != variable]
         if max(bottom.width, row(lead).width) <= self.room:
             return row([_fraction(row(lead or [Box("1", 5)]), bottom), *long, *rest])
-        below = attach(Box(r"\Big/ \Bigl[", 14), bottom, Box(r"\Bigr]", 5))
-        return row([*([*lead, *long, *rest] or [Box("1", 5)]), below])
+        below = unmarked(attach(Box(r"\Big/ \Bigl[", 14), bottom, Box(r"\Bigr]", 5)))
+        numbers_first = sorted([*leading, *trailing], key=lambda f: not f[0].is_Number)
+        return row([*([*self._factors(numbers_first, variable), *rest] or [Box("1", 5)]), below])
 
     def _side(self, powers: Sequence[Power], variable: sp.Symbol | None) -> Box:
         """A numerator or a denominator. A lone sum needs no brackets there."""
@@ -83,13 +95,13 @@ class Setter:
         for base, exponent in powers:
             box = as_factor(self._power(base, exponent, variable))
             if boxes and box.tex[0].isdigit():
-                box = replace(attach(Box(r"\cdot ", 8), box), if_broken=("", ""))
-            elif boxes and "it{" in box.tex[:14] + boxes[-1].tex[:14]:
-                box = attach(Box(r"\,", 2), box)  # keeps names of several letters apart
+                box = unmarked(attach(Box(r"\cdot ", 8), box))
+            elif boxes and ("it{" in box.tex[:14] + boxes[-1].tex[:14] or box.tex[:3] == "{}_"):
+                box = attach(Box(r"\,", 2), box)  # keeps long names, and 1F1, apart
             boxes.append(box)
         return boxes
 
-    def _power(self, base: sp.Basic, exponent: sp.Basic, variable: sp.Symbol | None) -> Box:
+    def _set_power(self, base: sp.Basic, exponent: sp.Basic, variable: sp.Symbol | None) -> Box:
         compound = base.is_Add or base.is_Mul or base.is_Pow
         if compound or (base.is_Number and (base.is_extended_negative or not base.is_Integer)):
             box = bracketed(self.expression(base, variable))

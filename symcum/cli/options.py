@@ -1,0 +1,95 @@
+"""The options that several commands share."""
+
+from collections.abc import Callable
+from dataclasses import fields
+from functools import reduce, wraps
+from typing import Any
+
+import click
+
+from symcum.cli.destination import Destination
+from symcum.cli.recipe import Recipe
+from symcum.formats import FORMATS
+
+Function = Callable[..., Any]
+Decorator = Callable[[Function], Function]
+
+
+def option(*names: str, help: str, **settings: Any) -> Decorator:
+    """An option that shows its default. One with no type is read by symcum's own parser."""
+    if settings.get("type") is int:
+        settings.setdefault("metavar", "N")
+    return click.option(*names, help=help, show_default=True, **settings)
+
+
+def examples(*lines: str) -> str:
+    return "\b\nExamples:\n" + "".join(f"  symcum {line}\n" for line in lines)
+
+
+def together(*decorators: Decorator) -> Decorator:
+    return lambda function: reduce(lambda f, decorate: decorate(f), reversed(decorators), function)
+
+
+def _gathered(name: str, holder: type) -> Decorator:
+    """Pass the options that are the fields of a dataclass as the one argument `name`."""
+
+    def decorate(function: Function) -> Function:
+        @wraps(function)
+        def command(**given: Any) -> Any:
+            own = {f.name: given.pop(f.name) for f in fields(holder) if f.name in given}
+            return function(**given, **{name: holder(**own)})
+
+        return command
+
+    return decorate
+
+
+model = together(
+    option("--alpha", metavar="VALUE", help="Selection, N s. Symbolic unless given."),
+    option("--beta", metavar="VALUE", help="Mutation, N u. Symbolic unless given."),
+    option("--beta-back", metavar="VALUE", help="Back mutation, if it differs from beta."),
+    option("--dominance", metavar="VALUE", help="Dominance h, if it is not 1/2."),
+    option("--relative-size", metavar="VALUE", help="The population's size over N, if not 1."),
+    option("--drift", metavar="TEXT", help="A model of your own: the mean change of p."),
+    option("--variance", metavar="TEXT", help="The variance of that change, if not p(1-p)."),
+    option("--set", "settings", metavar="NAME=VALUE", multiple=True, help="A parameter's value."),
+    _gathered("recipe", Recipe),
+)
+output = together(
+    option("--format", type=click.Choice(FORMATS), help="By default, that of -o, or else text."),
+    option("--standalone", is_flag=True, help="LaTeX as a whole document."),
+    option("-o", "--output", metavar="FILE", help="Write here, and not to standard output."),
+    _gathered("destination", Destination),
+)
+plot = option("--plot", metavar="FILE", help="Also draw the result, as PNG, PDF or SVG.")
+at = option(
+    "--at",
+    metavar="NAME=LIST",
+    multiple=True,
+    help="Give numbers at these values, a,b,c or start:stop:count. Several make a grid.",
+)
+cumulants = option("--cumulants", type=int, default=2, help="How many to give, from k1.")
+truncation = option("--truncation", type=int, help="The paper's method: set those above N to 0.")
+basis = option(
+    "--basis",
+    type=click.Choice(["cumulants", "moments"]),
+    default="cumulants",
+    help="What the equations are written in, and truncated in.",
+)
+history = together(
+    option("--times", metavar="LIST", required=True, help="a,b,c or start:stop:count."),
+    option(
+        "--initial",
+        metavar="VALUE",
+        default="0",
+        help="A frequency; a mixture over loci, as 0:0.7,1:0.3; or, for solve, stationary.",
+    ),
+    option(
+        "--epoch",
+        "epochs",
+        metavar="DURATION[:NAME=VALUE,...]",
+        multiple=True,
+        help="A duration, and what differs in it from the model. The last may be inf.",
+    ),
+    cumulants,
+)
