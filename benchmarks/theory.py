@@ -39,6 +39,13 @@ TABLES = {
 }
 
 
+def _summed(value):
+    """Outer sums first: given an inner one with a symbolic limit, `doit` does not finish."""
+    while ready := [s for s in value.atoms(sp.Sum) if s.limits[0][2].is_Integer]:
+        value = value.xreplace({s: s.doit(deep=False) for s in ready})
+    return value
+
+
 def plain_identities():
     """Every identity by `Sum.doit`, yielding each limit as it is reached."""
     claims = []
@@ -53,7 +60,7 @@ def plain_identities():
         for difference, indices in claims:
             for case in product(range(1, limit + 1), repeat=len(indices)):
                 if max(case) == limit:
-                    value = difference.subs(dict(zip(indices, case, strict=True))).doit()
+                    value = _summed(difference.subs(dict(zip(indices, case, strict=True))))
                     assert sp.expand(value) == 0
         yield limit
 

@@ -48,7 +48,7 @@ class Proof(Result):
 
     def _view(self) -> Formulas:
         claim = self.identity._view()
-        notes, items = [*claim.notes], list[Formula]()
+        notes, items = [*claim.notes, "Here g(p, y) = log(1 + p(e^y - 1))"], list[Formula]()
         for step in map(Step._view, self.steps):
             items += [Formula(f"step_{len(items) + 1}", e.value, e.label) for e in step.items]
             notes += [f"Equation {len(items)}. {step.notes[0]}" if step.items else step.notes[0]]
@@ -136,7 +136,7 @@ def _tied(argument: Argument) -> Step:
         return bool(sp.expand(argument.row(functions[side], row) - total) == 0)
 
     holds = all(agrees(row, side) for row in range(1, _TIED_ROWS + 1) for side in (0, 1))
-    claim = f"For {argument.rows} up to {_TIED_ROWS}, its sides expand to those of {argument.text}"
+    claim = f"For {argument.rows} up to {_TIED_ROWS}, its sides expand to its statement's"
     return Step(claim, None, holds)
 
 
