@@ -1,0 +1,31 @@
+"""A figure's data: the rows of its CSV file, from which alone it is drawn."""
+
+import csv
+import io
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Rows: TypeAlias = list[dict[str, Any]]
+
+
+def rows_of(**columns: Any) -> Rows:
+    """Rows from columns, where a single value stands for a whole column of it."""
+    arrays = np.broadcast_arrays(*map(np.atleast_1d, columns.values()))
+    lists = (array.tolist() for array in arrays)
+    return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
+
+
+def select(rows: Rows, **values: Any) -> dict[str, NDArray[Any]]:
+    """The columns of the rows that have these values."""
+    chosen = [row for row in rows if all(row[name] == value for name, value in values.items())]
+    return {name: np.array([row[name] for row in chosen]) for name in rows[0]}
+
+
+def as_csv(rows: Rows) -> str:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()

@@ -1,0 +1,72 @@
+"""How the figures' simulations are run."""
+
+import sys
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+import symcum as sc
+from symcum import limits
+from symcum.errors import InputError, brief
+
+DEFAULT_SEED = 2001
+_QUICK = 10  # times fewer replicates
+
+
+@dataclass(frozen=True)
+class Settings:
+    seed: int
+    workers: int
+    quick: bool
+
+    @classmethod
+    def checked(cls, seed: Any, workers: Any, quick: Any) -> "Settings":
+        seed = DEFAULT_SEED if seed is None else seed
+        whole = isinstance(seed, Integral) and not isinstance(seed, bool)
+        if not whole or not 0 <= int(seed) < 2**limits.SEED_BITS:
+            raise InputError(
+                f"seed must be an integer from 0 to 2^{limits.SEED_BITS} - 1, not {brief(seed)}"
+            )
+        return cls(int(seed), limits.whole("workers", workers, 1, limits.WORKERS), bool(quick))
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        """All that the output depends on. The number of workers changes no number."""
+        return {"version": sc.__version__, "seed": self.seed, "quick": self.quick}
+
+    def replicates(self, full: int) -> int:
+        return max(full // _QUICK, 1) if self.quick else full
+
+    def simulate(
+        self,
+        alpha: float,
+        beta: float,
+        times: Any,
+        *,
+        population_size: int,
+        loci: int,
+        replicates: int,
+        initial: int = 0,
+    ) -> Any:
+        """The paper's population, with free recombination and a random stream of its own."""
+        replicates = self.replicates(replicates)
+        run = f"alpha = {alpha}, beta = {beta}, N = {population_size}, L = {loci}, from {initial}"
+        say(f"  {replicates} x ({run})")
+        stream = np.random.SeedSequence(self.seed, spawn_key=tuple(run.encode()))
+        return sc.simulate(
+            sc.wright_fisher(alpha, beta),
+            times,
+            population_size=population_size,
+            loci=loci,
+            replicates=replicates,
+            initial=initial,
+            seed=int(stream.generate_state(1, np.uint64)[0]),
+            workers=self.workers,
+        )
+
+
+def say(message: str) -> None:
+    if sys.stderr is not None:
+        print(message, file=sys.stderr, flush=True)
