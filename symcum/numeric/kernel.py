@@ -145,7 +145,7 @@ def _fields(result: Any) -> list[str]:
         name
         for name in public
         for leaf in leaves(getattr(result, name))
-        if isinstance(leaf, sp.Basic) or hasattr(leaf, "expr")
+        if (isinstance(leaf, sp.Basic) and not leaf.is_Symbol) or hasattr(leaf, "expr")
     ]
     return formulas or public
 

@@ -8,6 +8,7 @@ the processor has reported one, so they cost nothing where they do not happen.
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -147,7 +148,7 @@ class Arithmetic:
         Term k takes part in 2k + 1 roundings, has its own, and has k times the error of x.
         """
         degree, same_signs = len(coefficients) - 1, all(c >= 0 for c in coefficients)
-        bound = majorant(np.abs(np.array(coefficients)) * np.arange(1, degree + 2))
+        bound = cache(lambda: majorant(np.abs(coefficients) * np.arange(1, degree + 2)))
         # NumPy takes an array of no dimensions sooner than it does a scalar.
         signed = [np.array(c) for c in coefficients]
 
@@ -160,7 +161,7 @@ class Arithmetic:
                 value[np.broadcast_to(x.doubt != 0, value.shape)] = np.nan
             if x.nonnegative and same_signs:
                 return Estimate(value, degree * (x.rounding + 2) + 1, None, True)
-            weighted = [(k, size * (x.rounding + 2)) for k, size in bound]
+            weighted = [(k, size * (x.rounding + 2)) for k, size in bound()]
             error = sparse_horner(weighted, x.size_to)
             return self.with_error(value, error)
 

@@ -47,14 +47,15 @@ class Floats:
         self.program, self.arithmetic = program, arithmetic
         order = program.leading_to(program.outputs, known)
         last_use = {operand: place for place in order for operand in program.steps[place].operands}
+        last_use |= dict.fromkeys(program.outputs, -1)  # they are kept to the end
         with np.errstate(all="ignore"):
             self.known = {place: self._rounded(ball) for place, ball in known.items()}
             self.plan = []
             for place in order:
                 step = program.steps[place]
-                spent = {x for x in step.operands if last_use[x] == place} - set(program.outputs)
+                spent = {x for x in step.operands if last_use[x] == place}
                 # A product may overwrite an operand that the program made and is done with.
-                own = [x for x in spent - known.keys() if program.steps[x].operation != "argument"]
+                own = [x for x in spent if x not in known and program.steps[x].operands]
                 spare = max(own) if own and step.operation == "product" else None
                 self.plan.append((place, step, self._operation(step), spent, spare))
 
