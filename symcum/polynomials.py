@@ -5,7 +5,7 @@ from functools import cmp_to_key, reduce
 from typing import Any, TypeAlias
 
 import sympy as sp
-from flint import fmpq, fmpz_mpoly_ctx, fmpz_poly
+from flint import fmpq, fmpq_mpoly_ctx, fmpz_mpoly_ctx, fmpz_poly
 
 from symcum.errors import InputError, brief
 from symcum.names import alphabetical
@@ -36,6 +36,17 @@ def total(terms: Iterable[sp.Expr]) -> sp.Expr:
     ordered = sorted(terms, key=_SYMPY_ORDER)
     ordered.sort(key=lambda term: not term.is_Number)
     return sp.Add._from_args(ordered, is_commutative=True)
+
+
+def factorised(polynomial: Polynomial) -> tuple[Any, list[tuple[Polynomial, int]]]:
+    """The content, and the irreducible factors with their exponents."""
+    if isinstance(polynomial, fmpz_poly):
+        return polynomial.factor()  # type: ignore[no-any-return]
+    # In python-flint 0.9, fmpz_mpoly.factor overflows as it sorts factors with large coefficients.
+    context = polynomial.context()
+    rational = fmpq_mpoly_ctx.get(context.names(), "lex").from_dict(polynomial.to_dict())
+    content, factors = rational.factor()
+    return content.p, [(context.from_dict({m: c.p for m, c in f.terms()}), n) for f, n in factors]
 
 
 class Ring:
@@ -127,7 +138,7 @@ class Ring:
     def quotient(self, top: Polynomial, bottom: Polynomial) -> sp.Expr:
         """`top / bottom` in lowest terms, with the denominator factored."""
         top, bottom = self.reduced(top, bottom)
-        content, factors = bottom.factor()
+        content, factors = factorised(bottom)
         return self.product(top, fmpq(1, content), [(factor, -n) for factor, n in factors])
 
     def product(
@@ -137,10 +148,10 @@ class Ring:
         if top.is_zero():
             return sp.S.Zero
         if len(top) <= _WORTH_FACTORING and top.total_degree() <= _WORTH_FACTORING:
-            content, own = top.factor()
+            content, own = factorised(top)
         else:
             common = top.term_content()
-            content, own = common.factor()
+            content, own = factorised(common)
             own = [*own, (top / common, 1)]
         scale = scale * content
         powers = []
@@ -156,7 +167,7 @@ class Ring:
 def _reads_negative(factor: Polynomial) -> bool:
     """Whether its negative is the one to write: 1 - 2p and 4 beta + k - 1, not their negatives."""
     signs = [1 if coefficient > 0 else -1 for coefficient in factor.coeffs()]
-    if sum(map(bool, factor.degrees())) > 1 and sum(signs):
+    if sum(1 for degree in factor.degrees() if degree) > 1 and sum(signs):
         return sum(signs) < 0
     degrees = [sum(powers) for powers in factor.monoms()]
     return signs[degrees.index(min(degrees))] < 0

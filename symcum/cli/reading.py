@@ -70,6 +70,6 @@ def initial(text: str) -> Any:
     pairs = [part.split(":") for part in text.strip("{} ").split(",")]
     if any(len(pair) != 2 for pair in pairs) or len(dict(pairs)) < len(pairs):
         raise InputError(
-            f"a mixture gives each frequency once, with its share, as 0:0.7,1:0.3; not {brief(text)}"
+            f"a mixture gives each frequency once with its share, as 0:0.7,1:0.3; not {brief(text)}"
         )
     return dict(pairs)

@@ -35,7 +35,11 @@ class Recipe:
         if twice := given.keys() & values.keys():
             raise InputError(f"{min(twice)} is given twice, by its option and by --set")
         changed = {k.replace("-", "_"): v for k, v in assignments(changes, "--epoch").items()}
-        own = replace(self, **{k: changed.pop(k) for k in ("drift", "variance") if k in changed})
+        own = replace(
+            self,
+            drift=changed.pop("drift", self.drift),
+            variance=changed.pop("variance", self.variance),
+        )
         for name, value in changed.items():
             (given if name in _WRIGHT_FISHER and name not in values else values)[name] = value
         if own.variance is not None and "relative_size" in given:

@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 from flint import fmpq
 
-from symcum import limits
+from symcum import limits, progress
 from symcum.model import p
 from symcum.polynomials import total
 
@@ -28,7 +28,9 @@ def m_row(l: int) -> Row:
 
 
 def _row(rows: dict[int, Row], wanted: int, rule: Callable[[int, int, Any, Any], Any]) -> Row:
-    for i in range(len(rows), wanted + 1):
+    if wanted in rows:
+        return rows[wanted]
+    for i in progress.track(range(len(rows), wanted + 1), "Coefficients"):
         last = (*rows[i - 1], fmpq(0))
         rows[i] = (fmpq(0), *(rule(i, j, last[j], last[j - 1]) for j in range(1, i + 1)))
     return rows[wanted]

@@ -16,7 +16,7 @@ from flint import fmpq
 from flint.utils.flint_exceptions import DomainError
 
 from symcum.exact import exponents
-from symcum.polynomials import Polynomial, Ring
+from symcum.polynomials import Polynomial, Ring, factorised
 
 _SMALL = 8  # the degree up to which `reduced` factors a numerator, so that it can cancel later
 # FLINT multiplies by a polynomial of degree 5 up to ten times as fast as by one of degree 6. So
@@ -124,7 +124,7 @@ class FactoredField:
         """The same value, as a number times powers of known factors alone."""
         scale, powers = value.scale, value.powers
         for polynomial in value.rest:
-            content, factors = polynomial.factor()
+            content, factors = factorised(polynomial)
             scale *= content
             for factor, exponent in factors:
                 place = self._places.setdefault(str(factor), len(self._factors))

@@ -63,7 +63,7 @@ class Approximants:
             return sp.S.Zero if reach < 0 else None
         top, bottom = (numerator - self._first) // self._step, denominator // self._step
         # Where the equations are singular, the approximant, if any, is one of lower degrees.
-        while (q := self._denominator(top, bottom)) is None:
+        while not (q := self._denominator(top, bottom)):
             top, bottom = top - 1, bottom - 1
         c, scale = self._cleared(range(reach + 1))
 
@@ -80,7 +80,7 @@ class Approximants:
             self._joined([entry / shared for entry in q], 0),
         )
 
-    def _denominator(self, top: int, bottom: int) -> list[Polynomial] | None:
+    def _denominator(self, top: int, bottom: int) -> list[Polynomial]:
         """The q_j, up to a factor: the sum of q_j c_(n-j) is 0 for top < n <= top + bottom."""
         if not bottom:
             return [self._one]
@@ -89,7 +89,7 @@ class Approximants:
         ]
         solution = linear.solve([row[:-1] for row in rows], [[-row[-1]] for row in rows])
         if solution is None:
-            return None
+            return []
         q = [solution[1], *(row[0] for row in reversed(solution[0]))]
         shared = reduce(lambda a, b: a.gcd(b), q)
         return [entry / shared for entry in q]

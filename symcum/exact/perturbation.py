@@ -86,7 +86,8 @@ class Mode:
         matters: Callable[[int], bool],
     ) -> None:
         """(lambda_0 - A_0) v_k = the sum over j >= 1 of (A_j - lambda_j) v_(k-j), off the mode."""
-        k, terms = len(vector), []
+        k = len(vector)
+        terms: list[tuple[int, Element]] = []
         for j in range(1, k + 1):
             if j in self.basis.rise:
                 terms += image(j, k - j).items()

@@ -1,7 +1,7 @@
 """`identities`, and the machinery that decides each step of their proofs."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import MappingProxyType
 
 import sympy as sp
@@ -47,14 +47,17 @@ class Proof(Result):
         return self.holds
 
     def _view(self) -> Formulas:
-        claim = self.identity._view()
-        notes, items = [*claim.notes, "Here g(p, y) = log(1 + p(e^y - 1))"], list[Formula]()
+        items: list[Formula] = []
+        notes: tuple[str, ...] = ()
         for step in map(Step._view, self.steps):
-            items += [Formula(f"step_{len(items) + 1}", e.value, e.label) for e in step.items]
-            notes += [f"Equation {len(items)}. {step.notes[0]}" if step.items else step.notes[0]]
+            notes += step.notes
+            for item in step.items:
+                items.append(replace(item, name=f"step_{len(items) + 1}", notes=notes))
+                notes = ()
         outcome = "is proved for all indices from 1" if self.holds else "is NOT proved"
-        notes += [f"Equation {len(items) + 1}, the identity, {outcome}"]
-        return Formulas((*items, *claim.items), tuple(notes))
+        claim = self.identity._view()
+        items.append(replace(claim.items[0], notes=(*notes, f"So the identity {outcome}")))
+        return Formulas(tuple(items), claim.notes)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

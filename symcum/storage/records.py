@@ -101,7 +101,7 @@ def _from_record(record: Any) -> Any:
         case {"kind": str(kind), **given} if kind in KINDS:
             cls, types = _declared(kind)
             if unmatched := given.keys() ^ {name.lstrip("_") for name in types}:
-                name = min(unmatched)
+                name = min(map(str, unmatched))
                 problem = "has an unknown field" if name in given else "lacks the field"
                 raise InputError(f"it is damaged: the {kind} {problem} {brief(name)}")
             return cls(**{n: _field(kind, n.lstrip("_"), types[n], given) for n in types})

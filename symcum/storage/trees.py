@@ -15,7 +15,7 @@ from symcum.output.cells import cell
 
 _CONSTANTS = {"I": sp.I, "E": sp.E, "Pi": sp.pi, "Infinity": sp.oo, "NegativeInfinity": -sp.oo}
 _CONSTANT_NAMES = {value: name for name, value in _CONSTANTS.items()}
-_UNARY = "exp log sin cos tan sinh cosh tanh coth gamma factorial erf erfi Abs"
+_UNARY = "exp log sin cos tan atan sinh cosh tanh coth gamma factorial erf erfi Abs"
 _ARITY = dict.fromkeys(_UNARY.split(), 1) | {"Pow": 2, "binomial": 2, "KroneckerDelta": 2}
 _BINDERS = ("Sum", "Integral", "Derivative")  # [head, body, [variable, ...], ...]
 _RATIONAL = re.compile(r"(-?[0-9]+)(?:/([0-9]+))?")

@@ -1,0 +1,241 @@
+"""The command line, as a user meets it."""
+
+import io
+import os
+import shlex
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import symcum as sc
+from symcum.cli import main, program
+
+COMMAND = [sys.executable, "-m", "symcum"]
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run_line(line, status=0):
+        with pytest.raises(SystemExit) as stop:
+            main(shlex.split(line))
+        printed = capsys.readouterr()
+        assert stop.value.code == status, printed.err
+        return printed
+
+    return run_line
+
+
+def numbers(printed):
+    return np.loadtxt(io.StringIO(printed.out), delimiter=",", skiprows=1, ndmin=2)
+
+
+def test_a_bare_series(run):
+    printed = run("series")
+    assert "+ 2*alpha**2*beta/((1 + 2*beta)*(3 + 4*beta))" in printed.out
+    assert printed.err == ""
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("series --mode k --order 2", lambda: sc.eigenvalue_series(sc.wright_fisher(), "k", 2)),
+        (
+            "series --drift '-p + e p(1-p) + u' --parameter e --set u=1/10 --variance 2p",
+            lambda: sc.eigenvalue_series(sc.Model("-p + e p(1-p) + .1", "2p"), 1, 4, parameter="e"),
+        ),
+        (
+            "series --of left --mode 2 --order 1 --components 2 --beta-back nu",
+            lambda: sc.eigenvector_series(sc.wright_fisher(beta_back="nu"), 2, 1, 2, side="left"),
+        ),
+        (
+            "series --of trajectory --cumulant 2 --order 1 --initial 0:0.7,1:0.3",
+            lambda: sc.trajectory_series(sc.wright_fisher(), 2, 1, initial={0: 0.7, 1: 0.3}),
+        ),
+        (
+            "equations -n 3 --basis moments --alpha -1e3",
+            lambda: sc.equations(sc.wright_fisher(-1000), 3, basis="moments"),
+        ),
+        ("equations --pde --drift -p", lambda: sc.diffusion_equation(sc.Model("-p"))),
+        ("fixed-point --truncation 4", lambda: sc.fixed_point(sc.wright_fisher(), truncation=4)),
+        (
+            "adiabatic --truncation 4 --small none",
+            lambda: sc.adiabatic(sc.wright_fisher(), truncation=4, small=None),
+        ),
+        ("identities '-K(n,1) = -1' --limit 9", lambda: sc.Identity("-K(n,1) = -1").check(9)),
+        ("identities k_recursion --prove", lambda: sc.identities["k_recursion"].prove()),
+        (
+            "eigenvalues --alpha -5 --beta 1 -n 2",
+            lambda: sc.eigenvalues(sc.wright_fisher(-5, 1), 2),
+        ),
+        (
+            "solve --alpha 5 --beta 0.1 --initial stationary --times 0:0.3:4 "
+            "--epoch 0.1:relative-size=0.05,alpha=-1 --epoch inf",
+            lambda: sc.solve(
+                [
+                    (0.1, sc.wright_fisher(-1, 0.1, relative_size=0.05)),
+                    (np.inf, sc.wright_fisher(5, 0.1)),
+                ],
+                [0, 0.1, 0.2, 0.3],
+                initial=sc.wright_fisher(5, 0.1),
+            ),
+        ),
+        (
+            "solve --drift 's p(1-p)' --set s=1 --initial .5 --times 2 --epoch 1 --epoch 1:s=2 "
+            "--epoch 1:drift=-p",
+            lambda: sc.solve(
+                [(1, sc.Model("p(1-p)")), (1, sc.Model("2p(1-p)")), (1, sc.Model("-p"))],
+                2,
+                initial=0.5,
+            ),
+        ),
+        (
+            "simulate --alpha 1 --beta 1 -N 20 -L 5 --times 1,0 --seed 0 --recombination 0",
+            lambda: sc.simulate(
+                sc.wright_fisher(1, 1), [1, 0], population_size=20, loci=5, seed=0, recombination=0
+            ),
+        ),
+    ],
+)
+def test_a_command_is_its_library_call(run, line, expected):
+    assert run(f"{line} -o result.json").out == ""
+    assert sc.load("result.json") == expected()
+
+
+def test_coefficients_and_the_matrix(run):
+    assert "K3 = p - 3*p**2 + 2*p**3\n" in run("coefficients -n 3").out
+    assert "p**3 = K1 - 3*K2/2 + K3/2\n" in run("coefficients -n 3").out
+    assert "M = [[2*beta, -alpha],\n     [0, 1 + 4*beta]]" in run("equations -n 2 --matrix").out
+
+
+def test_evaluate_a_saved_series(run):
+    run("series --order 2 -o rate.json")
+    table = numbers(run("evaluate rate.json --at alpha=1,2 --at β=1 --format csv"))
+    assert table == pytest.approx(np.array([[1, 1, 2 + 2 / 21], [2, 1, 2 + 8 / 21]]))
+    assert r"\lambda_{1}" in run("evaluate rate.json --format latex").out
+    assert "--at beta=" in run("evaluate rate.json --at alpha=1", 2).err
+
+
+def test_a_point_beyond_the_radius_is_warned_of(run, tmp_path):
+    assert run("series --beta 0.01 --at alpha=3").err == ""
+    assert "--pade" in run("series --at beta=1,0.01 --at alpha=-4,0").err
+    printed = run("series --order 20 --beta 0.1 --pade --at alpha=0:8:9 --plot a.png --format csv")
+    assert printed.err == ""
+    true = sc.eigenvalues(sc.wright_fisher(8, 0.1), 1).values[0]
+    assert numbers(printed)[-1] == pytest.approx([8, true], rel=0.02)
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_false_claim_exits_with_one(run):
+    assert "False at n = 3" in run("identities 'K(n,2) = 1 - n'", 1).out
+    assert run("identities --limit 3").out.count("Holds in") == len(sc.identities)
+
+
+def test_check_passes_and_fails(run):
+    line = "check --alpha 2 --beta 0.1 -N 50 -L 400 --times 1 --seed 1 --method frequency"
+    assert "the theory holds" in run(line).out
+    run("solve --alpha 3 --beta 0.1 --times 1 -o wrong.json")
+    assert "rejected" in run(f"{line} --theory wrong.json --format csv", 1).err
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("series --order -1", "order must be from 0"),
+        ("series --order 2.5", "not a valid integer"),
+        ("series --mode 0", "mode must be from 1"),
+        ("series --beta 0,1", "write 0.1"),
+        ("series --alpha 2", "--at alpha=2"),
+        ("series --drift 'sp(1-p)'", "ambiguous"),
+        ("series --set Beta=1", "alpha, beta"),
+        ("series --set beta", "NAME=VALUE"),
+        ("series --beta 1 --set beta=2", "twice"),
+        ("series --drift 'alpha p' --dominance 1", "no parameter 'dominance'"),
+        ("series --of trajectory --pade", "--of eigenvalue"),
+        ("series --standalone", "LaTeX"),
+        ("series --beta 1 --at alpha=0:1:0.1", "count"),
+        ("series --beta 1 --at alpha=0:1", "start:stop:count"),
+        ("series --beta 1 --at alpha=1 --at gamma=1", "no parameter 'gamma'"),
+        ("series --beta 1 --at alpha=1 --format c", "table"),
+        ("series --beta 1 --plot no/folder.png", "cannot write"),
+        ("equations --pde -n 3", "takes no -n"),
+        ("identities 'n = n' --prove", "only the paper's"),
+        ("identities --limt 3", "No such option"),
+        ("identities evolutoin", "evolution"),
+        ("fixed-point --beta 0", "start"),
+        ("solve --times 1", "--alpha ... --beta ..."),
+        ("solve --alpha 1 --beta 1 --times -1", "negative"),
+        ("solve --alpha 1 --beta 1 --times 2 --epoch 1", "past the end"),
+        ("solve --alpha 1 --beta 1 --times 1 --epoch 1:size=2", "no parameter 'size'"),
+        ("solve --alpha 1 --beta 1 --times 1 --initial 0:1:2", "mixture"),
+        ("check --alpha 1 --beta 1 -N 9 -L 9 --times 1 --replicates 1", "2 or more"),
+        ("evaluate missing.json", "cannot read"),
+        ("no-such-command", "No such command"),
+    ],
+)
+def test_bad_input_names_the_cause_and_loses_nothing(run, tmp_path, line, cause):
+    (tmp_path / "kept.txt").write_text("earlier")
+    printed = run(f"{line} -o kept.txt", 2)
+    assert cause in printed.err
+    assert printed.out == ""
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+def test_an_unknown_extension_asks_for_the_format(run):
+    assert "--format" in run("series -o rate.pdf", 2).err
+
+
+@pytest.mark.parametrize("name", program.commands)
+def test_help_has_examples(run, name):
+    assert f"symcum {name}" in run(f"{name} --help").out.partition("Examples:")[2]
+
+
+def test_help_loads_no_heavy_library():
+    imports = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "symcum", "series", "--help"],
+        capture_output=True,
+        text=True,
+        check=True,
+    ).stderr
+    loaded = {line.split("|")[-1].strip() for line in imports.splitlines()}
+    assert "click" in loaded
+    assert not loaded & {"sympy", "numpy", "scipy", "matplotlib", "flint", "rich"}
+
+
+def test_a_closed_pipe_is_quiet():
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([*COMMAND, "series", "--order", "40"], **pipes) as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""
+    assert process.returncode == 0
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it needs a pseudo-terminal")
+def test_a_long_run_shows_progress_on_a_terminal_and_stops_on_ctrl_c(tmp_path):
+    screen, terminal = os.openpty()
+    (tmp_path / "kept.txt").write_text("earlier")
+    with subprocess.Popen(
+        [*COMMAND, "series", "--order", "500", "-o", tmp_path / "kept.txt"],
+        stderr=terminal,
+        env={**os.environ, "TERM": "xterm"},
+        # A test run in the background would pass on its own deafness to Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    ) as process:
+        os.close(terminal)
+        try:
+            shown = b""
+            while b"Series to order 500" not in shown:
+                shown += os.read(screen, 4096)
+            process.send_signal(signal.SIGINT)
+            while b"interrupted" not in shown:
+                shown += os.read(screen, 4096)
+            assert process.wait(60) == 130
+        finally:
+            process.kill()
+            os.close(screen)
+    assert b"Traceback" not in shown
+    assert (tmp_path / "kept.txt").read_text() == "earlier"

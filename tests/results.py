@@ -1,0 +1,48 @@
+"""One small result of each kind that can be saved."""
+
+from functools import cache
+
+import numpy as np
+import sympy as sp
+
+import symcum as sc
+from symcum.exact.approximant import approximant
+from symcum.exact.triangle import triangle
+from symcum.numeric.values import evaluated
+
+
+@cache
+def one_of_each():
+    paper, numeric = sc.wright_fisher(), sc.wright_fisher(2, 0.1)
+    own = sc.wright_fisher(beta=sp.Symbol("u", positive=True))
+    series = sc.eigenvalue_series(paper, 1, 4)
+    proof = sc.identities["k_recursion"].prove()
+    epochs = [(0.5, paper), (np.inf, sc.wright_fisher(relative_size=2))]
+    run = sc.simulate(numeric, [0, 1], population_size=20, loci=10, replicates=3, seed=2**100)
+    values = {"alpha": [1, 2], "beta": 0.1}
+    return {
+        "model": own,
+        "coefficients": triangle(3),
+        "equations": sc.equations(own, 3),
+        "diffusion_equation": sc.diffusion_equation(paper),
+        "series": series,
+        "pade": approximant(series, None, None),
+        "eigenvector": sc.eigenvector_series(paper, 2, 1, 2, side="left"),
+        "trajectory": sc.trajectory_series(paper, 1, 1, initial={0: 0.7, 1: 0.3}),
+        "fixed_point": sc.fixed_point(paper),
+        "slow_mode": sc.adiabatic(paper),
+        "identity": sc.Identity("K(n,2) = 1 - 2^(n-1)"),
+        "theorem": sc.identities["evolution"],
+        "verdict": sc.Identity("K(n,l) = M(n,l)").check(),
+        "proof": proof,
+        "step": proof.steps[0],
+        "values": evaluated(series, {"alpha": np.array([1.0, 2.0]), "beta": np.array([0.5])}),
+        "solution": sc.solve(epochs, [1, np.inf], initial=paper, sample_size=2, parameters=values),
+        "spectrum": sc.eigenvalues(sc.wright_fisher(5, 0.01), 3, digits=20, truncation=6),
+        "simulation": run,
+        "check": sc.check(run),
+        "expression": sc.fixed_point(sc.wright_fisher(dominance=0)).cumulants[0],
+        "equality": sc.diffusion_equation(paper).forward,
+        "matrix": sc.equations(paper, 2).matrix,
+        "list": (series, sc.eigenvalue_series(paper, "k", 0)),
+    }

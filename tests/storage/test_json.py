@@ -1,0 +1,184 @@
+"""Saving and loading."""
+
+import copy
+import json
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import symcum as sc
+from symcum.storage import records
+from tests.results import one_of_each
+
+# Files written by released versions. They are never edited: every later version must load them.
+RELEASED = sorted((Path(__file__).parent / "version1").glob("*.json"))
+KINDS = [*records.KINDS, "expression", "equality", "matrix", "list"]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_kind_loads_back_equal_and_pickles(kind, tmp_path):
+    result = one_of_each()[kind]
+    sc.save(result, tmp_path / "result.json")
+    document = json.loads((tmp_path / "result.json").read_text(), parse_constant=pytest.fail)
+    assert (document["format"], document["version"], document["kind"]) == ("symcum", 1, kind)
+    loaded = sc.load(tmp_path / "result.json")
+    assert loaded == result
+    assert sc.export(loaded, "text") == sc.export(result, "text")
+    assert pickle.loads(pickle.dumps(result)) == result
+
+
+@pytest.mark.parametrize("name", sc.identities)
+def test_each_proof_loads_back_equal(name, tmp_path):
+    proof = sc.identities[name].prove()
+    sc.save(proof, tmp_path / "proof.json")
+    assert sc.load(tmp_path / "proof.json") == proof
+
+
+def test_there_is_a_released_file_of_each_kind():
+    assert sorted(path.stem for path in RELEASED) == sorted(KINDS)
+
+
+@pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.stem)
+def test_released_files_load_whole(path):
+    assert json.loads(sc.export(sc.load(path), "json")) == json.loads(path.read_text())
+
+
+def test_released_files_keep_their_meaning():
+    load = {path.stem: sc.load(path) for path in RELEASED}
+    assert load["series"].coefficients[2].subs(sc.beta, 1) * 21 == 2
+    assert load["simulation"].seed == 2**100
+    assert load["solution"].times.tolist() == [1, np.inf]
+    assert load["model"].parameters[1].is_positive
+
+
+def test_unequal_results_are_unequal():
+    model = sc.wright_fisher(1, 1)
+    assert sc.solve(model, [1]) != sc.solve(model, [2])
+    assert sc.equations(model, 1) != sc.equations(model, 2)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_json_as_a_shell_saves_it(encoding, tmp_path):
+    series = one_of_each()["series"]
+    (tmp_path / "a.json").write_bytes(
+        sc.export(series, "json").replace("\n", "\r\n").encode(encoding)
+    )
+    assert sc.load(tmp_path / "a.json") == series
+
+
+def test_json_cut_short_anywhere(tmp_path):
+    text = sc.export(one_of_each()["series"], "json").rstrip()
+    for length in range(1, len(text), 7):
+        (tmp_path / "a.json").write_text(text[:length])
+        with pytest.raises(sc.InputError, match="cut short"):
+            sc.load(tmp_path / "a.json")
+
+
+def holding(tree):
+    return json.dumps({"format": "symcum", "version": 1, "kind": "expression", "value": tree})
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("", "empty"),
+        ("lambda_1 = 2*beta", "not JSON"),
+        ('{"name": "another"}', "another program"),
+        ("[1, 2]", "another program"),
+        ('{"format": "symcum", "version": 2}', "newer format version 2"),
+        ('{"format": "symcum", "version": 1, "kind": "os.system"}', "no result of the kind"),
+        ('{"format": "symcum", "version": 1, "kind": "identity"}', "lacks the field 'text'"),
+        pytest.param("[" * 100_000, "too deep", id="deep"),
+        (holding("__import__('os').getcwd()"), "not an exact number"),
+        (holding(["sympify", "1"]), "not an expression"),
+        (holding("1/0"), "not an exact number"),
+        (holding(["Pow", "9", "999999999"]), "exponent"),
+        (holding(["Pow", ["Mul", "9", ["Symbol", "a"]], "999999"]), "exponent"),
+    ],
+)
+def test_bad_files(content, cause, tmp_path):
+    (tmp_path / "a.json").write_text(content)
+    with pytest.raises(sc.InputError, match=cause):
+        sc.load(tmp_path / "a.json")
+
+
+def places(node):
+    for key in node if isinstance(node, dict) else range(len(node)):
+        yield node, key
+        if isinstance(node[key], dict | list):
+            yield from places(node[key])
+
+
+DOCUMENTS = [json.loads(path.read_text()) for path in RELEASED]
+JUNK = [
+    None,
+    True,
+    -1,
+    0,
+    10**9,
+    1e308,
+    "",
+    "0",
+    "-7/2",
+    "9" * 30,
+    "Pow",
+    "nan",
+    [],
+    {},
+    [[]],
+    ["Pi"],
+]
+
+
+@settings(max_examples=500)
+@given(st.data())
+def test_a_damaged_file_loads_and_prints_or_is_refused(data):
+    document = copy.deepcopy(data.draw(st.sampled_from(DOCUMENTS)))
+    spots = list(places(document))
+    node, key = data.draw(st.sampled_from(spots))
+    others = st.sampled_from(spots).map(lambda spot: copy.deepcopy(spot[0][spot[1]]))
+    node[key] = data.draw(st.sampled_from(JUNK) | others)
+    if data.draw(st.integers(0, 5)) == 0:
+        del node[key]
+    try:
+        loaded = records.from_document(document)
+    except sc.InputError:
+        return
+    assert all(sc.export(loaded, format) for format in ("text", "latex", "csv"))
+
+
+def test_save_follows_the_extension(tmp_path):
+    series = one_of_each()["series"]
+    for name, format in ("a.tex", "latex"), ("a.PY", "python"), ("a", "json"), ("a.dat", "json"):
+        sc.save(series, tmp_path / name)
+        assert (tmp_path / name).read_text() == sc.export(series, format)
+
+
+def test_a_failed_save_leaves_the_file_as_it_was(tmp_path, monkeypatch):
+    target = tmp_path / "a.json"
+    target.write_text("earlier")
+    with pytest.raises(sc.InputError, match="not a result"):
+        sc.save(object(), target)
+
+    def full_disk(descriptor):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("os.fsync", full_disk)
+    with pytest.raises(sc.InputError, match="No space"):
+        sc.save(sc.alpha, target)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+def test_paths_that_cannot_be_used(tmp_path):
+    with pytest.raises(sc.InputError, match="folder does not exist"):
+        sc.save(sc.alpha, tmp_path / "no" / "a.json")
+    with pytest.raises(sc.InputError, match="is a folder"):
+        sc.save(sc.alpha, tmp_path)
+    with pytest.raises(sc.InputError, match="cannot read"):
+        sc.load(tmp_path / "missing.json")
+    with pytest.raises(sc.InputError, match="not a file name"):
+        sc.load(3)
