@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from symcum import arguments, limits, names, progress
-from symcum.errors import ConvergenceError, InputError
+from symcum import arguments, limits, names
+from symcum.errors import InputError
 from symcum.model import Model, describe
 from symcum.numeric.methods import truncated
 from symcum.numeric.methods.basis import cumulant_rows, sample_rows
 from symcum.numeric.methods.course import converged
+from symcum.numeric.methods.diffusion import Diffusion, Floats, Measure, decimal
 from symcum.numeric.methods.epoch import Leg
-from symcum.numeric.methods.diffusion import Family, Floats, Measure, decimal, points, where
+from symcum.numeric.methods.family import Family, naming, points, tracked
 from symcum.numeric.tidy import tidy, truncation_notes
 from symcum.output import Result, Table
 
@@ -53,7 +54,7 @@ class Solution(Result):
         blocks = [("k", 1, count, self.cumulants), ("error_k", 1, count, self.error)]
         if self.sample_probabilities is not None:
             blocks.append(("copies_", 0, (self.sample_size or 0) + 1, self.sample_probabilities))
-        values = {}
+        values: dict[str, Floats] = {}
         for prefix, first, width, array in blocks:
             if array.shape != (*shape, width):
                 raise InputError(f"an array has the shape {array.shape}, not {(*shape, width)}")
@@ -122,28 +123,19 @@ def solve(
             family.at(point)
 
     schedule, order = _schedule([duration for duration, _ in epochs], times)
-    rows, scales = _rows(cumulants, sample_size)
     values = np.empty((count, len(times), width))
     errors = np.empty((count, len(times), cumulants))
-    with progress.bar("Solving", count if count > 1 else None) as advance:
-        for i, point in enumerate(points(grid)):
-            at = {each: family.at(point) for each, family in families.items()}
-            legs = [Leg(at[m], span, own) for (span, m), own in zip(epochs, schedule, strict=False)]
-            legs[-1] = legs[-1]._replace(duration=None)
-            first = at[start] if isinstance(start, Model) else start
-            try:
-                found, error = converged(
-                    Measure.of(first) if isinstance(first, tuple) else first, legs, rows
-                )
-                found = _in_range(found * scales, cumulants, sample_size)
-                error = np.outer(error, scales[:cumulants])
-                if truncation:
-                    paper = truncated.course(first, legs, truncation, basis, cumulants, sample_size)
-                    found, error = paper, abs(paper - found)[:, :cumulants]
-            except (ConvergenceError, InputError) as fault:
-                raise type(fault)(f"{where(point)}{fault}") from None
-            values[i], errors[i] = found[order], error[order]
-            advance(1)
+    for i, point in enumerate(tracked(grid, "Solving")):
+        at = {each: family.at(point) for each, family in families.items()}
+        legs = [Leg(at[m], span, own) for (span, m), own in zip(epochs, schedule, strict=False)]
+        legs[-1] = legs[-1]._replace(duration=None)
+        first = at[start] if isinstance(start, Model) else start
+        with naming(point):
+            found, error = _converged(first, legs, cumulants, sample_size)
+            if truncation:
+                paper = truncated.course(first, legs, truncation, basis, cumulants, sample_size)
+                found, error = paper, abs(paper - found)[:, :cumulants]
+        values[i], errors[i] = found[order], error[order]
 
     values = values.reshape(*shape, len(times), width)
     return Solution(
@@ -181,24 +173,21 @@ def _schedule(durations: Sequence[float], times: Floats) -> tuple[list[Floats], 
     return schedule, order
 
 
-def _rows(cumulants: int, sample_size: int | None) -> tuple[Floats, Floats]:
-    """The polynomials to follow, and what to multiply each by.
-
-    k2 is among them even if it is not wanted: k1 alone can agree at sizes that are too small.
-    """
+def _converged(
+    start: arguments.Mixture | Diffusion, legs: list[Leg], cumulants: int, sample_size: int | None
+) -> tuple[Floats, Floats]:
+    """The cumulants and then any sample probabilities, a row for each time; and the errors."""
+    # k2 is followed even if it is not wanted: k1 alone can agree at sizes that are too small.
     rows, scales = cumulant_rows(max(cumulants, 2))
-    if not sample_size:
-        return rows, scales
-    samples = sample_rows(sample_size)
-    width = max(rows.shape[1], samples.shape[1])
-    padded = [np.pad(part, ((0, 0), (0, width - part.shape[1]))) for part in (rows, samples)]
-    return np.vstack(padded), np.r_[scales, np.ones(len(samples))]
+    if sample_size:
+        parts = rows, sample_rows(sample_size)
+        width = max(part.shape[1] for part in parts)
+        rows = np.vstack([np.pad(part, ((0, 0), (0, width - part.shape[1]))) for part in parts])
+    found, error = converged(Measure.of(start) if isinstance(start, tuple) else start, legs, rows)
 
-
-def _in_range(values: Floats, cumulants: int, sample_size: int | None) -> Floats:
-    """The values wanted, with any that rounding has taken out of its range put back."""
-    values[:, :2] = values[:, :2].clip(0, [1, 0.25])
-    if not sample_size:
-        return values[:, :cumulants]
-    chances = values[:, -sample_size - 1 :].clip(0, 1)
-    return np.hstack([values[:, :cumulants], chances / chances.sum(axis=1, keepdims=True)])
+    # Rounding may have taken a value a little out of its range.
+    found[:, :2] = found[:, :2].clip(0, [1, 0.25])
+    chances = found[:, len(scales) :].clip(0, 1)
+    chances /= chances.sum(axis=1, keepdims=True)
+    scales = scales[:cumulants]
+    return np.hstack([found[:, :cumulants] * scales, chances]), np.outer(error, scales)

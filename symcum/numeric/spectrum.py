@@ -11,11 +11,12 @@ from flint import acb
 from mpmath.libmp import dps_to_prec, from_man_exp
 from numpy.typing import NDArray
 
-from symcum import arguments, limits, progress
+from symcum import arguments, limits
 from symcum.errors import ConvergenceError, InputError
 from symcum.model import Model, describe
 from symcum.numeric.methods import rates, truncated
-from symcum.numeric.methods.diffusion import EPSILON, Diffusion, Family, points, where
+from symcum.numeric.methods.diffusion import EPSILON, Diffusion
+from symcum.numeric.methods.family import Family, naming, points, tracked
 from symcum.numeric.tidy import tidy, truncation_notes
 from symcum.output import Result, Table
 
@@ -66,7 +67,7 @@ class Spectrum(Result):
         limits.whole(
             "the count of numbers in V and its inverse", math.prod(shape), 0, limits.NUMBERS
         )
-        each = progress.track(list(points(self.parameters)), "Eigenvectors")
+        each = tracked(self.parameters, "Eigenvectors")
         found = [truncated.vectors(family.at(point), size, self.basis) for point in each]
         return np.array(found, dtype=complex).reshape(shape)
 
@@ -120,25 +121,25 @@ def eigenvalues(
     values = np.empty(shape, dtype=complex if truncation else float)
     errors = np.empty(shape)
     precise = []
-    with progress.bar("Eigenvalues", math.prod(shape[:-1])) as advance:
-        for place, point in zip(np.ndindex(shape[:-1]), points(grid), strict=True):
-            diffusion = family.at(point)
-            try:
-                if truncation:
-                    balls = truncated.rates(diffusion, truncation, basis, digits or 17)[:count]
-                    values[place] = [truncated.rounded(ball) for ball in balls]
-                    errors[place] = _distances(diffusion, values[place])
-                else:
-                    balls, values[place], errors[place] = _converged(diffusion, count, digits)
-                if not np.isfinite(values[place]).all():
-                    raise ConvergenceError("a rate is beyond the range of floats; rescale time")
-            except ConvergenceError as fault:
-                raise ConvergenceError(f"{where(point)}{fault}") from None
-            if digits:
-                precise += [_to_mpmath(ball, digits) for ball in balls]
-            advance(1)
+    for place, point in zip(np.ndindex(shape[:-1]), tracked(grid, "Eigenvalues"), strict=True):
+        diffusion = family.at(point)
+        with naming(point):
+            if truncation:
+                balls = truncated.rates(diffusion, truncation, basis, digits or 17)[:count]
+                values[place] = _finite([truncated.rounded(ball) for ball in balls])
+                errors[place] = _distances(diffusion, values[place])
+            else:
+                balls, values[place], errors[place] = _converged(diffusion, count, digits)
+        if digits:
+            precise += [_to_mpmath(ball, digits) for ball in balls]
     kept = tuple(precise) if digits else None
     return Spectrum(model, digits, truncation, basis, grid, values, errors, kept)
+
+
+def _finite(values: list[Any]) -> list[Any]:
+    if not np.isfinite(values).all():
+        raise ConvergenceError("a rate is beyond the range of floats; rescale time")
+    return values
 
 
 def _converged(diffusion: Diffusion, count: int, digits: int | None) -> tuple[Any, Any, Any]:
@@ -147,7 +148,7 @@ def _converged(diffusion: Diffusion, count: int, digits: int | None) -> tuple[An
         balls, relative = rates.converged(diffusion, count, max(digits, 17), math.inf)
     else:
         balls, relative = rates.converged(diffusion, count, None, _FLOAT_RANGE)
-    values = np.array([float(ball) for ball in balls])
+    values = np.maximum.accumulate(_finite(list(map(float, balls))))  # in order, pairs too
     for n, (ball, error) in enumerate(zip(balls, relative, strict=True), 1):
         if not digits and (error == math.inf or 0 < ball < 10.0**-_FLOAT_RANGE):
             raise ConvergenceError(

@@ -58,8 +58,7 @@ def _multiplied(factor: Floats, values: NDArray[Any], last: int) -> NDArray[Any]
     padded = np.zeros((2 * reach + max(last, len(values)) + 1, *values.shape[1:]), values.dtype)
     padded[reach + 1 : reach + 1 + len(values)] = values
     padded[:reach] = -padded[2 * reach : reach : -1]
-    total: NDArray[Any] = sum(c * padded[k : k + last + 1] for k, c in enumerate(factor))
-    return total
+    return np.asarray(sum(c * padded[k : k + last + 1] for k, c in enumerate(factor)))
 
 
 def _alternate_sums(values: NDArray[Any]) -> NDArray[Any]:

@@ -24,6 +24,9 @@ def converged(
 
     Each level has more polynomials, shorter steps, more nodes and more bits than the last.
     """
+    for each in (start, *(leg.diffusion for leg in legs)):
+        if isinstance(each, Diffusion):
+            _check_range(each)
     watched = [
         leg._replace(times=np.union1d(leg.times, _checkpoints(leg)), later=legs[i + 1 :])
         for i, leg in enumerate(legs)
@@ -59,8 +62,16 @@ def converged(
     )
 
 
+def _check_range(diffusion: Diffusion) -> None:
+    """Refuse a model of which floats would lose a part."""
+    parts = (diffusion.drift, diffusion.variance)
+    small = [x for x in (diffusion.gain, diffusion.loss) if 0 < x * 10**305 < 1]
+    if small or any(0 < max(map(abs, f.coeffs()), default=0) * 10**305 < 1 for f in parts):
+        raise ConvergenceError("the model has a rate below 1e-305; make it 0, or rescale time")
+
+
 def _checkpoints(leg: Leg) -> Floats:
-    """More times at which levels must agree. Two grids that both leak end up alike, but not at once."""
+    """More times at which levels must agree: two grids that leak end alike, but not at once."""
     if leg.diffusion.regular or leg.diffusion.variance.is_zero() or not leg.span:
         return np.empty(0)
     octaves = math.log2(leg.span) + math.log2(leg.diffusion.strength / 100)

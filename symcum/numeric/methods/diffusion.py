@@ -1,6 +1,6 @@
 """A model with numbers for all its parameters, and a distribution of frequencies."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -10,13 +10,9 @@ import numpy as np
 from flint import ctx, fmpq, fmpq_poly
 from numpy.typing import NDArray
 
-from symcum import arguments, names
-from symcum.errors import ConvergenceError, InputError
-from symcum.model import Model, p
-from symcum.polynomials import Ring
+from symcum.errors import ConvergenceError
 
 Floats: TypeAlias = NDArray[np.float64]
-Point: TypeAlias = Mapping[str, Any]  # an fmpq for each parameter
 
 EPSILON = float(np.finfo(float).eps)
 P, Q = fmpq_poly([0, 1]), fmpq_poly([1, -1])  # p and q = 1 - p
@@ -64,36 +60,6 @@ class Diffusion:
         return Diffusion(-self.drift(Q), self.variance(Q))
 
 
-class Family:
-    """A model, ready to be given many values of its parameters."""
-
-    def __init__(self, model: Model) -> None:
-        ring = Ring([p, *model.parameters])
-        self._names = [names.name_of(symbol) for symbol in model.parameters]
-        self._ratios = [ring.ratio(model.drift), ring.ratio(model.variance)]
-
-    def at(self, point: Point) -> Diffusion:
-        values = [point[name] for name in self._names]
-        try:
-            drift, variance = (
-                _in_p(top, values) / _in_p(bottom, values)[0] for top, bottom in self._ratios
-            )
-            arguments.diffusion(drift.coeffs(), variance.coeffs())
-        except (ZeroDivisionError, InputError) as error:
-            fault = error if isinstance(error, InputError) else "the model divides by zero"
-            raise InputError(f"{where(point)}{fault}") from None
-        return Diffusion(drift, variance)
-
-
-def _in_p(polynomial: Any, values: list[Any]) -> Any:
-    total = fmpq_poly()
-    for (power, *exponents), coefficient in polynomial.terms():
-        for value, exponent in zip(values, exponents, strict=True):
-            coefficient = coefficient * value ** int(exponent)
-        total += coefficient * P ** int(power)
-    return total
-
-
 class Measure(NamedTuple):
     """Weights on frequencies. q = 1 - p is kept too, since p cannot tell how near 1 it is."""
 
@@ -106,20 +72,6 @@ class Measure(NamedTuple):
         return cls(*np.array([(float(x), float(1 - x), float(w)) for x, w in mixture]).T)
 
 
-def points(grid: Mapping[str, Floats]) -> Iterator[Point]:
-    """Each point of a broadcast grid, in C order."""
-    for values in zip(*(a.flat for a in np.broadcast_arrays(*grid.values())), strict=True):
-        yield {name: decimal(value) for name, value in zip(grid, values, strict=True)}
-    if not grid:
-        yield {}
-
-
-def where(point: Point) -> str:
-    """The start of a message about one point of a grid."""
-    values = ", ".join(f"{name} = {float(value):g}" for name, value in point.items())
-    return f"at {values}: " if values else ""
-
-
 def decimal(value: float) -> Any:
     """A float as the decimal that it prints as, exactly."""
     return fmpq(*Fraction(repr(float(value))).as_integer_ratio())
@@ -129,7 +81,10 @@ def floats(values: Iterable[Any]) -> Floats:
     """Exact coefficients as floats, with room left to multiply them."""
     exact = list(values)
     if any(abs(value) > 10**100 for value in exact):
-        raise ConvergenceError("the model has a coefficient above 1e100; rescale time")
+        raise ConvergenceError(
+            "the model's rates, or their ratios, are too extreme for floats; rescale time, "
+            "or bring them nearer to each other"
+        )
     return np.array([float(value) for value in exact])
 
 

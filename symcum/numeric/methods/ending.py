@@ -20,7 +20,7 @@ _NEGLIGIBLE = 45.0  # exp(-45) of the highest density
 
 
 class _End(NamedTuple):
-    """At a distance s from an end, exp(psi) goes as s^power; a huge power stands for faster still."""
+    """At a distance s from an end, exp(psi) goes as s^power; 1e100 stands for faster still."""
 
     power: Any
     variance_order: int
@@ -178,10 +178,11 @@ def end_state(
                     at_zero[i + side], within[i] = at_zero[i + side] + within[i], 0
 
     parts = []
-    for i in within.nonzero()[0]:
+    for i in map(int, within.nonzero()[0]):
         density, tails = stretches[i].equilibrium(degree)
         parts.append(density._replace(weights=within[i] * density.weights))
         at_zero[i : i + 2] += within[i] * tails
     places = [0, *(interval.right for interval in intervals)]
-    parts.append(Measure(*np.array([(float(x), float(1 - x)) for x in places]).T, at_zero))
+    p, q = np.array([(float(x), float(1 - x)) for x in places]).T
+    parts.append(Measure(p, q, at_zero))
     return Measure(*np.hstack(parts)), max(stretch.rounding for stretch in stretches)

@@ -80,7 +80,7 @@ class Grading:
             a, b = diffusion.drift, diffusion.variance
             if (growth := at(a.derivative())) > 0:
                 blur = max(abs(at(f)) for f in (a, b, b.derivative()))
-                most = max(math.log(diffusion.strength / blur), 0) if blur else math.inf
+                most = math.log(max(diffusion.strength / blur, 1)) if blur else math.inf
                 total += min(growth * span, most)
         return total
 
@@ -98,7 +98,7 @@ class Grading:
             needed = _FORGOTTEN + recall if self._later else min(start, _FORGOTTEN)
             depth = min(depth, needed + returning)
         slowest = max(abs(speed) + noise, 1 / self._span)
-        return depth + max(math.log(self._strength / slowest), 0) + 2
+        return depth + math.log(max(self._strength / slowest, 1)) + 2
 
     def _w(self, distances: Floats) -> Floats:
         """w, from p - z for each of the points z, on the last axis."""
@@ -121,7 +121,7 @@ class Grading:
         return self._w(distances)
 
     def coefficients(self, w: Floats) -> Floats:
-        """p, q, and the drift and variance of w, at rising values of w from one end to the other."""
+        """p, q, and the drift and variance of w, at values of w that rise from end to end."""
         parts = []
         bounds = [self._w(self._distances(i)(np.array([np.inf])))[0] for i in self._intervals[:-1]]
         for interval, own in zip(self._intervals, np.split(w, w.searchsorted(bounds)), strict=True):

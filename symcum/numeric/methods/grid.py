@@ -34,12 +34,13 @@ class Grid:
         self._grading = grading
         low, high = grading.at(np.array([0.0, 1.0]), np.array([1.0, 0.0]))
         self._low, self._radius = low, (high - low) / 2
-        self._last = math.ceil(np.pi * self._radius * 1.4**level / 0.3)
-        if self._last > limits.BASIS // 2:
+        points = np.pi * self._radius * 1.4**level / 0.3
+        if not points <= limits.BASIS // 2:
             raise ConvergenceError(
                 f"the accuracy is out of reach with a grid of {limits.BASIS // 2:,} points; "
                 "earlier times or t = inf would help"
             )
+        self._last = math.ceil(points)
         x, step = np.linspace(0, np.pi, self._last + 1, retstep=True)
         w = low + 2 * self._radius * np.sin(x / 2) ** 2
         self.p, self.q, drift, variance = grading.coefficients(w)
@@ -56,7 +57,8 @@ class Grid:
         self._gathering = sparse.diags_array(
             [-1.0, 1.0], offsets=[0, -1], shape=(size, size - 1), format="csr"
         )
-        matrix = (self._flows @ self._gathering).todia()
+        # The generator on partial sums of the weights, which leaves out their total
+        self.matrix = matrix = (self._flows @ self._gathering).todia()
         self._band = np.zeros((len(_OFFSETS), self._last))
         self._band[_REACH - matrix.offsets, : matrix.data.shape[1]] = matrix.data
         self.first_step = 0.3 / grading.diffusion.strength
@@ -83,7 +85,7 @@ class Grid:
         nearest = place.round().astype(int)
         state = np.zeros(self._last + 1)
         for k in _OFFSETS:
-            others = _OFFSETS[_OFFSETS != k]
+            others = _OFFSETS[k != _OFFSETS]
             weights = (((place - nearest)[:, None] - others) / (k - others)).prod(axis=1)
             np.add.at(state, self._mirrored(nearest + k), weights * measure.weights)
         return state

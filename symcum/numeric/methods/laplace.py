@@ -30,8 +30,9 @@ def observe(
         last = int(np.searchsorted(times / _WINDOW, times[first], side="right"))
         latest, fractions = float(times[last - 1]), times[first:last] / times[last - 1]
         nodes, weights = _hyperbola(1 / fractions[0], 31 + 4 * level)
-        bits = math.log2(latest) + math.log2(generator.strength * len(state) ** 2)
-        with ctx.workprec(max(int(bits), 0) + 100 + 30 * level):
+        # The ratio of the fastest rate to 1 / t is lost once by itself, and once in a small pivot.
+        stiffness = max(math.log2(latest) + math.log2(generator.strength * len(state) ** 2), 0)
+        with ctx.workprec(int((2 + level / 4) * stiffness) + 64 + 20 * level):
             change, mass = _resolved_pencil(generator, len(state), latest)
             transform = rows @ _transform(change, mass, state, nodes)[: rows.shape[1]]
         for block in np.array_split(fractions, len(fractions) // 10_000 + 1):

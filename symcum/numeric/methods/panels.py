@@ -5,12 +5,12 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_poly
+from flint import arb, fmpq_poly
 from numpy.polynomial import legendre
 from scipy.special import expit
 
 from symcum.errors import ConvergenceError
-from symcum.numeric.methods.diffusion import P, Floats, floats, zeros
+from symcum.numeric.methods.diffusion import Floats, P, floats, zeros
 
 _ORDER = 20
 _NODES, _WEIGHTS = legendre.leggauss(_ORDER)
@@ -72,14 +72,13 @@ class Form:
         """The value without the zeros at the ends."""
         small, degree = np.exp(-abs(y)), len(self.coefficients) - 1
         rising = np.polyval(self.coefficients[::-1], small)
-        return np.where(y < 0, rising, np.polyval(self.coefficients, small)) / (1 + small) ** degree
+        falling = np.polyval(self.coefficients, small)
+        return np.asarray(np.where(y < 0, rising, falling) / (1 + small) ** degree)
 
     def extent(self) -> float:
         """A |y| beyond which only the leading term at that end is left."""
         largest = max(map(abs, self.exact))
-        if any(abs(end) < largest / fmpq(10) ** 280 for end in (self.exact[0], self.exact[-1])):
-            raise ConvergenceError("the model's coefficients differ by a factor above 1e280")
-        return 45 + max(math.log(float(largest / abs(self.exact[k]))) for k in (0, -1))
+        return 45 + max(float(arb(largest / abs(self.exact[k])).log()) for k in (0, -1))
 
 
 def end_powers(y: Floats, left: float, right: float) -> Floats:
@@ -114,7 +113,7 @@ class Panels:
         self.series = self.values @ _TO_SERIES
 
     def integral_at_edges(self, origin: float) -> Floats:
-        """The integral from the edge at `origin`, summed outwards so that far parts cannot swamp it."""
+        """The integral from the edge at `origin`, summed outwards lest far parts swamp it."""
         parts, first = (self.values * self.weights).sum(axis=1), self.edges.searchsorted(origin)
         return np.concatenate([-parts[:first][::-1].cumsum()[::-1], [0], parts[first:].cumsum()])
 

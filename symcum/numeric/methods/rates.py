@@ -4,12 +4,13 @@ import math
 from typing import Any
 
 import numpy as np
-from flint import acb_mat, arb, ctx, fmpq_mat
+from flint import arb, ctx
 from scipy import linalg
 
 from symcum import limits, progress
 from symcum.errors import ConvergenceError
-from symcum.numeric.methods.diffusion import EPSILON, Diffusion, Floats, P, Q, floats
+from symcum.numeric.methods import degenerate
+from symcum.numeric.methods.diffusion import EPSILON, Diffusion, Floats, floats
 from symcum.numeric.methods.inertia import Inertia
 from symcum.numeric.methods.symmetric import Symmetric
 
@@ -31,7 +32,7 @@ def converged(
         with ctx.workprec(int((digits or 17) * _BITS_A_DIGIT) + 40):
             return [arb(rate).mid() for rate in exact], [0.0] * count
     if not diffusion.regular:
-        return _degenerate(diffusion, count, digits or FLOAT_DIGITS)
+        return degenerate.converged(diffusion, count, digits or FLOAT_DIGITS)
 
     form = Symmetric(diffusion)
     size, estimates, doubts = _in_floats(form, count)
@@ -42,7 +43,6 @@ def converged(
     wanted = [n for n in range(first, count) if digits or errors[n] > 10.0**-FLOAT_DIGITS]
     if wanted:
         guesses = {n: (rates[n], arb(doubts[n])) for n in wanted}
-        # Without `digits`, tiny rates are the ones to refine, and the rest need not set the size.
         for n, found in _refined(form, size, guesses, digits or 14, least_digits).items():
             rates[n], errors[n] = found
     return rates, errors
@@ -57,7 +57,8 @@ def _out_of_reach(size: int) -> ConvergenceError:
 
 def _in_floats(form: Symmetric, count: int) -> tuple[int, Floats, Floats]:
     """A size at which the rates have converged in floats; the rates; and their absolute errors."""
-    floats([*form.remainder.coeffs(), *form.exponents])
+    # Refuse a pencil that floats cannot hold. It has up to the cube of the noise in it.
+    floats([*form.remainder.coeffs(), *form.exponents, form.noise(0) ** 2, form.noise(0) ** -2])
     banded = form.noise.degree() == 0
     most = limits.BASIS // 2 if banded else _DENSE
     size, previous = form.size_for(0, 16) + count, None
@@ -93,7 +94,7 @@ def _refined(
     digits: int,
     least_digits: float,
 ) -> dict[int, tuple[Any, float]]:
-    """Some rates to `digits`, from a guess at each and its doubt, at sizes that grow till two agree."""
+    """Some rates to `digits`, from a guess and a doubt for each. Sizes grow until two agree."""
     found: dict[int, tuple[Any, float]] = {}
     previous: dict[int, Any] = {}
     scale = max(doubt for _, doubt in guesses.values()) / EPSILON
@@ -122,42 +123,3 @@ def _refined(
                 depth *= 2
             size += size // 4 + 3
     return found
-
-
-def _degenerate(diffusion: Diffusion, count: int, digits: int) -> tuple[list[Any], list[float]]:
-    """For a variance with a double zero, or none at all: the generator on polynomials, cut off.
-
-    Such a model may have a continuous spectrum, and then nothing converges.
-    """
-    previous: list[Any] = []
-    for size in (count + extra for extra in (16, 24, 36, 54, 80, 120)):
-        if size > 200:
-            break
-        basis = [P**0, P, *(P * Q * legendre for legendre in _legendre(size - 1))]
-        images = [diffusion.drift * f.derivative() for f in basis]
-        for i, f in enumerate(basis):
-            images[i] += diffusion.variance * f.derivative().derivative() / 2
-        longer = [*basis[:2], *(P * Q * legendre for legendre in _legendre(size + limits.DEGREE))]
-        powers = range(len(longer))
-        change = fmpq_mat([[f[k] for f in longer] for k in powers])
-        full = change.solve(fmpq_mat([[f[k] for f in images] for k in powers])).tolist()
-        with ctx.workprec(int(digits * _BITS_A_DIGIT) + 100 + 2 * size):
-            matrix = -acb_mat(fmpq_mat([row[1:] for row in full[1 : size + 1]]))
-            roots = sorted(matrix.eig(algorithm="approx"), key=lambda root: abs(root).mid())[:count]
-            if diffusion.gain == diffusion.loss == 0 and abs(roots[0]) < arb(10) ** -(digits + 20):
-                roots[0] *= 0
-            errors = [
-                (abs(new - old) + abs(new.imag)) / new.real if new != 0 else abs(old)
-                for new, old in zip(roots, previous, strict=False)
-            ]
-            if errors and all(0 <= error.mid() < arb(10) ** -digits for error in errors):
-                return [root.real.mid() for root in roots], [float(error) for error in errors]
-        previous = roots
-    raise ConvergenceError(
-        "the decay rates do not converge. This variance is 0 inside (0, 1), or vanishes faster "
-        "than p(1-p) at an end, and then the spectrum may be continuous; solve still applies"
-    )
-
-
-def _legendre(count: int) -> list[Any]:
-    return [type(P).legendre_p(n)(Q - P) for n in range(count)]

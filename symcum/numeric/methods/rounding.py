@@ -21,7 +21,7 @@ class Exposure:
         self._times, self._errors = [0.0], [0.0]
 
     def allows(self, time: float, heterozygosity: float, memory: float = 1.0) -> bool:
-        """Whether floats may go on to `time`, given E[p q] and the weight of the start till then."""
+        """Whether floats may go on to `time`, given E[p q] then and the start's influence."""
         span = time - self._times[-1]
         self._highest = max(self._highest, abs(heterozygosity))
         self._segregating += span * (abs(heterozygosity) + self._heterozygosity) / 2

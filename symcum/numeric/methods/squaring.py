@@ -11,7 +11,7 @@ from symcum.numeric.methods.rounding import Exposure
 
 _MOST_SQUARINGS = 90
 _TERMS = 12  # of Taylor's series, for a step of norm 1/4
-_BLOCK = 1 << 21  # numbers held at once
+_BLOCK = 1 << 15  # numbers worked on at once, which fit in the cache
 
 
 class Squaring:
@@ -53,7 +53,7 @@ class Squaring:
         times = times[times < self.reach]
         if self.settled:
             times = np.minimum(times, self.step * 2.0 ** (len(self.powers) - 1))
-        block = max(_BLOCK // len(self.state), 1)
+        block = max(_BLOCK // len(self.state), 256)
         parts = (self._states(times[i : i + block]) for i in range(0, len(times), block))
         found = [(rows @ states.T[: rows.shape[1]]).T for states in parts]
         return np.vstack([np.empty((0, rows.shape[0])), *found])

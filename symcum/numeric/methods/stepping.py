@@ -98,7 +98,8 @@ class Stepping:
         return found
 
     def _advance(self, end: float, longest: float) -> None:
-        if end <= self.time:
+        if end - self.time < 1e-300:
+            self.time = end
             return
         count = math.ceil((end - self.time) / longest)
         step = (end - self.time) / count

@@ -20,9 +20,11 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from symcum.numeric.methods.diffusion import Diffusion, P, Q, floats
+from symcum.numeric.methods.diffusion import Diffusion, P, Q, decimal, floats
 
 Band: TypeAlias = dict[int, NDArray[Any]]
+
+_SAMPLES = [fmpq(round(2**30 * math.sin(x) ** 2), 2**30) for x in np.linspace(0, np.pi / 2, 65)]
 
 
 class Symmetric:
@@ -47,14 +49,16 @@ class Symmetric:
 
     def size_for(self, rate: float, digits: float) -> int:
         """A size that reaches every well with a mode up to `rate`. Smaller ones could miss one."""
-        p = [fmpq(round(2**30 * math.sin(x) ** 2), 2**30) for x in np.linspace(0, np.pi / 2, 65)]
-        noise, potential, selection = (
-            floats(map(f, p)) for f in (self.noise, self.potential, self._selection)
+        c, energy = self.noise, decimal(rate)
+        kinetic, steepest = floats(
+            [
+                max(0, *((energy - self.potential(x) / c(x)) / c(x) for x in _SAMPLES)),
+                max(abs(self._selection(x) / c(x)) for x in _SAMPLES),
+            ]
         )
-        kinetic = max(((rate - potential / noise) / noise).max(), 0)
         half = float(sum(self.exponents) + 1) / 2
         index = 2 * kinetic / (half + math.sqrt(half**2 + 2 * kinetic))
-        layer = math.sqrt(abs(selection / noise).max() * digits)
+        layer = math.sqrt(steepest * digits)
         return int(index + 1.3 * layer + digits / 3) + 6
 
     def pencil(self, size: int, number: Callable[[Any], Any]) -> tuple[Band, Band]:

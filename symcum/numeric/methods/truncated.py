@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from symcum.arguments import Mixture
 from symcum.errors import ConvergenceError
 from symcum.exact.coefficients import k_row, m_row
-from symcum.numeric.methods.epoch import Leg
 from symcum.numeric.methods.diffusion import EPSILON, Diffusion, Floats, P, decimal
+from symcum.numeric.methods.epoch import Leg
 from symcum.numeric.methods.modes import Modes, with_enough_bits
 
 _ACCURACY = 1e-13  # relative to a value, or to 1 if that is more
@@ -185,7 +185,8 @@ def vectors(diffusion: Diffusion, size: int, basis: str) -> NDArray[np.complex12
 
     def attempt() -> NDArray[np.complex128] | None:
         # The share of almost any vector that lies in a mode is an eigenvector.
-        modes, columns = Modes(matrix, least), []
+        modes = Modes(matrix, least)
+        columns: list[list[Any]] = []
         shares: list[list[list[Any]]] = []
         used = [0] * len(modes.roots)
         for root in _in_order(characteristic.complex_roots()):

@@ -1,0 +1,63 @@
+"""`solve` beside the moments package, and how its cost grows with the times and the parameters."""
+
+import numpy as np
+
+import symcum as sc
+from benchmarks import baselines, oracle
+from benchmarks.timing import report, seconds
+
+CASES = [
+    (alpha, beta, time)
+    for alpha, beta in [(1, 0.01), (5, 0.01), (10, 0.1), (50, 0.1)]
+    for time in (0.5, 2, 20)
+]
+
+
+def _ours():
+    return [sc.solve(sc.wright_fisher(a, b), [t]).cumulants[0] for a, b, t in CASES]
+
+
+def _theirs():
+    return [baselines.moments_cumulants(*case) for case in CASES]
+
+
+def _truth(alpha, beta, time):
+    size = int(9 * alpha**0.5) + 16
+    return oracle.cumulants(sc.wright_fisher(alpha, beta), [time], 0, size, count=2)[0]
+
+
+def _growth(what, call, few):
+    small, large = seconds(call, few, repeats=3), seconds(call, 10 * few, repeats=3)
+    verdict = "met" if large / small <= 12 else "MISSED"
+    print(
+        f"{f'solve, {10 * few:,} {what} against {few:,}':<62} {large:8.3f} s against "
+        f"{small:8.3f} s {large / small:9.1f}x (target about 10x at most: {verdict})",
+        flush=True,
+    )
+
+
+def run() -> None:
+    ours, theirs = np.array(_ours()), np.array(_theirs())  # and both are now imported
+    times = seconds(_ours, repeats=3), seconds(_theirs, repeats=3)
+    report("solve on 12 cases, against moments", *times, 3)
+
+    truth = np.array([_truth(*case) for case in CASES])
+    our_error, their_error = abs(ours - truth).max(), abs(theirs - truth).max()
+    verdict = "met" if their_error >= 1e6 * our_error else "MISSED"
+    print(
+        f"{'largest error in them':<62} {our_error:10.1e} against {their_error:10.1e} "
+        f"{their_error / our_error:9.0e}x (target 1e+06x: {verdict})",
+        flush=True,
+    )
+
+    model = sc.wright_fisher(beta=0.01)
+    _growth("times", lambda n: sc.solve(model.subs(alpha=5), np.linspace(0, 20, n)), 10_000)
+    _growth(
+        "values of alpha",
+        lambda n: sc.solve(model, [0.5, 2, 20], parameters={"alpha": np.linspace(-50, 50, n)}),
+        30,
+    )
+
+
+if __name__ == "__main__":
+    run()
