@@ -6,9 +6,9 @@ from typing import Any, TypeAlias
 import sympy as sp
 
 import symcum as sc
-from symcum.output.tex.document import document, paragraph
+from symcum.output.tex.document import document
 
-Items: TypeAlias = Iterator[tuple[str, Any]]  # a remark, and the result that it introduces
+Items: TypeAlias = Iterator[tuple[str, Any]]  # a remark in LaTeX, and the result that it introduces
 
 _TITLE = r"\begin{center}\Large Cumulant dynamics, carried to higher order\end{center}" + "\n"
 _PREFACE = (
@@ -33,7 +33,7 @@ def text() -> str:
     for heading, items in sections.items():
         parts.append(f"\\section*{{{heading}}}\n")
         for remark, result in items:
-            parts += [paragraph(remark), sc.latex(result)]
+            parts += [f"\\par\\noindent {remark}\n", sc.latex(result)]
     return document("".join(parts))
 
 
@@ -41,7 +41,10 @@ def _equations(model: Any) -> Items:
     polynomials = [_named(f"K{n}", sc.cumulant_polynomial(n)) for n in range(1, 7)]
     yield "The cumulants of one locus. The paper gives three.", polynomials
     yield "Their expectations obey these equations. The paper gives four.", sc.equations(model, 8)
-    yield "The corner of their matrix:", _named("M", sc.equations(model, 5).matrix)
+    yield (
+        r"They are $\dot k = -Mk + d$, where $M$ begins",
+        _named("M", sc.equations(model, 5).matrix),
+    )
 
 
 def _perturbation(model: Any) -> Items:
@@ -61,33 +64,40 @@ def _fixed_point(model: Any) -> Items:
 
 
 def _slow_mode(model: Any) -> Items:
+    def shape(truncation: int | None) -> sp.Expr:
+        k1, k2 = sc.adiabatic(model, truncation=truncation).cumulants
+        f = sp.cancel((k2 / sc.beta - 1) / (1 - 2 * k1))
+        return sp.factor(f) if truncation else sp.expand(f)
+
     yield (
-        "To first order in the mutation rate, from eight cumulants. The preprint has the opposite "
-        "sign on the second term of the variance.",
-        sc.adiabatic(model, truncation=8),
+        r"To first order in $\beta$, the variance is $k_2 = \beta(1 + (1 - 2k_1) f_n)$ with $n$ "
+        "cumulants. The preprint gives $f_8$, and has $2k_1 - 1$ for $1 - 2k_1$.",
+        [_named(f"f_{n}", shape(n)) for n in (4, 6, 8, 10, 12)],
     )
-    yield "From twelve cumulants:", sc.adiabatic(model, truncation=12)
-    yield "With no truncation, a limit that the paper does not give:", sc.adiabatic(model)
-    rate = sp.series(sc.adiabatic(model).rate / sc.beta, sc.alpha, 0, 12)
-    yield "That rate in powers of the selection:", sp.Eq(sp.Symbol("lambda_1") / sc.beta, rate)
+    yield "With no truncation, a limit that the paper does not give:", _named("f", shape(None))
+    slow = sc.adiabatic(model)
+    yield "So the slow mode is", slow
+    rate = sp.series(slow.rate / sc.beta, sc.alpha, 0, 12)
+    yield r"Its rate in powers of $\alpha$:", sp.Eq(sp.Symbol("lambda_1") / sc.beta, rate)
 
 
 def _fluctuations() -> Items:
     pairs = (1, 1), (1, 2), (2, 2), (1, 3), (2, 3), (3, 3)
     yield (
-        "For L independent, like loci, C is L times the covariance of two cumulants per locus. "
+        "For $L$ independent, like loci, $C_{m,n}$ is $L$ times the covariance of $K_m/L$ and "
+        "$K_n/L$. "
         "The paper gives the first.",
         [_named(f"C_{m}_{n}", sc.fluctuations(m, n)) for m, n in pairs],
     )
 
 
 def _appendix(model: Any) -> Items:
-    indices = range(1, 9)
+    indices = range(1, 7)
     square, curly = (
         sp.ImmutableMatrix([[coefficient(i, j) for j in indices] for i in indices])
         for coefficient in (sc.k_coefficient, sc.m_coefficient)
     )
-    yield "Row n gives cumulant n from the moments: the square brackets.", square
+    yield "Row $n$ gives $k_n$ from the moments: the square brackets.", square
     yield "Its inverse gives the moments from the cumulants: the curly brackets.", curly
     yield "The moments' equations:", sc.equations(model, 4, basis="moments")
     yield (

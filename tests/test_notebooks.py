@@ -1,0 +1,69 @@
+"""The notebooks run, and are committed with their outputs.
+
+To renew those: jupyter execute --inplace notebooks/*.ipynb
+"""
+
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+from jupyter_client import AsyncKernelManager
+from jupyter_client.kernelspec import KernelSpecManager
+from nbclient import NotebookClient
+
+FOLDER = Path(__file__).parents[1] / "notebooks"
+NAMES = "1_series", "2_identities", "3_numbers", "4_simulation", "5_own_model"
+
+
+def read(name):
+    return nbformat.read(FOLDER / f"{name}.ipynb", as_version=4)
+
+
+def code_cells(notebook):
+    return [cell for cell in notebook.cells if cell.cell_type == "code"]
+
+
+def shown(cell):
+    """What a cell printed, its value as text, and how many pictures it drew."""
+    printed = "".join(output.text for output in cell.outputs if output.get("name") == "stdout")
+    data = [output.data for output in cell.outputs if "data" in output]
+    values = [each["text/plain"] for each in data if "image/png" not in each]
+    return printed, values, len(data) - len(values)
+
+
+def test_every_notebook_is_listed():
+    assert sorted(path.stem for path in FOLDER.glob("*.ipynb")) == list(NAMES)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_committed_with_clean_outputs(name):
+    cells = code_cells(read(name))
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    for output in (output for cell in cells for output in cell.outputs):
+        assert output.output_type != "error"
+        assert output.get("name") != "stderr"
+    for cell in cells:
+        assert not re.search(r"/(home|Users|tmp|work|usr)/|site-packages", str(shown(cell)))
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_runs(name, tmp_path, monkeypatch):
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    # With no folders to look in, "python3" is the running interpreter, whatever else is installed.
+    kernels = KernelSpecManager(kernel_dirs=[])
+    manager = AsyncKernelManager(kernel_name="python3", kernel_spec_manager=kernels)
+    notebook = read(name)
+    client = NotebookClient(notebook, km=manager, resources={"metadata": {"path": str(tmp_path)}})
+    client.execute(cleanup_kc=True)
+
+    for fresh, committed in zip(code_cells(notebook), code_cells(read(name)), strict=True):
+        (printed, values, pictures), before = shown(fresh), shown(committed)
+        assert (bool(printed), len(values), pictures) == (
+            bool(before[0]),
+            len(before[1]),
+            before[2],
+        )
+        if name == "1_series":  # the others hold rounded or random numbers
+            assert (printed, values) == before[:2]
