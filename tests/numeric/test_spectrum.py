@@ -105,14 +105,15 @@ def test_the_most_modes():
 
 
 def test_without_variance_the_rates_are_multiples_of_the_slope():
-    values = sc.eigenvalues(sc.Model("p(1-p) + 1 - 2p", 0), 2).values
-    assert_allclose(values, [math.sqrt(5), 2 * math.sqrt(5)], rtol=1e-10)
+    values = sc.eigenvalues(sc.Model("100 p(1-p) + 1 - 2p", 0), 2).values
+    assert_allclose(values, [math.sqrt(10004), 2 * math.sqrt(10004)], rtol=1e-14)
 
 
 def test_fluctuating_selection_with_mutation():
     model = sc.Model("p(1-p) + 1 - 2p", "p^2 (1-p)^2")
     expected = np.array(oracle.rates(model, 2, 44), dtype=float)
     assert_allclose(sc.eigenvalues(model, 2).values, expected, rtol=1e-10)
+    assert_allclose(sc.eigenvalues(model, 2, digits=20).values, expected, rtol=1e-12)
 
 
 def test_a_continuous_spectrum_is_an_error():

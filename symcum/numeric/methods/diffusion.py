@@ -98,17 +98,17 @@ def harmonics(polynomial: Any) -> list[Any]:
     return [total[k] for k in range(2 * degree + 1)]
 
 
-def zeros(polynomial: Any) -> list[tuple[Any, Any]]:
+def zeros(polynomial: Any, bits: int = 420) -> list[tuple[Any, Any]]:
     """The zeros in [0, 1], rising, each with its irreducible factor.
 
-    An irrational zero is given as a rational within 2^-400 of it.
+    An irrational zero is given as a rational that matches it to so many bits.
     """
     found = []
     for factor, _ in polynomial.factor()[1]:
         if factor.degree() == 1:
             found.append((-factor[0] / factor[1], factor))
             continue
-        with ctx.workprec(420):
+        with ctx.workprec(bits):
             roots = [root for root, _ in factor.complex_roots() if root.imag.is_zero()]
             found += [(rational(root.real), factor) for root in roots]
     return sorted((pair for pair in found if 0 <= pair[0] <= 1), key=lambda pair: pair[0])

@@ -15,10 +15,9 @@ from symcum import limits
 from symcum.errors import ConvergenceError
 from symcum.numeric.methods import basis
 from symcum.numeric.methods.diffusion import Floats
-from symcum.numeric.methods.pencil import pencil, transposed
+from symcum.numeric.methods.pencil import pencil, solve, transposed
 
 _WINDOW = 30.0  # the ratio of the last time to the first that one contour serves
-_midpoints = np.frompyfunc(lambda ball: ball.mid(), 1, 1)
 
 
 def observe(
@@ -68,7 +67,7 @@ def _resolved_pencil(
         change, mass = pencil(generator.diffusion, size, arb)
         change = change * arb(time)
         right = np.array([arb(int(j == 1)) for j in range(size)])
-        series = _solve(transposed(mass - change)[:, :, None], right[:, None])
+        series = solve(transposed(mass - change)[:, :, None], right[:, None])
         tail = sum(abs(coefficient.mid()) for coefficient in series[-4:, 0])
         if tail * time * generator.strength * size < 1e-13:
             return change, mass
@@ -93,29 +92,6 @@ def _transform(
             reach = mass.shape[1] // 2
             for k in (reach - 2, reach):
                 band[:, k] += z * mass[:, k, None]
-            solution = _solve(band, np.repeat(start, len(z), axis=1))[: len(state)]
+            solution = solve(band, np.repeat(start, len(z), axis=1))[: len(state)]
             columns.append(basis.from_first_kind(basis.from_second_kind(solution)).astype(complex))
     return np.hstack(columns)
-
-
-def _solve(band: NDArray[Any], right: NDArray[Any]) -> NDArray[Any]:
-    """Solve a banded system for each place on the last axis, overwriting both arguments.
-
-    Spare bits take the place of pivoting. Arb's radii would only grow, and are not used.
-    """
-    size, reach = len(band), band.shape[1] // 2
-    used = [k for k in range(2 * reach + 1) if any(x != 0 for x in band[:, k].flat)]
-    below, above = reach - used[0], used[-1] - reach
-    upper = band[:, reach + 1 : reach + above + 1]
-    for j in range(size):
-        inverse = 1 / _midpoints(band[j, reach])
-        upper[j] *= inverse
-        right[j] *= inverse
-        for k in range(1, min(below, size - 1 - j) + 1):
-            factor = band[j + k, reach - k]
-            band[j + k, reach - k + 1 : reach - k + 1 + above] -= factor * upper[j]
-            right[j + k] -= factor * right[j]
-    for j in reversed(range(size)):
-        for k in range(min(above, size - 1 - j)):
-            right[j] -= upper[j, k] * right[j + 1 + k]
-    return np.asarray(_midpoints(right))

@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 
 from symcum.numeric.methods.diffusion import Diffusion, P, Q, harmonics
 
+_midpoints = np.frompyfunc(lambda ball: ball.mid(), 1, 1)
+
 
 def pencil(
     diffusion: Diffusion, size: int, number: Callable[[Any], Any]
@@ -56,3 +58,26 @@ def _folded(band: NDArray[Any]) -> NDArray[Any]:
 def transposed(band: NDArray[Any]) -> NDArray[Any]:
     reach = band.shape[1] // 2
     return np.stack([np.roll(band[:, reach - k], -k) for k in range(-reach, reach + 1)], axis=1)
+
+
+def solve(band: NDArray[Any], right: NDArray[Any]) -> NDArray[Any]:
+    """Solve a banded system for each place on the last axis, overwriting both arguments.
+
+    Spare bits take the place of pivoting. Arb's radii would only grow, and are not used.
+    """
+    size, reach = len(band), band.shape[1] // 2
+    used = [k for k in range(2 * reach + 1) if any(x != 0 for x in band[:, k].flat)]
+    below, above = reach - used[0], used[-1] - reach
+    upper = band[:, reach + 1 : reach + above + 1]
+    for j in range(size):
+        inverse = 1 / _midpoints(band[j, reach])
+        upper[j] *= inverse
+        right[j] *= inverse
+        for k in range(1, min(below, size - 1 - j) + 1):
+            factor = band[j + k, reach - k]
+            band[j + k, reach - k + 1 : reach - k + 1 + above] -= factor * upper[j]
+            right[j + k] -= factor * right[j]
+    for j in reversed(range(size)):
+        for k in range(min(above, size - 1 - j)):
+            right[j] -= upper[j, k] * right[j + 1 + k]
+    return np.asarray(_midpoints(right))
