@@ -10,6 +10,7 @@ locus may end there or pass through it, or repels.
 from typing import Any, NamedTuple
 
 import numpy as np
+from flint import arb
 from scipy.special import softmax
 
 from symcum.errors import ConvergenceError
@@ -80,7 +81,7 @@ class _Stretch:
         The nodes also integrate it against polynomials of the given degree.
         """
         panels, origin = Panels(self._slope, edges), 0.0
-        tails = np.array([-np.log(float(power)) for power in powers])
+        tails = np.array([-float(arb(power).log()) for power in powers])
         for attempt in range(200):
             ends = panels.edges[[0, -1]]
             beyond = sign * panels.integral_at_edges(origin)[[0, -1]] + factor(ends) + tails

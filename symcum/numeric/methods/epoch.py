@@ -137,6 +137,8 @@ def _flow(leg: Leg, start: Population, rows: Floats, size: int, level: int) -> P
     flow, times = Flow(leg.diffusion, level), np.r_[leg.times, leg.duration or 0]
     values, rounding, ends = np.zeros((len(times), len(rows))), np.zeros(len(times)), []
     for p, q, weight in zip(*_measure(start), strict=True):
+        if abs(weight) < 1e-20:
+            continue
         p_then, q_then, error = flow.path(p, q, times)
         values += weight * (rows @ basis.values_at(p_then, q_then, rows.shape[1])).T
         rounding += abs(weight) * error
