@@ -157,7 +157,7 @@ def test_other_settings_or_a_changed_file_redo_a_figure(tmp_path, computed):
     assert not redone(seed=0)
     assert redone(seed=1)
     assert redone(seed=1, quick=True)
-    assert (tmp_path / "figure3.csv").read_text() == "seed,replicates\n1,50\n"
+    assert (tmp_path / "figure3.csv").read_text() == "seed,replicates\n1,25\n"
     (tmp_path / "figure3.pdf").unlink()
     assert redone(seed=1, quick=True)
     (tmp_path / "figure3.png").write_bytes(b"")

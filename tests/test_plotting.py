@@ -91,6 +91,13 @@ def test_one_value_of_the_expansion_parameter():
     assert line(drawn(SERIES, alpha=2, beta=1), "converged")[0][[0, -1]].tolist() == [0, 2]
 
 
+def test_a_fine_axis_is_solved_at_fewer_points():
+    ax = drawn(SERIES, alpha=np.linspace(0, 1, 20_000), beta=1)
+    x, _ = line(ax, "converged")
+    assert (x[0], x[-1]) == (0, 1)
+    assert len(x) < 1_000 < len(line(ax, "series to order 2")[0])
+
+
 def test_a_symbolic_mode():
     series = sc.eigenvalue_series(MODEL, "k", 2)
     ax = drawn(series, alpha=0, beta=0.1, k=[1, 2, 2.5, 3])

@@ -19,6 +19,7 @@ from symcum.paper.settings import Settings, say
 
 Compute: TypeAlias = Callable[[Settings], Rows]
 Draw: TypeAlias = Callable[[Rows], Figure]
+Job: TypeAlias = tuple[tuple[str, ...], Callable[[], list[bytes]]]  # extensions, and their contents
 
 FIGURES: dict[int, tuple[Compute, Draw]] = {
     1: (fluctuations.compute, fluctuations.draw),
@@ -40,11 +41,11 @@ def reproduce(
     """Write results.tex, and figureN.png, .pdf and .csv for each of `figures` (by default, all).
 
     What an earlier call finished with the same `seed` and `quick` is kept. Without a seed, a fixed
-    one is used, so that the same call picks up where it was interrupted. `quick` runs a tenth of
-    the replicates.
+    one is used, so that the same call picks up where it was interrupted. `quick` runs one in twenty
+    of the replicates.
     """
     settings = Settings.checked(seed, workers, quick)
-    jobs = {"results": (("tex",), lambda: [sheet.text().encode()])}
+    jobs: dict[str, Job] = {"results": (("tex",), lambda: [sheet.text().encode()])}
     for number in _numbers(figures):
         jobs[f"figure{number}"] = ("csv", "pdf", "png"), partial(_figure, number, settings)
     output = Folder(folder, {name: kinds for name, (kinds, _) in jobs.items()}, settings.identity)

@@ -12,7 +12,7 @@ from symcum import limits
 from symcum.errors import InputError, brief
 
 DEFAULT_SEED = 2001
-_QUICK = 10  # times fewer replicates
+_QUICK = 20  # times fewer replicates
 
 
 @dataclass(frozen=True)

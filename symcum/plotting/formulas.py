@@ -27,6 +27,7 @@ Point: TypeAlias = Mapping[str, Any]  # a number for each name, or an array for 
 Function: TypeAlias = Callable[[Point], Any]
 
 _POINTS = 81
+_SOLVED_POINTS = 401  # at most: each costs milliseconds, and the eye sees no more
 _REACH = 5.0  # of the horizontal axis, where nothing suggests a better one
 
 
@@ -45,7 +46,7 @@ def eigenvector(result: Eigenvector, parameters: Any) -> Chart:
     curves = [
         Curve(frame.x, y, labels.joined(_entry(part), run), (part.component, run))
         for part in result.components
-        for y, run in frame.runs(frame.formula(part.expr))
+        for y, run in frame.runs(frame.formula(part.expr), frame.x)
     ]
     return frame.chart(curves, f"{result.side} eigenvector, to order {result.order}")
 
@@ -131,10 +132,12 @@ class _Frame:
         kernel = lambdify(expression, arguments=self._names)
         return lambda at: kernel(**at)
 
-    def runs(self, function: Function, *, optional: bool = False) -> Iterator[tuple[Floats, str]]:
+    def runs(
+        self, function: Function, x: Floats, *, optional: bool = False
+    ) -> Iterator[tuple[Floats, str]]:
         """For each curve, its values and what tells it from the others. A fault leaves a gap."""
         for case in progress.track(self._cases, "Plotting"):
-            at = {**case, self.along: self.x}
+            at = {**case, self.along: x}
             try:
                 y = function(at)
             except SymcumError:
@@ -142,21 +145,25 @@ class _Frame:
                 if np.isnan(y).all() and not optional:
                     raise
             label = labels.settings({name: case[name] for name in self._varied})
-            yield np.broadcast_to(y, self.x.shape), label
+            yield np.broadcast_to(y, x.shape), label
 
     def beside(
         self, converged: Function | None, forms: Sequence[tuple[str, str, sp.Expr]]
     ) -> list[Curve]:
         """The converged curves, then those of each (label, style, expression)."""
-        parts = [(label, style, self.runs(self.formula(form))) for label, style, form in forms]
-        if converged:
-            parts.insert(0, ("converged", "converged", self.runs(converged, optional=True)))
-        curves = []
-        for name, style, runs in parts:
-            for y, run in runs:
-                label = f"no {name} value here" if np.isnan(y).all() else name
-                curves.append(Curve(self.x, y, labels.joined(label, run), run or style, style))
-        return curves
+        curves = [
+            Curve(self.x, y, labels.joined(label, run), run or style, style)
+            for label, style, form in forms
+            for y, run in self.runs(self.formula(form), self.x)
+        ]
+        if converged is None:
+            return curves
+        places = np.linspace(0, len(self.x) - 1, min(len(self.x), _SOLVED_POINTS))
+        x, solved = self.x[places.round().astype(int)], []
+        for y, run in self.runs(converged, x, optional=True):
+            label = "no converged value here" if np.isnan(y).all() else "converged"
+            solved.append(Curve(x, y, labels.joined(label, run), run or "converged", "converged"))
+        return solved + curves
 
     def chart(self, curves: Sequence[Curve], y_label: str) -> Chart:
         fixed = {name: x for name, x in self._cases[0].items() if name not in self._varied}
