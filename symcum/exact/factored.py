@@ -107,7 +107,8 @@ class FactoredField:
         if not value:
             return self.zero
         top, powers = self.multiplied_out(1, 0, value.rest), value.powers
-        content = top.content()
+        # The rest of the content stays above, so that scales multiply with no long gcds.
+        content = top.content().gcd(value.scale.q)
         top /= content
         for place, exponent in exponents.entries(powers).items():
             try:
@@ -117,7 +118,7 @@ class FactoredField:
             except DomainError:
                 continue
         value = Factored(self, value.scale * content, powers, (top,))
-        small = (top.degree() if self._ring.dense else top.total_degree()) <= _SMALL
+        small = 0 < (top.degree() if self._ring.dense else top.total_degree()) <= _SMALL
         return self.factored(value) if small else value
 
     def factored(self, value: Factored) -> Factored:

@@ -1,0 +1,103 @@
+"""Each limit, from both sides. Where the work would be long, it is stopped as it starts."""
+
+import numpy as np
+import pytest
+
+import symcum as sc
+from symcum import arguments, limits, progress, strategies
+from symcum.cli import reading
+from symcum.numeric.values import mesh
+
+PAPER, NUMERIC = sc.wright_fisher(), sc.wright_fisher(1, 1)
+
+
+class Started(BaseException):
+    """The arguments passed, and the work began."""
+
+
+def simulate(times=1, **given):
+    return sc.simulate(NUMERIC, times, **{"population_size": 10, "loci": 1, **given})
+
+
+def many_terms(count):
+    """A polynomial with so many terms, written as one product and a few more."""
+    a, b = (" + ".join(f"{name}^{n}" for n in range(size)) for name, size in (("a", 50), ("b", 40)))
+    return f"({a})({b})" + " + c" * (count - 2000)
+
+
+QUICK = {
+    "TEXT_LENGTH": lambda n: sc.Model(("p+" * n)[: n - 3].rstrip("+").ljust(n)),
+    "NESTING": lambda n: sc.Model("p(1+" * 10 + "(" * (n - 10) + "p" + ")" * n),
+    "TYPED_DIGITS": lambda n: sc.Model("7" * n),
+    "DEGREE": lambda n: sc.Model(f"(1-p)^{n}"),
+    "PARAMETER_DEGREE": lambda n: sc.Model(f"a^{n - 1} (1 + a) p"),
+    "PARAMETERS": lambda n: sc.Model(" + ".join(f"u_{i}" for i in range(n))),
+    "TERMS": lambda n: sc.Model(many_terms(n)),
+    "DIGITS": lambda n: sc.Model(10**n - 1),
+    "DENOMINATOR": lambda n: strategies.rationals(max_denominator=n),
+    "COEFFICIENT_INDEX": lambda n: sc.k_coefficient(2, n),
+    "TIMES": lambda n: arguments.times(np.zeros(n)),
+    "EPOCHS": lambda n: arguments.epochs([(1, NUMERIC)] * n, np.zeros(1)),
+    "MIXTURE": lambda n: arguments.mixture({i / n: 1 / n for i in range(n)}),
+    "GRID_POINTS": lambda n: arguments.grid([sc.alpha], {"alpha": np.zeros(n)}),
+    "GRID_AXES": lambda n: mesh(reading.points(f"a{i}=1" for i in range(n))),
+    "SEED_BITS": lambda n: simulate(seed=2**n - 1),
+    "SIMULATED_CUMULANTS": lambda n: simulate(cumulants=n),
+    "WORKERS": lambda n: simulate(workers=n),
+}
+LONG = [
+    ("ORDER", lambda n: sc.eigenvalue_series(PAPER, 1, n)),
+    ("MODE", lambda n: sc.eigenvalue_series(PAPER, n, 2)),
+    ("MODE", lambda n: sc.eigenvalues(NUMERIC, n)),
+    ("EQUATIONS", lambda n: sc.equations(PAPER, n)),
+    ("EQUATIONS", lambda n: sc.eigenvector_series(PAPER, 1, 1, n)),
+    ("EQUATIONS", lambda n: sc.solve(NUMERIC, 1, truncation=n)),
+    ("CUMULANTS", lambda n: sc.trajectory_series(PAPER, n, 1)),
+    ("IDENTITY_CASES", lambda n: sc.Identity("n = n").check(n)),
+    ("THEOREM_INDEX", lambda n: sc.identities["k_recursion"].check(n)),
+    ("SOLVED_CUMULANTS", lambda n: sc.solve(NUMERIC, 1, cumulants=n)),
+    ("SAMPLE_SIZE", lambda n: sc.solve(NUMERIC, 1, sample_size=n)),
+    ("EIGENVALUE_DIGITS", lambda n: sc.eigenvalues(NUMERIC, 1, digits=n)),
+    ("POPULATION_SIZE", lambda n: simulate(population_size=n, method="frequency")),
+    ("LOCI", lambda n: simulate(loci=n, method="frequency")),
+    ("REPLICATES", lambda n: simulate(replicates=n)),
+    ("GENERATIONS", lambda n: simulate(n / 2, population_size=2, method="frequency")),
+]
+
+
+@pytest.mark.parametrize("name", QUICK)
+def test_at_the_limit_and_past_it(name):
+    limit = getattr(limits, name)
+    QUICK[name](limit)
+    with pytest.raises(sc.InputError, match=f"{limit:,}"):
+        QUICK[name](limit + 1)
+
+
+@pytest.mark.parametrize(("name", "call"), LONG)
+def test_long_work_starts_at_the_limit_and_not_past_it(name, call, monkeypatch):
+    def stop(*arguments):
+        raise Started
+
+    monkeypatch.setattr(progress, "bar", stop)
+    monkeypatch.setattr("symcum.simulation.memory.available", lambda: 2**60)
+    limit = getattr(limits, name)
+    with pytest.raises(Started):
+        call(limit)
+    with pytest.raises(sc.InputError, match=f"{limit:,}"):
+        call(limit + 1)
+
+
+def test_the_size_of_a_file(tmp_path, monkeypatch):
+    sc.save(PAPER, tmp_path / "model.json")
+    monkeypatch.setattr(limits, "FILE_BYTES", (tmp_path / "model.json").stat().st_size)
+    assert sc.load(tmp_path / "model.json") == PAPER
+    monkeypatch.setattr(limits, "FILE_BYTES", limits.FILE_BYTES - 1)
+    with pytest.raises(sc.InputError, match="bytes, the limit"):
+        sc.load(tmp_path / "model.json")
+
+
+def test_the_count_of_numbers(monkeypatch):
+    monkeypatch.setattr(limits, "NUMBERS", 6)
+    assert sc.eigenvalues(NUMERIC, 6).values.size == 6
+    with pytest.raises(sc.InputError, match="count of numbers"):
+        sc.eigenvalues(NUMERIC, 7)
