@@ -1,5 +1,6 @@
 """The bridge between SymPy's expressions and FLINT's integer polynomials."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cmp_to_key, reduce
 from typing import Any, TypeAlias
@@ -132,8 +133,7 @@ class Ring:
         if powers not in self._monomials:
             factors = (s ** int(n) for s, n in zip(self.symbols, powers, strict=False) if n)
             self._monomials[powers] = sorted(factors, key=_SYMPY_ORDER)
-        number = [] if coefficient == 1 else [sp.Integer(coefficient)]
-        return sp.Mul._from_args((*number, *self._monomials[powers]), is_commutative=True)
+        return _monomial(sp.Integer(coefficient), self._monomials[powers])
 
     def quotient(self, top: Polynomial, bottom: Polynomial) -> sp.Expr:
         """`top / bottom` in lowest terms, with the denominator factored."""
@@ -154,14 +154,22 @@ class Ring:
             content, own = factorised(common)
             own = [*own, (top / common, 1)]
         scale = scale * content
-        powers = []
+        exponents: Counter[sp.Expr] = Counter()
         for factor, exponent in [*own, *factors]:
             if _reads_negative(factor):
                 factor, scale = -factor, -scale if exponent % 2 else scale
-            base = self.expression(factor)
-            # Evaluating the power of a sum changes nothing, but asks about every one of its terms.
-            powers.append(base if exponent == 1 else sp.Pow(base, int(exponent), evaluate=False))
-        return sp.Mul(sp.Rational(int(scale.p), int(scale.q)), *powers)
+            exponents[self.expression(factor)] += int(exponent)
+        number = sp.Rational.from_coprime_ints(int(scale.p), int(scale.q))
+        if len(exponents) < 2:
+            return sp.Mul(number, *(base**n for base, n in exponents.items()))
+        # Evaluating this product would change nothing, but would ask about each term of each sum.
+        powers = (b if n == 1 else sp.Pow(b, n, evaluate=False) for b, n in exponents.items())
+        return _monomial(number, sorted(powers, key=_SYMPY_ORDER))
+
+
+def _monomial(number: sp.Rational, factors: Sequence[sp.Expr]) -> sp.Expr:
+    """A number times factors that are in SymPy's order and known not to combine."""
+    return sp.Mul._from_args(tuple(factors) if number is sp.S.One else (number, *factors), True)
 
 
 def _reads_negative(factor: Polynomial) -> bool:

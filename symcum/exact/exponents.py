@@ -28,6 +28,11 @@ def positive_part(vector: int) -> int:
     return raised & (top_bits - (top_bits >> (_BITS - 1)))
 
 
+def least(first: int, second: int) -> int:
+    """The smaller of each pair of entries."""
+    return first - positive_part(first - second)
+
+
 def entries(vector: int) -> dict[int, int]:
     """The entries that are not 0, by place."""
     length = vector.bit_length() // _BITS + 1

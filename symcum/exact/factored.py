@@ -22,6 +22,7 @@ _SMALL = 8  # the degree up to which `reduced` factors a numerator, so that it c
 # FLINT multiplies by a polynomial of degree 5 up to ten times as fast as by one of degree 6. So
 # linear factors go in a few at a time, unless that would take many passes.
 _FEW, _MANY = 5, 8
+_FAR = 2**40 + 14  # any number would do; a large one seldom gives a false lead
 
 
 @dataclass(slots=True, eq=False)
@@ -46,7 +47,7 @@ class Factored:
         if not self.scale or not other.scale:
             return self if self.scale else other
         field, ratio = self.field, self.scale / other.scale
-        common = self.powers - exponents.positive_part(self.powers - other.powers)
+        common = exponents.least(self.powers, other.powers)
         total = field.multiplied_out(ratio.p, self.powers - common, self.rest)
         total += field.multiplied_out(ratio.q, other.powers - common, other.rest)
         return Factored(field, other.scale / ratio.q, common, (total,)) if total else field.zero
@@ -77,6 +78,8 @@ class FactoredField:
         self._ring = Ring(symbols)
         self._unit = self._ring.native(self._ring.one)
         self._factors: list[Polynomial] = []  # irreducible, and known by their places here
+        self._point = [_FAR + 1009**n for n in range(max(len(symbols), 1))]
+        self._at_point: list[int] = []  # each factor's value there
         self._places: dict[str, int] = {}
         self._short_products = lru_cache(20_000)(self._find_short_products)
 
@@ -106,20 +109,27 @@ class FactoredField:
         """In lowest terms. The factors are irreducible, so trial division finds all that cancel."""
         if not value:
             return self.zero
-        top, powers = self.multiplied_out(1, 0, value.rest), value.powers
+        top = self.multiplied_out(1, 0, value.rest)
         # The rest of the content stays above, so that scales multiply with no long gcds.
         content = top.content().gcd(value.scale.q)
-        top /= content
-        for place, exponent in exponents.entries(powers).items():
-            try:
-                for _ in range(-exponent):
-                    top /= self._factors[place]
-                    powers += exponents.unit(place)
-            except DomainError:
-                continue
-        value = Factored(self, value.scale * content, powers, (top,))
+        top, cancelled = self._cancel(top if content == 1 else top / content, value.powers)
+        value = Factored(self, value.scale * content, value.powers + cancelled, (top,))
         small = 0 < (top.degree() if self._ring.dense else top.total_degree()) <= _SMALL
         return self.factored(value) if small else value
+
+    def _cancel(self, top: Polynomial, powers: int) -> tuple[Polynomial, int]:
+        """`top` without the factors that it shares with a denominator, and their exponents."""
+        # A factor of a polynomial divides its value at any point, which is far cheaper to try.
+        at_point, cancelled = int(top(*self._point)), 0
+        for place, exponent in exponents.entries(powers).items():
+            while exponent < 0 and at_point % self._at_point[place] == 0:
+                try:
+                    top /= self._factors[place]
+                except DomainError:
+                    break
+                at_point //= self._at_point[place]
+                exponent, cancelled = exponent + 1, cancelled + exponents.unit(place)
+        return top, cancelled
 
     def factored(self, value: Factored) -> Factored:
         """The same value, as a number times powers of known factors alone."""
@@ -131,6 +141,7 @@ class FactoredField:
                 place = self._places.setdefault(str(factor), len(self._factors))
                 if place == len(self._factors):
                     self._factors.append(factor)
+                    self._at_point.append(int(factor(*self._point)) or 1)
                 powers += int(exponent) * exponents.unit(place)
         return Factored(self, scale, powers)
 

@@ -25,49 +25,50 @@ class Mode:
         self.function: list[Vector] = [{index: self.field.one}]
         self.dual: list[Vector] = [{index: self.field.one}]
         self._wanted = wanted
+        self._weights: Vector = {index: self.field.one}
         self._image = cache(self._find_image)
         self._floor = int(max(basis.lowest, wanted[0] - basis.climb * order))
 
     def advance(self) -> None:
         """Add the next order of the rate and of both vectors, as the paper does."""
-        k, zero = len(self.rates), self.field.zero
-        terms = (self._image(j, k - j).get(self.index, zero) for j in self.basis.orders if j <= k)
-        self.rates.append(self.field.reduced(self.field.sum(terms)))
+        self._extend_rates()
         self._extend_function()
         self._extend_dual()
 
     def eigenvalue(self) -> Iterator[Element]:
-        """Each next order of the rate alone, from vectors of only half that order (Wigner's rule).
+        """Each next order of the rate, from vectors of only half the last order (Wigner's rule).
 
         Cut g at order m and f at order n. Then g (A - lambda) f is the product of the two errors,
-        and so its coefficient of e^N is 0 for N = m + n + 1. That is an equation for lambda_N.
+        and so its coefficient of e^(m + n + 1) is 0. That is an equation for lambda_(m + n + 1).
         """
-        field, f, g, rates = self.field, self.function, self.dual, self.rates
-        mirrored = self.basis.orders == [1] and self.basis.rise[1] <= 1 and self.basis.fall <= 1
-        weight = cache(self._weight)
+        field, f, g, rates, basis = self.field, self.function, self.dual, self.rates, self.basis
+        mirrored = basis.orders == [1] and basis.rise[1] <= 1 and basis.fall <= 1
+        extend_dual = self._mirror_dual if mirrored else self._extend_dual
+        n = self.order // 2
+        for _ in range(n):
+            self._extend_rates()
+            self._extend_function()
+            extend_dual()
+            yield rates[-1]
         overlap = cache(lambda k, l: self.dot(g[k], f[l]))
         norm: dict[int, Element] = defaultdict(lambda: field.zero)  # of g f - 1, by order
-        for order in range(1, self.order + 1):
-            m, n = (order - 1) // 2, order // 2
-            if n > m:
-                self._extend_function()
-                new = [(k, n) for k in range(1, m + 1)]
-            else:
-                if m and mirrored:
-                    g.append({i: weight(i) * value for i, value in f[m].items() if weight(i)})
-                elif m:
-                    self._extend_dual()
-                new = [(m, l) for l in range(1, n + 1)]
-            for k, l in new:
-                norm[k + l] += overlap(*sorted((k, l))) if mirrored else overlap(k, l)
+        for m, order in enumerate(range(n + 1, self.order + 1)):
+            for l in range(1, n + 1):
+                norm[m + l] += overlap(*sorted((m, l))) if mirrored else overlap(m, l)
             coupling = (
                 self.dot(g[k], self._image(j, order - j - k))
-                for j in self.basis.orders
+                for j in basis.orders
                 for k in range(max(0, order - j - n), min(m, order - j) + 1)
             )
-            known = (-rates[order - s] * value for s, value in norm.items())
+            known = (-rates[order - s] * value for s, value in norm.items() if value)
             rates.append(field.reduced(field.sum([*coupling, *known])))
             yield rates[-1]
+
+    def _extend_rates(self) -> None:
+        """The equation of f, at the mode itself."""
+        k, zero = len(self.rates), self.field.zero
+        terms = (self._image(j, k - j).get(self.index, zero) for j in self.basis.orders if j <= k)
+        self.rates.append(self.field.reduced(self.field.sum(terms)))
 
     def _extend_function(self) -> None:
         """Add the next order of f, which needs the rates below that order."""
@@ -92,10 +93,13 @@ class Mode:
             if j in self.basis.rise:
                 terms += image(j, k - j).items()
             if j < k and self.rates[j]:
-                terms += [(i, -self.rates[j] * value) for i, value in vector[k - j].items()]
+                minus = -self.rates[j]
+                terms += [(i, minus * value) for i, value in vector[k - j].items()]
         right = self._collect((i, x) for i, x in terms if i != self.index and matters(i))
-        gap, reduced = self.basis.gap, self.field.reduced
-        vector.append({i: reduced(x) / gap(self.index, i) for i, x in right.items()})
+        solved = {
+            i: self.field.reduced(x / self.basis.gap(self.index, i)) for i, x in right.items()
+        }
+        vector.append({i: value for i, value in solved.items() if value})
 
     def dot(self, dual: Vector, function: Vector) -> Element:
         return self.field.sum(dual[i] * function[i] for i in sorted(dual.keys() & function.keys()))
@@ -129,14 +133,15 @@ class Mode:
         sums = {i: self.field.sum(by_index[i]) for i in sorted(by_index)}
         return {i: value for i, value in sums.items() if value}
 
-    def _weight(self, i: int) -> Element:
-        """g[i] / f[i] when A is tridiagonal: the way back to the mode over the way out from it.
+    def _mirror_dual(self) -> None:
+        """Add the next order of g without a recursion, as can be done when A is tridiagonal.
 
-        This spares the recursion for g. It holds wherever f is not 0, which is all that the
-        eigenvalue needs.
+        Then g[i] / f[i] is the product of the entries on the way back to the mode, over that on the
+        way out from it. This gives g wherever f is not 0, which is all that the eigenvalue needs.
         """
-        weight, step = self.field.one, 1 if i > self.index else -1
-        for n in range(self.index, i, step):
-            back = self._column(1, n + step).get(n, self.field.zero)
-            weight *= back / self._column(1, n)[n + step]
-        return self.field.reduced(weight)
+        weights, function = self._weights, self.function[len(self.dual)]
+        for i in function.keys() - weights.keys():
+            nearer = i - 1 if i > self.index else i + 1
+            back, out = self._column(1, i).get(nearer, self.field.zero), self._column(1, nearer)[i]
+            weights[i] = self.field.reduced(weights[nearer] * back / out)
+        self.dual.append({i: weights[i] * value for i, value in function.items() if weights[i]})
