@@ -79,7 +79,11 @@ class Check(Result):
             "z": self.z.ravel(),
             "judged": ["yes" if cell else "no" for cell in counted.flat],
         }
-        return Table(columns, (*heading(self.simulation), *self._verdict()))
+        return Table(
+            columns,
+            (*heading(self.simulation), *self._verdict()),
+            rough=["standard_error", "bias", "z"],
+        )
 
     def _verdict(self) -> list[str]:
         counted = _counted(self.simulation, self.judged)

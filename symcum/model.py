@@ -183,12 +183,18 @@ def _standard_form(polynomial: sp.Expr) -> sp.Expr:
         raise InputError("p is in a denominator: not a polynomial in p with rational coefficients")
     if top.degrees()[0] > limits.DEGREE:
         raise InputError(f"the degree in p is {top.degrees()[0]}, and the limit is {limits.DEGREE}")
+    x = ring.generators[p]
     by_monomial: dict[tuple[int, ...], Polynomial] = defaultdict(lambda: ring.zero)
     for (power, *others), coefficient in top.terms():
-        by_monomial[(0, *others)] += coefficient * ring.generators[p] ** power
+        by_monomial[(0, *others)] += coefficient * x**power
     by_shape: dict[tuple[Any, ...], Polynomial] = defaultdict(lambda: ring.zero)
     for monomial, in_p in by_monomial.items():
-        shape = in_p.primitive()[1]
-        shape = -shape if shape.leading_coefficient() < 0 else shape
-        by_shape[tuple(shape.terms())] += in_p * ring.context.term(1, monomial)
+        # Where numbers have merged mutation with selection, they are told apart again.
+        up, down = in_p[(0,) * len(monomial)], -sum(in_p.coeffs())
+        merged = not any(monomial) and up >= 0 and down >= 0
+        mutation = up * (1 - x) - down * x if merged else ring.zero
+        for part in filter(None, (mutation, in_p - mutation)):
+            shape = part.primitive()[1]
+            shape = -shape if shape.leading_coefficient() < 0 else shape
+            by_shape[tuple(shape.terms())] += part * ring.context.term(1, monomial)
     return sp.Add(*(ring.quotient(part, bottom) for part in by_shape.values()))

@@ -130,6 +130,10 @@ def test_factors_with_large_coefficients():
     assert sp.expand(model.drift - (p + 10**30) * (2 * p + 3) / 7) == 0
 
 
+def test_numbers_for_selection_and_mutation_can_be_read_off():
+    assert "1/1000 - p/500 + 10*p*(1 - p)" in repr(sc.wright_fisher(10, 0.001))
+
+
 def test_subs():
     model = sc.Model("u(1-p) - v p")
     assert model.subs(u="v", v="u") == sc.Model("v(1-p) - u p")

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 import symcum as sc
 from symcum.cli.destination import Destination
-from symcum.errors import SymcumError
+from symcum.errors import InputError, SymcumError
 from symcum.exact.approximant import Approximant
 from symcum.exact.series import Series
 from symcum.exact.spectrum import Eigenvector
@@ -21,12 +21,27 @@ from symcum.numeric.values import evaluated, mesh
 
 Points = dict[str, NDArray[np.float64]]
 
+_CURVES = Series, Eigenvector, Trajectory, Approximant  # drawn as formulas, and not as values
 _ORDER = 32  # a shorter series shows its radius poorly, so one of this order is computed
+_MARGIN = 0.97  # at that order the estimate is up to 3% too high
 _SAMPLES = 12  # of a long list of values of another parameter
 
 
 def deliver(result: Any, points: Points, destination: Destination) -> None:
     """The result's values at `points`, or with no points the result itself."""
+    if destination.plot and isinstance(result, _CURVES):
+        along = (
+            "t"
+            if isinstance(result, Trajectory)
+            else getattr(result, "series", result).parameter.name
+        )
+        free = {along, *points}
+        if missing := [s for s in result._view().arguments if s.name not in free]:
+            raise InputError(f"a plot needs a number for {missing[0]}: add --at {missing[0]}=...")
+        if along not in points:  # the plot chooses that axis, and there is no table to give
+            destination.write(result)
+            destination.draw(result, mesh(points))
+            return
     if not points:
         destination.deliver(result)
         return
@@ -34,7 +49,7 @@ def deliver(result: Any, points: Points, destination: Destination) -> None:
     destination.write(values)
     if isinstance(result, Series | Eigenvector | Trajectory):
         _warn_beyond_radius(result, points)
-    if isinstance(result, Series | Eigenvector | Trajectory | Approximant):
+    if isinstance(result, _CURVES):
         destination.draw(result, mesh(points))
     else:
         destination.draw(values)
@@ -55,11 +70,11 @@ def _warn_beyond_radius(result: Series | Eigenvector | Trajectory, points: Point
             radii.append((_radius(result, dict(where)), [f"{k} = {x:g}" for k, x in where.items()]))
     if not radii:
         warnings.warn("the radius of convergence could not be estimated here", stacklevel=1)
-    elif farthest > min(radii)[0]:
+    elif farthest > _MARGIN * min(radii)[0]:
         radius, where_least = min(radii)
         remedy = "Use solve" if isinstance(result, Trajectory) else "Try symcum series --pade"
         warnings.warn(
-            f"|{name}| = {farthest:g} is beyond the radius of convergence, about {radius:.3g}"
+            f"|{name}| = {farthest:g} is at or beyond the radius of convergence, about {radius:.3g}"
             f"{' at ' * bool(where_least)}{', '.join(where_least)}, so the series is wrong there. "
             f"{remedy}, which reaches further",
             stacklevel=1,

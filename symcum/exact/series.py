@@ -61,8 +61,8 @@ class Series(Result):
         It takes a number for each other parameter, as `Model.subs` does.
 
         >>> import symcum as sc
-        >>> round(sc.eigenvalue_series(sc.wright_fisher(), mode=1, order=40).radius(beta=0.1), 1)
-        3.9
+        >>> round(sc.eigenvalue_series(sc.wright_fisher(), mode=1, order=40).radius(beta=0.01), 1)
+        3.3
         """
         needed = symbols_of(self.coefficients)
         others = [s for s in arguments_of(self) if s != self.parameter]

@@ -14,7 +14,8 @@ from symcum.exact.dynamics import Row, rows, variables
 from symcum.exact.wright import absorbs, value_at
 from symcum.model import Model, coefficients, describe, p, t
 from symcum.output import Formula, Formulas, Result
-from symcum.polynomials import Polynomial, Ring, lowest_terms
+from symcum.parsing.bounded import BoundedRing
+from symcum.polynomials import Polynomial, Ring, lowest_terms, symbols_of
 
 (k1,) = variables(1)
 
@@ -41,13 +42,28 @@ class SlowMode(Result):
             heading += f", with the cumulants above {self.truncation} set to 0"
         return Formulas(
             (
-                *(Formula(f"k{n}", value) for n, value in enumerate(self.cumulants[1:], 2)),
-                Formula("velocity", self.velocity, sp.Derivative(k1, t)),
+                *(
+                    Formula(f"k{n}", _as_in_the_paper(value))
+                    for n, value in enumerate(self.cumulants[1:], 2)
+                ),
+                Formula("velocity", _as_in_the_paper(self.velocity), sp.Derivative(k1, t)),
                 Formula("rate", self.rate),
             ),
             (heading, describe(self.model)),
             (*self.model.parameters, k1),
         )
+
+
+def _as_in_the_paper(value: sp.Expr) -> sp.Expr:
+    """a + b (1 - 2 k1), the form of eq:k2qe. A very long formula is shown as it is."""
+    ring = BoundedRing([k1, *(s for s in symbols_of([value]) if s != k1), *value.atoms(sp.coth)])
+    try:
+        top, bottom = ring.ratio(value)
+    except InputError:
+        return value
+    slope = top.derivative(0)
+    middle = ring.quotient(2 * top.subs({0: 0}) + slope, 2 * bottom)
+    return middle + sp.Mul(*sp.Mul.make_args(ring.quotient(-slope, 2 * bottom)), 1 - 2 * k1)
 
 
 def adiabatic(

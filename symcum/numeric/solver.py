@@ -59,7 +59,8 @@ class Solution(Result):
             if array.shape != (*shape, width):
                 raise InputError(f"an array has the shape {array.shape}, not {(*shape, width)}")
             values |= {f"{prefix}{first + n}": array[..., n].ravel() for n in range(width)}
-        return Table(tidy(self.parameters, "t", self.times, values), self._notes())
+        errors = [name for name in values if name.startswith("error")]
+        return Table(tidy(self.parameters, "t", self.times, values), self._notes(), errors)
 
     def _notes(self) -> tuple[str, ...]:
         if isinstance(self.model, Model):

@@ -19,6 +19,7 @@ from symcum.numeric.methods.diffusion import EPSILON, Diffusion
 from symcum.numeric.methods.family import Family, naming, points, tracked
 from symcum.numeric.tidy import tidy, truncation_notes
 from symcum.output import Result, Table
+from symcum.output.views import Precise
 
 _FLOAT_RANGE = 307  # decimal digits below 1
 
@@ -74,13 +75,17 @@ class Spectrum(Result):
     def _view(self) -> Table:
         count = self.values.shape[-1]
         shape = (*arguments.broadcast_shape(self.parameters), count)
-        shown = self.values.ravel() if self._precise is None else self._precise
+        precise = [Precise(value, self.digits or 0) for value in self._precise or ()]
+        shown = precise if self.digits else self.values.ravel()
         if not self.values.shape == self.error.shape == shape or len(shown) != self.values.size:
             raise InputError(f"the values and their errors do not all have the shape {shape}")
         columns = {"eigenvalue": shown, "error": self.error.ravel()}
+        if self.digits and not self.truncation:
+            del columns["error"]  # it is that of the floats, and every digit shown is right
         return Table(
             tidy(self.parameters, "mode", np.arange(1, count + 1), columns),
             (describe(self.model), *truncation_notes(self.truncation, self.basis)),
+            rough=["error"],
         )
 
 

@@ -105,6 +105,8 @@ def _factor_key(power: Power) -> tuple[Any, ...]:
     base, exponent = power
     if base.is_Number:
         return (0 if exponent.is_Number else 1,)
+    if base is sp.I:
+        return (1,)
     if base.is_Symbol:
         name, number = _symbol_key(base)
         return (4 if number or base.name == "t" else 2), number, name

@@ -7,6 +7,7 @@ import mpmath
 import sympy as sp
 
 from symcum.output.arrangement import digits
+from symcum.output.views import Precise
 
 
 def cell(value: Any, figures: int | None = None) -> str:
@@ -15,17 +16,22 @@ def cell(value: Any, figures: int | None = None) -> str:
         return ""
     if isinstance(value, float):
         return repr(float(value)) if figures is None else f"{value:.{figures}g}"
-    if isinstance(value, complex | mpmath.mpc):
-        real, imaginary = cell(value.real, figures), cell(value.imag, figures)
-        return f"{real}{'' if imaginary[0] == '-' else '+'}{imaginary}j" if value.imag else real
+    if parts := complex_parts(value):
+        real, imaginary = (cell(part, figures) for part in parts)
+        sign = "" if imaginary[0] == "-" else "+"
+        return real if imaginary in ("0", "-0", "0.0") else f"{real}{sign}{imaginary}j"
+    if isinstance(value, Precise):
+        return str(mpmath.nstr(value.value, value.digits))
     if isinstance(value, sp.Rational):
         return digits(value.p) if value.q == 1 else f"{digits(value.p)}/{digits(value.q)}"
     return " ".join(str(value).split())
 
 
-def figures(column: str) -> int:
-    """How many significant figures a reader wants: few of an estimated error."""
-    return 2 if column.split("_")[0] == "error" else 12
+def complex_parts(value: Any) -> tuple[Any, Any] | None:
+    """The real and imaginary parts of a cell, if it is complex."""
+    if isinstance(value, Precise) and isinstance(value.value, mpmath.mpc):
+        return Precise(value.value.real, value.digits), Precise(value.value.imag, value.digits)
+    return (value.real, value.imag) if isinstance(value, complex) else None
 
 
 def is_text(column: Iterable[Any]) -> bool:

@@ -6,9 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-import numpy as np
-
-from symcum.output.cells import cell
+from symcum.output.cells import cell, complex_parts
 from symcum.output.text import text_of
 from symcum.output.views import Formulas, Table
 
@@ -28,9 +26,10 @@ def render_csv(shown: Formulas | Table) -> str:
 
 
 def _real_columns(name: str, values: Any) -> list[tuple[str, Any]]:
-    if not np.iscomplexobj(values[:1]):
+    if not any(map(complex_parts, values[:1])):
         return [(name, values)]
-    return [(f"{name}_real", np.real(values)), (f"{name}_imag", np.imag(values))]
+    real, imaginary = zip(*(complex_parts(x) or (x, 0.0) for x in values), strict=True)
+    return [(f"{name}_real", real), (f"{name}_imag", imaginary)]
 
 
 def _formula_rows(formulas: Formulas) -> Iterator[tuple[str, str]]:

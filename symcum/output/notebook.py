@@ -4,7 +4,7 @@ import re
 from html import escape
 from itertools import islice
 
-from symcum.output.cells import cell, figures
+from symcum.output.cells import cell
 from symcum.output.tex.document import lines, sections
 from symcum.output.views import Formulas, Table
 
@@ -33,7 +33,9 @@ def html(table: Table) -> str:
     table = head(table)
     notes = "".join(f"<p>{escape(note)}</p>\n" for note in table.notes)
     header = "".join(f"<th>{escape(name)}</th>" for name in table.columns)
-    columns = ([cell(x, figures(name)) for x in values] for name, values in table.columns.items())
+    columns = (
+        [cell(x, table.figures(name)) for x in values] for name, values in table.columns.items()
+    )
     rows = "".join(
         "<tr>" + "".join(f"<td>{escape(text)}</td>" for text in row) + "</tr>\n"
         for row in zip(*columns, strict=True)
@@ -48,4 +50,4 @@ def head(table: Table) -> Table:
         return table
     note = f"the first {_ROWS} of {length:,} rows; print and export give all of them"
     columns = {name: values[:_ROWS] for name, values in table.columns.items()}
-    return Table(columns, (*table.notes, note))
+    return Table(columns, (*table.notes, note), table.rough)

@@ -8,7 +8,7 @@ from sympy.printing.str import StrPrinter
 
 from symcum.output import arrangement
 from symcum.output.arrangement import Power, Product
-from symcum.output.cells import cell, figures, is_text
+from symcum.output.cells import cell, is_text
 from symcum.output.views import Formula, Formulas, Table
 
 _WIDTH = 100  # a longer sum gets a line for each term
@@ -109,7 +109,7 @@ def _formula(formula: Formula) -> str:
 
 def _aligned(table: Table) -> Iterable[str]:
     def column(name: str, values: Any) -> list[str]:
-        cells = [" ".join(name.split()), *(cell(value, figures(name)) for value in values)]
+        cells = [" ".join(name.split()), *(cell(value, table.figures(name)) for value in values)]
         width = max(map(len, cells))
         return [c.ljust(width) if is_text(values) else c.rjust(width) for c in cells]
 

@@ -1,6 +1,6 @@
 """The two ways in which a result is shown: labelled expressions, or columns of numbers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -50,11 +50,24 @@ class Formulas:
 
 
 @dataclass(frozen=True)
+class Precise:
+    """An mpmath number, with how many of its digits to show."""
+
+    value: Any
+    digits: int
+
+
+@dataclass(frozen=True)
 class Table:
     """Named columns of equal length under a heading of plain text.
 
-    A cell is an int, a float, a complex, a SymPy Rational, an mpmath number, text or None.
+    A cell is an int, a float, a complex, a SymPy Rational, a Precise, text or None.
     """
 
     columns: Mapping[str, Sequence[Any] | NDArray[Any]]
     notes: tuple[str, ...] = ()
+    rough: Collection[str] = ()  # the columns that are estimates, such as errors
+
+    def figures(self, column: str) -> int:
+        """How many significant figures of its floats a reader wants."""
+        return 3 if column in self.rough else 12

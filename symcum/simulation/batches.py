@@ -46,6 +46,8 @@ def count_batches(plan: Plan, replicates: int) -> int:
     else:
         most = _LOCI_IN_A_BATCH // plan.loci
     count = -(-replicates // max(most, 1))
+    if 3 * replicates > most:  # two halves are still large enough, and can be shared
+        count = max(count, 2)
     return min(count + count % 2 if count > 1 else 1, replicates)  # an even count shares out better
 
 

@@ -60,7 +60,7 @@ class Simulation(Result):
                 columns[f"k{n + 1}_standard_error"] = error[:, n]
         if traits is not None:
             columns |= {f"trait_k{n}": column for n, column in enumerate(traits.mean(axis=0).T, 1)}
-        return Table(columns, heading(self))
+        return Table(columns, heading(self), [name for name in columns if "error" in name])
 
 
 def heading(simulation: Simulation) -> tuple[str, ...]:

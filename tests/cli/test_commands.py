@@ -162,6 +162,7 @@ def test_check_passes_and_fails(run):
         ("series --beta 1 --at alpha=1 --at gamma=1", "no parameter 'gamma'"),
         ("series --beta 1 --at alpha=1 --format c", "table"),
         ("series --beta 1 --plot no/folder.png", "cannot write"),
+        ("series --plot a.png", "--at beta="),
         ("equations --pde -n 3", "takes no -n"),
         ("identities 'n = n' --prove", "only the paper's"),
         ("identities --limt 3", "No such option"),

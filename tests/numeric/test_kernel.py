@@ -384,3 +384,9 @@ def test_threads_share_a_kernel_and_leave_no_state_changed():
         assert_close([*found, kernel(np.full(30, 1e-200))], 1e-200 / 3)
         assert set(np.geterr().values()) == {"raise"}
     assert flint.ctx.prec == precision
+
+
+def test_a_fixed_point_whose_variance_has_double_zeros():
+    model, values = sc.Model("u(1-2p)", "p^2(1-p)^2"), [1, 0.01]
+    solved = sc.solve(model, "inf", parameters={"u": values}).cumulants[:, 0]
+    assert sc.lambdify(sc.fixed_point(model).cumulants)(values) == pytest.approx(solved, abs=1e-10)

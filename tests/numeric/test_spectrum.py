@@ -129,7 +129,13 @@ def test_a_grid_is_tabulated_pickled_and_saved(truncation, tmp_path):
     )
     assert_allclose(spectrum.values, [[[1, 3]], [[4, 9]]])
     assert spectrum.precise[1][0] == (4, 9)
-    assert list(view(spectrum).columns) == ["alpha", "beta", "mode", "eigenvalue", "error"]
+    assert list(view(spectrum).columns) == [
+        "alpha",
+        "beta",
+        "mode",
+        "eigenvalue",
+        *["error"] * bool(truncation),
+    ]
     sc.save(spectrum, tmp_path / "spectrum.json")
     assert sc.load(tmp_path / "spectrum.json") == pickle.loads(pickle.dumps(spectrum)) == spectrum
 

@@ -46,7 +46,9 @@ def substituted(integral: sp.Integral) -> tuple[sp.Symbol, sp.Expr, sp.Expr, sp.
         return base if outside == 1 else outside * polynomial.as_expr()
 
     function = function.replace(
-        lambda part: (part.is_Pow and not part.exp.is_Integer) or isinstance(part, sp.log),
+        lambda part: (
+            (part.is_Pow and not (part.exp.is_Integer and part.exp > 0)) or isinstance(part, sp.log)
+        ),
         lambda part: part.func(ends_apart(part.args[0]), *part.args[1:]),
     )
     exponents, rest = {p: sp.S.One, q: sp.S.One}, []

@@ -2,12 +2,13 @@
 
 import re
 import textwrap
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import TypeVar
 
 import sympy as sp
 
-from symcum.output.cells import cell, figures, is_text
+from symcum.output.cells import cell, is_text
 from symcum.output.tex import letters
 from symcum.output.tex.boxes import LINE, Box, attach, fill, row
 from symcum.output.tex.expressions import Setter
@@ -18,7 +19,7 @@ T = TypeVar("T", str, list[str])
 _LABEL = 45.0  # a wider left-hand side flows with its formula, and gets no column of its own
 _DISPLAY_LINES = 300  # TeX holds a whole display in memory
 _TABLE_ROWS = 40  # a tabular cannot break across pages
-_MATRIX_ROWS = 18
+_MATRIX_ROWS = 15
 
 
 def render_latex(shown: Formulas | Table, standalone: bool = False) -> str:
@@ -40,7 +41,7 @@ def document(content: str) -> str:
 
 def paragraph(text: str) -> str:
     if isinstance(text, Typeset):
-        setter = Setter(sp.Tuple(*text.words.values()).atoms(sp.Symbol), LINE)
+        setter = _setter(*text.words.values())
         boxes = {word: setter.expression(x) for word, x in text.words.items()}
         if all(box.width < LINE - 50 for box in boxes.values()):
             phrases = ", ".join(f"{word}~${box.tex}$" for word, box in boxes.items())
@@ -53,12 +54,9 @@ def paragraph(text: str) -> str:
 
 
 def lines(formulas: Formulas) -> Iterator[str]:
-    """The rows of an alignment, each with one &."""
-    symbols = set().union(
-        *(f.left.atoms(sp.Symbol) | f.value.atoms(sp.Symbol) for f in formulas.items)
-    )
-    setter = Setter(symbols, LINE - _LABEL - 12)
-    items = [entry for formula in formulas.items for entry in _fitted(formula, setter)]
+    """The rows of an alignment, each with one &, for one of the `sections`."""
+    items = formulas.items
+    setter = _setter(*(item.left for item in items), *(item.value for item in items))
     labels = [setter.expression(item.left) for item in items]
     widest = max((label.width for label in labels), default=0)
     for item, label in zip(items, labels, strict=True):
@@ -78,7 +76,7 @@ def lines(formulas: Formulas) -> Iterator[str]:
 def sections(formulas: Formulas) -> list[Formulas]:
     """Split before each formula that has notes of its own."""
     parts: list[tuple[list[Formula], tuple[str, ...]]] = [([], formulas.notes)]
-    for formula in formulas.items:
+    for formula in (entry for item in formulas.items for entry in _fitted(item)):
         if formula.notes:
             parts.append(([], formula.notes))
         parts[-1][0].append(formula)
@@ -109,27 +107,35 @@ def _terms(formula: Formula, setter: Setter) -> list[Box]:
     return [*setter.terms(formula.value, variable), attach(Box("+ O(", 25), rest, Box(")", 4))]
 
 
-def _fitted(formula: Formula, setter: Setter) -> list[Formula]:
+def _setter(*expressions: sp.Basic) -> Setter:
+    return Setter(set().union(*(x.atoms(sp.Symbol) for x in expressions)), LINE - _LABEL - 12)
+
+
+def _fitted(formula: Formula) -> list[Formula]:
     """A matrix that would not fit on the page is given entry by entry."""
     value = formula.value
     if not value.is_Matrix or (
-        value.rows <= _MATRIX_ROWS and _matrix(value, setter).width < LINE - _LABEL - 25
+        value.rows <= _MATRIX_ROWS and _matrix(value, _setter(value)).width < LINE - _LABEL - 25
     ):
         return [formula]
-    return formula.entries()
+    entries = formula.entries()
+    first, *others = [entry for entry in entries if entry.value != 0] or entries
+    left_out = ("Entries that are not shown are 0",) if len(others) + 1 < len(entries) else ()
+    return [replace(first, notes=(*formula.notes, *left_out)), *others]
 
 
 def _matrix(matrix: sp.ImmutableMatrix, setter: Setter) -> Box:
     boxes = [[setter.expression(entry) for entry in line] for line in matrix.tolist()]
     width = 20 + sum(10 + max(box.width for box in column) for column in zip(*boxes, strict=True))
-    rows = r" \\ ".join(" & ".join(box.tex for box in line) for line in boxes)
+    gap = r" \\[2ex] " if any(box.tall for line in boxes for box in line) else r" \\ "
+    rows = gap.join(" & ".join(box.tex for box in line) for line in boxes)
     columns = "c" * max(matrix.cols, 1)
     return Box(rf"\left(\begin{{array}}{{{columns}}} {rows} \end{{array}}\right)", width, tall=True)
 
 
 def _tabulars(table: Table) -> Iterator[str]:
     """As many columns as fit, after the first, and as many rows as fit, at a time."""
-    first, *others = (_column(name, values) for name, values in table.columns.items())
+    first, *others = (_column(table, name) for name in table.columns)
     sets = [[first]]
     for column in others:
         if len(sets[-1]) > 1 and sum(width for width, _ in (*sets[-1], column)) > LINE:
@@ -144,14 +150,14 @@ def _tabulars(table: Table) -> Iterator[str]:
             yield "\\end{tabular}\n\\end{center}\n"
 
 
-def _column(name: str, values: Iterable[object]) -> tuple[float, list[str]]:
+def _column(table: Table, name: str) -> tuple[float, list[str]]:
     """Its width, and its heading and cells."""
     heading = letters.symbol(name)
     cells, widths = [f"${heading.tex}$"], [heading.width]
     if " " in name or len(name) > 12:
         cells, widths = [letters.escaped(name)], [letters.text_width(name)]
-    for value in values:
-        pieces = _groups(cell(value, figures(name)), 40) or [""]
+    for value in table.columns[name]:
+        pieces = _groups(cell(value, table.figures(name)), 40) or [""]
         if is_text([value]) and not re.fullmatch(r"-?[0-9][0-9.e+j-]*", str(value)):
             stack = [letters.escaped(piece) for piece in pieces]
             widths.append(letters.text_width(pieces[0]))
