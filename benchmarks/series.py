@@ -1,4 +1,4 @@
-"""Eigenvalue series against the baselines, their memory and growth, and the cost of their output."""
+"""Eigenvalue series against the baselines: time, memory and growth, and the cost of output."""
 
 import math
 import subprocess
@@ -16,7 +16,7 @@ PATIENCE = 60  # seconds that SymPy's field is given
 
 
 def ours(order, model=None):
-    """From the model to the last coefficient as a SymPy expression. Nothing is kept between calls."""
+    """From the model to every coefficient in SymPy. Nothing is kept between calls."""
     return sc.eigenvalue_series(model or sc.wright_fisher(), 1, order).coefficients[-1]
 
 
@@ -50,8 +50,8 @@ def against_baselines():
 def highest_over_sympy(model):
     """The highest order that SymPy's field reaches in PATIENCE seconds, and its time."""
     script = (
-        "import sys, symcum as sc; from benchmarks import series as s; model = sc.Model(sys.argv[1]); "
-        "print(s.seconds(s.eigenvalue_over_sympy, model, 1, int(sys.argv[2])))"
+        "import sys, symcum as sc; from benchmarks import series as s; "
+        "print(s.seconds(s.eigenvalue_over_sympy, sc.Model(sys.argv[1]), 1, int(sys.argv[2])))"
     )
     reached = 2, seconds(eigenvalue_over_sympy, model, 1, 2)
     for order in range(3, 100):

@@ -56,7 +56,8 @@ import sys, flint, matplotlib, mpmath, numpy
 def state():
     return (
         mpmath.mp.prec, flint.ctx.prec, flint.ctx.cap, sys.getrecursionlimit(), numpy.geterr(),
-        sys.get_int_max_str_digits(), numpy.random.get_state()[1].tolist(), matplotlib.get_backend(),
+        sys.get_int_max_str_digits(), numpy.random.get_state()[1].tolist(),
+        matplotlib.get_backend(),
     )
 matplotlib.use("svg")
 before = state()
