@@ -35,7 +35,7 @@ def replace(path: object, content: str | bytes) -> None:
     """Write `content`, text as UTF-8. On any failure an existing file stays as it was."""
     require_writable(path)
     target = as_path(path)
-    data = content.encode() if isinstance(content, str) else content
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     try:
         if _is_stream(target):
             target.write_bytes(data)

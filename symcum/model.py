@@ -23,6 +23,7 @@ p, t, alpha, beta = sp.symbols("p t alpha beta")
 
 _MISTAKEN = {
     "x": "the frequency is p, so write p for x",
+    "P": "the frequency is p, so write p for P",
     "q": "the frequency is p, so write (1-p) for q",
     "t": "t is time, which enters only through epochs: give a list of (duration, model)",
 }
@@ -166,9 +167,10 @@ def _read(value: Any, what: str) -> sp.Expr:
     polynomial = expression(value, what)
     if isinstance(value, str):
         used = {node.value: node for node in parse(value).walk() if node.kind == "name"}
-        x_is_a_parameter = "p" in used and not re.search(r"1\s*[-−–]\s*x\b", value)
         for name, advice in _MISTAKEN.items():
-            if name in used and not (name == "x" and x_is_a_parameter):
+            # Beside p, and not as in x(1-x), the letters x and P are plain parameters.
+            plain = name in "xP" and "p" in used and not re.search(rf"1\s*[-−–]\s*{name}\b", value)
+            if name in used and not plain:
                 raise fault(value, used[name].position, f"{what}: {advice}")
     if any(symbol.name == "t" for symbol in polynomial.free_symbols):
         raise InputError(f"{what}: {_MISTAKEN['t']}")

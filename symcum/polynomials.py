@@ -23,6 +23,19 @@ def symbols_of(expressions: Iterable[sp.Basic]) -> tuple[sp.Symbol, ...]:
     return tuple(sorted(set().union(*(e.free_symbols for e in expressions)), key=alphabetical))
 
 
+def rational(number: Any) -> sp.Rational:
+    """An int, a Fraction or an fmpq, in SymPy."""
+    return sp.Rational(int(number.numerator), int(number.denominator))
+
+
+def over_one_denominator(
+    ratios: Sequence[Ratio], one: Polynomial
+) -> tuple[list[Polynomial], Polynomial]:
+    """The numerators over the least common denominator, and that denominator."""
+    common = reduce(lambda a, b: a * (b / a.gcd(b)), (bottom for _, bottom in ratios), one)
+    return [top * (common / bottom) for top, bottom in ratios], common
+
+
 def lowest_terms(expression: sp.Expr) -> sp.Expr:
     """A rational function as symcum gives it: in lowest terms, its denominator factored."""
     ring = Ring(symbols_of([expression]))
@@ -175,7 +188,8 @@ def _monomial(number: sp.Rational, factors: Sequence[sp.Expr]) -> sp.Expr:
 def _reads_negative(factor: Polynomial) -> bool:
     """Whether its negative is the one to write: 1 - 2p and 4 beta + k - 1, not their negatives."""
     signs = [1 if coefficient > 0 else -1 for coefficient in factor.coeffs()]
-    if sum(1 for degree in factor.degrees() if degree) > 1 and sum(signs):
-        return sum(signs) < 0
+    balance = sum(signs)
+    if balance and sum(degree > 0 for degree in factor.degrees()) > 1:
+        return balance < 0
     degrees = [sum(powers) for powers in factor.monoms()]
     return signs[degrees.index(min(degrees))] < 0

@@ -15,7 +15,7 @@ from typing import Any
 import sympy as sp
 
 from symcum import limits
-from symcum.errors import InputError
+from symcum.errors import InputError, brief
 from symcum.model import Model, alpha, p
 from symcum.parsing.values import number
 
@@ -43,7 +43,10 @@ def rationals(
     most = limits.whole("max_denominator", max_denominator, 1, limits.DENOMINATOR)
     usable = [q for q in range(1, most + 1) if ceil(low * q) <= floor(high * q)]
     if not usable:
-        raise InputError(f"no fraction with a denominator up to {most} lies from {low} to {high}")
+        raise InputError(
+            f"no fraction with a denominator up to {most} lies from {brief(min_value)} "
+            f"to {brief(max_value)}"
+        )
 
     def over(q: int) -> st.SearchStrategy[sp.Rational]:
         return st.integers(ceil(low * q), floor(high * q)).map(lambda top: sp.Rational(top, q))

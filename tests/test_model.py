@@ -79,6 +79,8 @@ def test_a_tenth_is_exact(value):
         ("p^n", "whole number"),
         ("s x(1-x)", "the frequency is p"),
         ("s x(1-x) + u p", "the frequency is p"),
+        ("s P(1-P)", "write p for P"),
+        ("1_000 p", "no _ in it"),
         ("s p q", r"1-p\) for q"),
         ("t p(1-p)", "epochs"),
         ("", "empty"),

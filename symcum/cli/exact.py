@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 import symcum as sc
+from symcum import limits
 from symcum.cli import options, reading
 from symcum.cli.destination import Destination
 from symcum.cli.options import examples, option
@@ -22,6 +23,7 @@ _APPLIES_TO = {
     "numerator": ("eigenvalue",),
     "denominator": ("eigenvalue",),
 }
+_QUICK_ORDER = 8
 
 
 def _was_given(name: str) -> bool:
@@ -76,12 +78,31 @@ def series(
     for name, kinds in _APPLIES_TO.items():
         if _was_given(name) and of not in kinds:
             raise InputError(f"--{name} goes with --of {' or '.join(kinds)}, not with --of {of}")
-    if given["parameter"] == "alpha" and recipe.alpha is not None:
+    if given["parameter"] == "alpha" and recipe.alpha not in (None, "alpha"):
         raise InputError(
             "the series is in powers of alpha, so --alpha cannot fix it; evaluate it with "
             f"--at alpha={recipe.alpha}, or name another --parameter"
         )
-    _deliver(lambda: _series(recipe.model(), of, **given), at, destination)
+    if given["initial"] == "stationary":
+        raise InputError("a trajectory series starts from frequencies; solve takes stationary")
+    model = recipe.model()
+    _rehearse(model, of, at, destination, given)
+    _deliver(lambda: _series(model, of, **given), at, destination)
+
+
+def _rehearse(
+    model: Any, of: str, at: tuple[str, ...], destination: Destination, given: dict[str, Any]
+) -> None:
+    """Find a fault in the options on a short series, and not after minutes on a long one."""
+    from symcum.exact.pade import checked_degrees
+
+    order = limits.whole("order", given["order"], 0, limits.ORDER)
+    checked_degrees(order, given["numerator"], given["denominator"])
+    if order > _QUICK_ORDER and (at or destination.plot):
+        from symcum.cli.evaluation import require_names
+
+        short: dict[str, Any] = given | {"order": 0, "numerator": None, "denominator": None}
+        require_names(_series(model, of, **short), reading.points(at), destination)
 
 
 def _series(model: Any, of: str, mode: Any, order: int, parameter: str, **given: Any) -> Any:

@@ -53,9 +53,10 @@ class Recipe:
             model.drift if own.drift is None else own.drift,
             model.variance if own.variance is None else own.variance,
         )
-        if own != self:  # an epoch's own drift need not use all of the model's parameters
-            kept = {*map(names.name_of, model.parameters), *changed}
-            values = {name: value for name, value in values.items() if name in kept}
+        if changed or own != self:  # an epoch need not use all of the model's parameters
+            spare = values if own != self else _parameters(replace(self, settings=()).model())
+            unused = {*spare} - {*_parameters(model), *changed}
+            values = {name: value for name, value in values.items() if name not in unused}
         return model.subs(values)
 
     def history(self, epochs: Sequence[str], free: Collection[str] = ()) -> Any:
@@ -63,6 +64,10 @@ class Recipe:
         parts = [epoch.replace(":", ",").split(",") for epoch in epochs]
         history = [(duration, numeric(self.model(rest), free)) for duration, *rest in parts]
         return history or numeric(self.model(), free)
+
+
+def _parameters(model: "Model") -> list[str]:
+    return [*map(names.name_of, model.parameters)]
 
 
 def numeric(model: "Model", free: Collection[str] = ()) -> "Model":

@@ -8,7 +8,7 @@ from flint import fmpq
 
 from symcum import limits, progress
 from symcum.model import p
-from symcum.polynomials import total
+from symcum.polynomials import rational, total
 
 Row = tuple[Any, ...]  # of fmpq; place j holds the entry with second index j, from 0
 
@@ -73,5 +73,4 @@ def _index(name: str, value: object) -> int:
 
 
 def _entry(row: Callable[[int], Row], i: int, j: int) -> sp.Rational:
-    entry = row(i)[j] if 1 <= j <= i else fmpq(0)
-    return sp.Rational(int(entry.p), int(entry.q))
+    return rational(row(i)[j] if 1 <= j <= i else 0)

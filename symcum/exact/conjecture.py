@@ -1,7 +1,7 @@
 """A claim about the coefficients, and its check over a range of cases in exact arithmetic."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from math import inf
 from typing import TypeAlias
@@ -16,6 +16,7 @@ from symcum.exact.arithmetic import TooLargeError, UndefinedError, Value
 from symcum.exact.evaluation import Evaluator
 from symcum.output import Formula, Formulas, Result
 from symcum.parsing.syntax import Node, fault
+from symcum.polynomials import rational
 
 Case: TypeAlias = tuple[int, ...]  # the free indices' values, in alphabetical order of their names
 
@@ -68,7 +69,7 @@ class Identity(Result):
 
     def _formula(self) -> Formula:
         left, right = map(statement.expression, statement.read(self.text))
-        return Formula("identity", right, left)
+        return Formula("identity", right, left, claim="")
 
     def _view(self) -> Formulas:
         return Formulas((self._formula(),))
@@ -92,16 +93,14 @@ class Verdict(Result):
         return self.holds
 
     def _view(self) -> Formulas:
-        claim = self.identity._view()
         if self.counterexample is None:
             cases = "1 case" if self.cases == 1 else f"{self.cases:,} cases"
-            note = f"Holds in {cases}, with each free index from 1 to {self.limit:,}"
-            return Formulas(claim.items, (*claim.notes, note))
-        values = zip(("left", "right"), self.sides or (), strict=True)
-        return Formulas(
-            (*claim.items, *(Formula(name, value) for name, value in values)),
-            (*claim.notes, f"False{_at(self.counterexample)}"),
-        )
+            note, values = f"Holds in {cases}, with each free index from 1 to {self.limit:,}", []
+        else:
+            note = f"False{_at(self.counterexample)}"
+            values = [Formula(*x) for x in zip(("left", "right"), self.sides or (), strict=True)]
+        shown = self.identity._view()
+        return Formulas((replace(shown.items[0], claim=note), *values), (*shown.notes, note))
 
 
 class Sides:
@@ -155,7 +154,7 @@ class Sides:
 def exact(value: Value) -> sp.Expr:
     """A side's value in SymPy."""
     if isinstance(value, int | fmpq):
-        return sp.Rational(int(value.numerator), int(value.denominator))
+        return rational(value)
     symbols = sp.symbols(value.context().names())
     return sp.Poly({tuple(map(int, n)): exact(c) for n, c in value.terms()}, symbols).as_expr()
 

@@ -7,6 +7,7 @@ from symcum import limits
 from symcum.exact.coefficients import k_row
 from symcum.exact.dynamics import variables
 from symcum.exact.generating import moment
+from symcum.polynomials import rational
 
 
 def fluctuations(m: int, n: int) -> sp.Expr:
@@ -22,5 +23,5 @@ def fluctuations(m: int, n: int) -> sp.Expr:
     product = fmpq_poly(list(k_row(m))) * fmpq_poly(list(k_row(n)))
     mean = sum((c * moment(l) for l, c in enumerate(product.coeffs())), fmpq_poly())
     k = (sp.S.One, *variables(m + n))
-    terms = (sp.Rational(int(c.p), int(c.q)) * k[j] for j, c in enumerate(mean.coeffs()))
+    terms = (rational(c) * k[j] for j, c in enumerate(mean.coeffs()))
     return sp.Add(*terms, -k[m] * k[n])

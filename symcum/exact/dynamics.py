@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 from math import lcm, perm
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ from symcum import arguments, limits, progress
 from symcum.exact.generating import cumulant_rates
 from symcum.model import Model, coefficients, describe, t
 from symcum.output import Formula, Formulas, Result
-from symcum.polynomials import Polynomial, Ring, total
+from symcum.polynomials import Polynomial, Ring, over_one_denominator, total
 
 
 class Row(NamedTuple):
@@ -98,6 +98,13 @@ def variables(count: int, basis: str = "cumulants") -> tuple[sp.Symbol, ...]:
     return tuple(sp.Symbol(f"{stem}{n}") for n in range(1, count + 1))
 
 
+def labels(model: Model, count: int) -> list[str]:
+    """What to call the values of k1, k2, ..., so that none is taken for a parameter."""
+    names = [variable.name for variable in variables(count)]
+    taken = any(symbol.name in names for symbol in model.parameters)
+    return [f"{name}_star" for name in names] if taken else names
+
+
 def generator_terms(model: Model) -> list[tuple[sp.Expr, int, int]]:
     """The generator, drift f' + variance f''/2, as terms (constant, power of p, derivative)."""
     return [
@@ -116,9 +123,7 @@ def reach(model: Model) -> int:
 def rows(model: Model, count: int, basis: str, ring: Ring) -> Iterator[Row]:
     """The first `count` right-hand sides, each with places from 0 to `count + reach(model)`."""
     terms = generator_terms(model)
-    ratios = [ring.ratio(constant) for constant, _, _ in terms]
-    common = reduce(lambda a, b: a * (b / a.gcd(b)), (bottom for _, bottom in ratios), ring.one)
-    constants = [top * (common / bottom) for top, bottom in ratios]
+    constants, common = over_one_denominator([ring.ratio(c) for c, _, _ in terms], ring.one)
     rates = cumulant_rates if basis == "cumulants" else _moment_rates
     streams = [rates(power, derivative, count) for _, power, derivative in terms]
     width = count + reach(model) + 1

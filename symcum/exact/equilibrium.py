@@ -8,7 +8,7 @@ from symcum import arguments, limits, progress
 from symcum.errors import InputError
 from symcum.exact import linear, wright
 from symcum.exact.coefficients import k_row
-from symcum.exact.dynamics import rows, variables
+from symcum.exact.dynamics import labels, rows
 from symcum.model import Model, describe
 from symcum.output import Formula, Formulas, Result
 from symcum.polynomials import Ring
@@ -25,9 +25,7 @@ class FixedPoint(Result):
     density: sp.Expr | None
 
     def _view(self) -> Formulas:
-        names = variables(len(self.cumulants))
-        suffix = "_star" if {k.name for k in names} & set(map(str, self.model.parameters)) else ""
-        items = [Formula(f"{k}{suffix}", x) for k, x in zip(names, self.cumulants, strict=True)]
+        items = [*map(Formula, labels(self.model, len(self.cumulants)), self.cumulants)]
         if self.density is None:
             heading = f"Fixed point, with the {self.basis} above {self.truncation} set to 0"
         else:

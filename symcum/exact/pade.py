@@ -10,7 +10,21 @@ import sympy as sp
 from symcum import limits
 from symcum.errors import InputError
 from symcum.exact import linear
-from symcum.polynomials import Polynomial, Ratio, Ring, symbols_of
+from symcum.polynomials import Polynomial, Ring, over_one_denominator, symbols_of
+
+
+def checked_degrees(order: int, numerator: Any, denominator: Any) -> tuple[int | None, int | None]:
+    """Degrees, each of which may be None, that a series of this order is long enough for."""
+    top, bottom = (
+        None if degree is None else limits.whole(f"the {what}'s degree", degree, 0, limits.ORDER)
+        for what, degree in (("numerator", numerator), ("denominator", denominator))
+    )
+    if (needed := (top or 0) + (bottom or 0)) > order:
+        raise InputError(
+            f"a Padé approximant of those degrees needs a series of order {needed}, "
+            f"and this one has order {order}"
+        )
+    return top, bottom
 
 
 def best_approximant(
@@ -18,16 +32,8 @@ def best_approximant(
 ) -> tuple[int, int, sp.Expr]:
     """The degrees and the approximant. A degree that is None is the highest that exists."""
     order = len(coefficients) - 1
-    top, bottom = (
-        None if degree is None else limits.whole(f"the {what}'s degree", degree, 0, limits.ORDER)
-        for what, degree in (("numerator", numerator), ("denominator", denominator))
-    )
+    top, bottom = checked_degrees(order, numerator, denominator)
     spare = order - (top or 0) - (bottom or 0)
-    if spare < 0:
-        raise InputError(
-            f"a Padé approximant of those degrees needs a series of order {order - spare}, "
-            f"and this one has order {order}"
-        )
     table = Approximants(coefficients, variable)
     for free in range([0, spare, spare // 2][(top, bottom).count(None)], -1, -1):
         degrees = free if top is None else top, free if bottom is None else bottom
@@ -96,11 +102,8 @@ class Approximants:
 
     def _cleared(self, indices: range) -> tuple[list[Polynomial], Polynomial]:
         """Some terms of the series, as numerators over their least common denominator."""
-        terms: list[Ratio] = [
-            self._terms[n] if n >= 0 else (self._zero, self._one) for n in indices
-        ]
-        common = reduce(lambda a, b: a * (b / a.gcd(b)), (bottom for _, bottom in terms))
-        return [top * (common / bottom) for top, bottom in terms], common
+        terms = [self._terms[n] if n >= 0 else (self._zero, self._one) for n in indices]
+        return over_one_denominator(terms, self._one)
 
     def _joined(self, coefficients: Sequence[Polynomial], first: int) -> Polynomial:
         """The polynomial in the variable, from its power `first`, that has these coefficients."""

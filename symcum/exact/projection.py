@@ -8,13 +8,12 @@ Every method gives a power series, as a list.
 from collections.abc import Callable
 from functools import cache
 
-import sympy as sp
-
 from symcum import progress
 from symcum.exact.coefficients import k_row, m_row
 from symcum.exact.eigenbasis import Eigenbasis
 from symcum.exact.field import Element
 from symcum.exact.perturbation import Mode
+from symcum.polynomials import rational
 
 
 class Projection:
@@ -45,8 +44,7 @@ class Projection:
         """The coefficient of K_n in f, since p^l is the sum over n of {l, n} K_n."""
 
         def bracket(l: int) -> Element:
-            entry = m_row(l)[n] if l >= n else 0
-            return self.field.element(sp.Rational(int(entry.numerator), int(entry.denominator)))
+            return self.field.element(rational(m_row(l)[n] if l >= n else 0))
 
         return self.expectation(bracket)
 

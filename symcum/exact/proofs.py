@@ -28,8 +28,10 @@ class Step(Result):
         return self.holds
 
     def _view(self) -> Formulas:
-        items = () if self.sides is None else (Formula("step", self.sides[1], self.sides[0]),)
-        return Formulas(items, (f"{self.claim}: {'true' if self.holds else 'NOT SHOWN'}",))
+        note = f"{self.claim}: {'true' if self.holds else 'NOT SHOWN'}"
+        if self.sides is None:
+            return Formulas((), (note,))
+        return Formulas((Formula("step", self.sides[1], self.sides[0], claim=note),), (note,))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,9 +56,11 @@ class Proof(Result):
             for item in step.items:
                 items.append(replace(item, name=f"step_{len(items) + 1}", notes=notes))
                 notes = ()
-        outcome = "is proved for all indices from 1" if self.holds else "is NOT proved"
+        outcome = "So the identity is " + (
+            "proved for all indices from 1" if self.holds else "NOT proved"
+        )
         claim = self.identity._view()
-        items.append(replace(claim.items[0], notes=(*notes, f"So the identity {outcome}")))
+        items.append(replace(claim.items[0], notes=(*notes, outcome), claim=outcome))
         return Formulas(tuple(items), claim.notes)
 
 

@@ -17,6 +17,7 @@ from symcum.exact.pade import spacing
 
 _FEWEST, _MOST = 5, 50  # terms: more than the most would cost much and change little
 _STAYS = 0.15  # how far a true pole may move, relative to its distance from 0
+_BITS = 1_000  # far more than the equations for the poles lose
 
 
 def nearest_stable_pole(coefficients: Sequence[sp.Rational], delay: int = 0) -> float:
@@ -30,7 +31,7 @@ def nearest_stable_pole(coefficients: Sequence[sp.Rational], delay: int = 0) -> 
         return math.inf
     # The constant term says nothing of the singularities, and can hide the spacing of the others.
     first, step = spacing([0, *coefficients[1:]])
-    terms = [fmpq(c.p, c.q) for c in coefficients[first::step][:_MOST]]
+    terms = [_shortened(fmpq(c.p, c.q)) for c in coefficients[first::step][:_MOST]]
     if len(terms) >= _FEWEST:
         earlier = [*_poles(terms[:-1]), *_poles(terms[:-2])]
         stable = [
@@ -44,6 +45,14 @@ def nearest_stable_pole(coefficients: Sequence[sp.Rational], delay: int = 0) -> 
         f"a series of order {order} is too short to show its radius of convergence; "
         f"compute it to order {max(20, 2 * order)} or more"
     )
+
+
+def _shortened(number: Any) -> Any:
+    """A very long fraction, as a tiny mutation rate gives, rounded to a short one."""
+    if number.height_bits() < 4 * _BITS:
+        return number
+    scale = fmpq(2) ** (_BITS + number.q.bit_length() - number.p.bit_length())
+    return (number * scale).round() / scale
 
 
 def _poles(terms: Sequence[Any]) -> list[Any]:

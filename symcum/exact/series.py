@@ -7,14 +7,14 @@ from typing import Any
 
 import sympy as sp
 
-from symcum import names
+from symcum import limits, names
 from symcum.errors import InputError
 from symcum.exact.pade import best_approximant
 from symcum.exact.radius import nearest_stable_pole
-from symcum.model import Model, describe
+from symcum.model import Model, describe, p
 from symcum.output import Formula, Formulas, Result
 from symcum.parsing.values import number
-from symcum.polynomials import symbols_of
+from symcum.polynomials import Ring, symbols_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,12 +73,15 @@ class Series(Result):
                 f"as in radius({missing[0]}=0.1)"
             )
         rule = {symbol: sp.Rational(number(value, symbol.name)) for symbol, value in given.items()}
+        if self.mode in rule:
+            limits.whole(f"the mode {self.mode}", rule[self.mode], 1, limits.MODE)
         numbers = [coefficient.xreplace(rule) for coefficient in self.coefficients]
         if not all(c.is_Rational for c in numbers):
             raise InputError(f"the coefficients divide by zero at this {names.listed(given)}")
-        # A component starts up to as many orders late as it is far from its mode.
-        delay = abs(self.component - self.mode) if self.component else 0
-        return nearest_stable_pole(numbers, delay)
+        # A component starts up to as many steps late as it is far from its mode, and a step takes
+        # as many orders as the parameter has in the model.
+        steps = 1 + (abs(self.component - self.mode) if self.component else 0)
+        return nearest_stable_pole(numbers, steps * _degree(self.model, self.parameter) - 1)
 
     def _view(self) -> Formulas:
         if len(self.coefficients) != self.order + 1:
@@ -96,6 +99,13 @@ class Series(Result):
 def arguments_of(series: Series) -> tuple[sp.Symbol, ...]:
     """What a series is a function of: its model's parameters, and a symbolic mode."""
     return symbols_of([*series.model.parameters, sp.S(series.mode)])
+
+
+def _degree(model: Model, parameter: sp.Symbol) -> int:
+    """The highest power of the parameter in the model, above or below."""
+    ring = Ring([parameter, p, *(s for s in model.parameters if s != parameter)])
+    sides = (*ring.ratio(model.drift), *ring.ratio(model.variance))
+    return max(int(side.degrees()[0]) for side in sides)
 
 
 def power_sum(coefficients: Sequence[sp.Expr], parameter: sp.Symbol) -> sp.Expr:

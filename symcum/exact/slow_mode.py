@@ -10,12 +10,12 @@ from symcum import arguments, limits, names, progress
 from symcum.errors import InputError, brief
 from symcum.exact import linear
 from symcum.exact.coefficients import k_row
-from symcum.exact.dynamics import Row, rows, variables
-from symcum.exact.wright import absorbs, value_at
+from symcum.exact.dynamics import Row, labels, rows, variables
+from symcum.exact.wright import absorbs, never_positive, value_at
 from symcum.model import Model, coefficients, describe, p, t
 from symcum.output import Formula, Formulas, Result
 from symcum.parsing.bounded import BoundedRing
-from symcum.polynomials import Polynomial, Ring, lowest_terms, symbols_of
+from symcum.polynomials import Polynomial, Ring, lowest_terms, rational, symbols_of
 
 (k1,) = variables(1)
 
@@ -40,12 +40,10 @@ class SlowMode(Result):
             heading += f", to first order in {names.listed(self.small)}"
         if self.truncation is not None:
             heading += f", with the cumulants above {self.truncation} set to 0"
+        named = [*zip(labels(self.model, len(self.cumulants)), self.cumulants, strict=True)]
         return Formulas(
             (
-                *(
-                    Formula(f"k{n}", _as_in_the_paper(value))
-                    for n, value in enumerate(self.cumulants[1:], 2)
-                ),
+                *(Formula(name, _as_in_the_paper(value)) for name, value in named[1:]),
                 Formula("velocity", _as_in_the_paper(self.velocity), sp.Derivative(k1, t)),
                 Formula("rate", self.rate),
             ),
@@ -193,7 +191,7 @@ def _limit(model: Model, count: int, small: Symbols) -> Solution:
         raise InputError("without a truncation the drift must be quadratic in p; give a truncation")
     if (
         spread.has(p)
-        or spread.is_nonpositive
+        or never_positive(spread)
         or any(value_at(model.variance, x) != 0 for x in (0, 1))
     ):
         raise InputError(
@@ -238,13 +236,9 @@ def _sojourn_slopes(n: int, s: sp.Expr, coth: sp.Expr) -> tuple[sp.Expr, sp.Expr
     def slope(end: int) -> sp.Expr:
         return sp.Add(
             *(
-                factor * (_rational(part(end)) - decay[end] * _rational(part.integral()(1)))
+                factor * (rational(part(end)) - decay[end] * rational(part.integral()(1)))
                 for factor, part in terms
             )
         )
 
     return slope(0), slope(1)
-
-
-def _rational(number: Any) -> sp.Rational:
-    return sp.Rational(int(number.p), int(number.q))

@@ -8,6 +8,7 @@ import sympy as sp
 from symcum.errors import InputError, brief
 from symcum.names import GREEK
 from symcum.parsing.syntax import Node, fault, parse_equation
+from symcum.polynomials import rational
 
 _USAGE = {
     "K": "K(n, l)",
@@ -90,7 +91,7 @@ def constants(node: Node) -> Iterator[Node]:
 def expression(node: Node, evaluate: bool = False) -> sp.Expr:
     """A side in SymPy. Typed text is left unevaluated, since (2n)^(10^9) would never finish."""
     if node.kind == "number":
-        return sp.Rational(node.value.numerator, node.value.denominator)
+        return rational(node.value)
     if node.kind == "name":
         return sp.Symbol(node.value)
     parts = [expression(child, evaluate) for child in node.children]

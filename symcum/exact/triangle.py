@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from symcum import limits
+from symcum.errors import InputError
 from symcum.exact.coefficients import k_coefficient, m_coefficient
 from symcum.model import p
 from symcum.output import Formula, Formulas, Result
@@ -22,6 +23,8 @@ class Triangle(Result):
     m: Rows
 
     def _view(self) -> Formulas:
+        if not len(self.k) == len(self.m) == self.n:
+            raise InputError("each triangle must have n rows")
         powers = [p**l for l in range(1, self.n + 1)]
         names = [sp.Symbol(f"K{n}") for n in range(1, self.n + 1)]
 

@@ -40,6 +40,11 @@ def value_at(polynomial: sp.Expr, frequency: sp.Expr | int) -> sp.Expr:
     return lowest_terms(polynomial.subs(p, frequency))
 
 
+def never_positive(x: sp.Expr) -> bool:
+    """Whether x is known to be 0 or less. Asked that, SymPy may test a long integer for primes."""
+    return bool(x.p <= 0 if x.is_Rational else x.is_nonpositive)
+
+
 def absorbs(model: Model, end: int) -> bool:
     """Whether a frequency that is at this end, 0 or 1, stays there."""
     return bool(value_at(model.drift, end) == 0 and value_at(model.variance, end) == 0)
@@ -81,13 +86,13 @@ def _why_no_density(model: Model) -> str | None:
         mutation = inwards * value_at(model.drift, end)
         if mutation == 0:
             return f"nothing mutates away from p = {end}, so every locus ends there"
-        if mutation.is_nonpositive:
+        if never_positive(mutation):
             return f"the drift at p = {end} points out of [0, 1], as with a negative mutation rate"
     for factor, _ in _factors(model.variance):
         known = factor.free_symbols == {p} and factor not in (p, 1 - p)
         if known and sp.Poly(factor, p).count_roots(0, 1):
             return "its variance is 0 somewhere between p = 0 and p = 1"
-    if value_at(model.variance, sp.S.Half).is_nonpositive:
+    if never_positive(value_at(model.variance, sp.S.Half)):
         return "its variance is negative"
     return None
 
@@ -165,7 +170,7 @@ def _integral(model: Model, weight: _Weight, polynomial: sp.Expr) -> sp.Expr:
     drift h + variance h'/2 has mean 0 for any h, and taking that away for the right straight
     line h leaves a multiple of p(1-p).
     """
-    if all(weight.powers[base].is_nonnegative for base in (p, 1 - p)):
+    if all(never_positive(-weight.powers[base]) for base in (p, 1 - p)):
         return sp.Integral(weight.expression() * polynomial, (p, 0, 1))
     left, right = (value_at(polynomial, end) / value_at(model.drift, end) for end in (0, 1))
     mean_zero = model.drift * (left * (1 - p) + right * p) + model.variance * (right - left) / 2

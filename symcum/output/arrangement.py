@@ -28,6 +28,13 @@ def digits(number: int) -> str:
     return str(fmpz(number))
 
 
+def is_compound(x: sp.Basic) -> bool:
+    """Whether it needs brackets to be a factor, a base or an exponent."""
+    if x.is_Number:
+        return bool(x.p < 0 or x.q != 1) if x.is_Rational else bool(x.is_extended_negative)
+    return bool(x.is_Add or x.is_Mul or x.is_Pow)
+
+
 def product(term: sp.Basic) -> Product:
     """Numbers first, then symbols, sums from the simplest up, and functions."""
     negative, top, bottom = False, [], []

@@ -19,7 +19,8 @@ def render_csv(shown: Formulas | Table) -> str:
         columns = [[_inert(name), *map(_cell, values)] for name, values in named]
         rows: list[Sequence[str]] = list(zip(*columns, strict=True))
     else:
-        rows = [("name", "formula"), *_formula_rows(shown)]
+        width = 3 if any(formula.claim for formula in shown.items) else 2
+        rows = [row[:width] for row in (("name", "formula", "verdict"), *_formula_rows(shown))]
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(rows)
     return text.getvalue()
@@ -32,12 +33,14 @@ def _real_columns(name: str, values: Any) -> list[tuple[str, Any]]:
     return [(f"{name}_real", real), (f"{name}_imag", imaginary)]
 
 
-def _formula_rows(formulas: Formulas) -> Iterator[tuple[str, str]]:
+def _formula_rows(formulas: Formulas) -> Iterator[tuple[str, str, str]]:
     for formula in formulas.items:
         for entry in formula.entries():
-            text = text_of(entry.value)
+            sides = [entry.value] if entry.claim is None else [entry.left, entry.value]
             # Brackets keep a leading minus from being run as a spreadsheet's formula.
-            yield _inert(entry.name), text if _inert(text) == text else f"({text})"
+            first, *others = map(text_of, sides)
+            text = " = ".join([first if _inert(first) == first else f"({first})", *others])
+            yield _inert(entry.name), text, _inert(entry.claim or "")
 
 
 def _cell(value: Any) -> str:

@@ -51,10 +51,12 @@ def view(what: object) -> Formulas | Table:
     if isinstance(what, Result):
         return what._view()
     if isinstance(what, sp.Equality):
-        return Formulas((Formula("f", what.rhs, what.lhs),))
+        return Formulas((Formula("f", what.rhs, what.lhs, claim=""),))
     if isinstance(what, sp.MatrixBase):
         return Formulas((Formula("f", sp.ImmutableMatrix(what), labelled=False),))
     if isinstance(what, sp.Expr):
+        if what.is_commutative is False:
+            raise InputError(f"{brief(what)} is not commutative, and symcum reorders factors")
         return Formulas((Formula("f", what, labelled=False),))
     if isinstance(what, list | tuple) and what:
         return _joined([view(part) for part in what])

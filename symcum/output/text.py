@@ -1,5 +1,6 @@
 """Plain text. Formulas are in Python's notation, with SymPy's names for functions."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -12,12 +13,16 @@ from symcum.output.cells import cell, is_text
 from symcum.output.views import Formula, Formulas, Table
 
 _WIDTH = 100  # a longer sum gets a line for each term
+_NOT_A_NAME = re.compile(r"^[0-9.]|^$|[-+*/^=,()\s]")
+_SPELLED_OUT = {"I": "sqrt(-1)", "E": "exp(1)", "pi": "acos(-1)"}  # if a parameter has the name
 
 
 class _Printer(StrPrinter):  # type: ignore[misc]
     """SymPy's printer, with ascending powers and integers of any length."""
 
-    in_index = False
+    def __init__(self, whole: sp.Basic) -> None:
+        super().__init__()
+        self.whole, self.in_index = whole, False
 
     def terms(self, expression: sp.Basic, variable: sp.Symbol | None = None) -> list[str]:
         """Each with its sign: "-a", "+ b", "- c"."""
@@ -42,9 +47,8 @@ class _Printer(StrPrinter):  # type: ignore[misc]
         return f"{self.operand(base)}**{self.operand(exponent)}"
 
     def operand(self, x: sp.Basic) -> str:
-        compound = x.is_Add or x.is_Mul or x.is_Pow or (x.is_Rational and x.q != 1)
-        signed = x.is_Number and x.is_extended_negative
-        return f"({self._print(x)})" if compound or signed else str(self._print(x))
+        text: str = self._print(x)
+        return f"({text})" if arrangement.is_compound(x) else text
 
     def _print_Add(self, expression: sp.Basic, order: object = None) -> str:
         return " ".join(self.terms(expression))
@@ -57,6 +61,17 @@ class _Printer(StrPrinter):  # type: ignore[misc]
 
     _print_Integer = _print_Rational
 
+    def _print_Symbol(self, symbol: sp.Symbol) -> str:
+        name: str = symbol.name
+        return f"Symbol({name!r})" if _NOT_A_NAME.search(name) else name
+
+    def _print_ImaginaryUnit(self, constant: sp.Basic) -> str:
+        name = str(constant)
+        taken = any(symbol.name == name for symbol in self.whole.atoms(sp.Symbol))
+        return _SPELLED_OUT[name] if taken else name
+
+    _print_Exp1 = _print_Pi = _print_ImaginaryUnit
+
     def _print_Function(self, call: sp.Basic) -> str:
         outer, self.in_index = self.in_index, not isinstance(call, sp.exp | sp.log)
         text: str = super()._print_Function(call)
@@ -64,7 +79,8 @@ class _Printer(StrPrinter):  # type: ignore[misc]
         return text
 
     def _print_Derivative(self, derivative: sp.Derivative) -> str:
-        if derivative.expr.is_Symbol and len(derivative.variables) == 1:
+        alone = derivative is self.whole  # as a factor, dk/dt would read as a quotient
+        if alone and derivative.expr.is_Symbol and len(derivative.variables) == 1:
             return f"d{derivative.expr}/d{derivative.variables[0]}"
         return str(super()._print_Derivative(derivative))
 
@@ -76,7 +92,7 @@ def text_of(expression: sp.Basic) -> str:
     >>> text_of(-x**2 / (3 * (4 * x + 3)**2) + 1)
     '1 - x**2/(3*(3 + 4*x)**2)'
     """
-    return str(_Printer().doprint(expression))
+    return str(_Printer(expression).doprint(expression))
 
 
 def render_text(shown: Formulas | Table) -> str:
@@ -100,7 +116,7 @@ def _formula(formula: Formula) -> str:
         rows = (", ".join(map(text_of, row)) for row in formula.value.tolist())
         return left + "[" + f",\n{' ' * len(left)} ".join(f"[{row}]" for row in rows) + "]"
     variable, order = formula.expansion or (None, 0)
-    terms = _Printer().terms(formula.value, variable)
+    terms = _Printer(formula.value).terms(formula.value, variable)
     if variable is not None:
         terms.append(f"+ O({text_of(variable ** (order + 1))})")
     line = left + " ".join(terms)

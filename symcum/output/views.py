@@ -7,6 +7,8 @@ from typing import Any
 import sympy as sp
 from numpy.typing import NDArray
 
+from symcum import limits
+
 
 class Typeset(str):
     """A note that is plain text, and in a LaTeX document is its `words`, each with a formula."""
@@ -24,6 +26,7 @@ class Formula:
     expansion: tuple[sp.Symbol, int] | None = None  # (x, n): set by powers of x, up to O(x^(n+1))
     labelled: bool = True  # a bare expression is printed with no left-hand side
     notes: tuple[str, ...] = ()  # plain text that goes just before it
+    claim: str | None = None  # for an equation that no name stands for: its verdict, or else ""
 
     @property
     def left(self) -> sp.Basic:
@@ -55,6 +58,9 @@ class Precise:
 
     value: Any
     digits: int
+
+    def __post_init__(self) -> None:  # a damaged file could ask for any number of them
+        limits.whole("digits", self.digits, 1, limits.EIGENVALUE_DIGITS)
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,8 @@ from symcum import limits
 from symcum.errors import InputError, brief
 from symcum.names import GREEK, name_of
 
+NOT_POLYNOMIAL = "this is not a polynomial in p with rational coefficients"
+
 _TOKEN = re.compile(
     rf"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−–]?[0-9]+)?)
        | (?P<name>[{"".join(GREEK)}](?:_[A-Za-z0-9_]+)?|[A-Za-z_][A-Za-z0-9_]*)
@@ -175,6 +177,8 @@ class _Parser:
                 raise self.fault(f"two numbers side by side are ambiguous: write {a}*{b} or {a}{b}")
             if before.kind == "name" and before.end == after.start:
                 raise self.fault(f"{a}{b} is ambiguous: write {a}*{b}, or {a}_{b} for a name")
+        if before.kind == "number" and before.end == after.start and after.text.startswith("_"):
+            raise self.fault("a number has no _ in it: write its digits together")
         return after.kind in ("number", "name", "(")
 
     def two_readings(self, first: _Token, slash: _Token) -> InputError:
@@ -253,7 +257,7 @@ class _Parser:
         if name.lower() in _NOT_FINITE:
             raise self.fault(f"{name} is not a finite number", token)
         if _FUNCTION.fullmatch(name) and self.next.kind in ("number", "name", "("):
-            problem = "this is not a polynomial in p with rational coefficients"
+            problem = NOT_POLYNOMIAL
             if self.functions:
                 problem = f"the functions are {', '.join(sorted(self.functions))}"
             raise self.fault(f"the function {name} cannot be used: {problem}", token)

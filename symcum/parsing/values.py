@@ -12,11 +12,10 @@ from symcum import limits
 from symcum.errors import InputError, brief
 from symcum.names import GREEK, listed
 from symcum.parsing import bounded
-from symcum.parsing.syntax import Node, fault, parse
-from symcum.polynomials import symbols_of
+from symcum.parsing.syntax import NOT_POLYNOMIAL, Node, fault, parse
+from symcum.polynomials import rational, symbols_of
 
 _PIECE = re.compile(rf"(?:{'|'.join(GREEK.values())}|eps|[A-Za-z])[0-9]*")
-_NOT_POLYNOMIAL = "this is not a polynomial in p with rational coefficients"
 
 
 def expression(value: Any, what: str = "a value") -> sp.Expr:
@@ -58,7 +57,7 @@ def _exact(value: Any) -> sp.Expr:
     if getattr(value, "shape", None) == () and hasattr(value, "flat"):
         value = value.flat[0]  # a NumPy scalar, which prints with the digits of its own precision
     if isinstance(value, Rational) and not isinstance(value, bool):
-        return _sized(sp.Rational(int(value.numerator), int(value.denominator)))
+        return _sized(rational(value))
     if isinstance(value, Real | Decimal) and not isinstance(value, bool):
         return _exact(str(value))
     raise InputError(f"{brief(value)} is not a real number, text or a SymPy expression")
@@ -83,7 +82,7 @@ def _sized(value: sp.Expr, times: int = 1) -> sp.Expr:
 
 def _evaluate(node: Node, text: str) -> sp.Expr:
     if node.kind == "number":
-        return sp.Rational(node.value.numerator, node.value.denominator)
+        return rational(node.value)
     if node.kind == "name":
         if pieces := _as_product_with_p(node.value):
             raise fault(
@@ -112,11 +111,11 @@ def _evaluate(node: Node, text: str) -> sp.Expr:
 
 def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     if not exponent.is_Integer:
-        raise InputError(f"a power must be a whole number: {_NOT_POLYNOMIAL}")
+        raise InputError(f"a power must be a whole number: {NOT_POLYNOMIAL}")
     if exponent < 0 and base == 0:
         raise InputError("division by zero")
     if exponent < 0 and base.has(sp.Symbol("p")):
-        raise InputError(f"p cannot be in a denominator: {_NOT_POLYNOMIAL}")
+        raise InputError(f"p cannot be in a denominator: {NOT_POLYNOMIAL}")
     if not base.is_Rational and abs(exponent) > limits.PARAMETER_DEGREE:
         raise bounded.too_high_a_degree()
     return _sized(_sized(base, abs(int(exponent))) ** exponent)

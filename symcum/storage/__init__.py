@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from symcum import arguments, files, limits
@@ -77,19 +78,25 @@ def load(path: Any) -> Any:
     """The result in a JSON file that `save` or `export` wrote. No code in the file is ever run."""
     source = files.as_path(path)
     try:
-        with source.open("rb") as file:
-            content = file.read(limits.FILE_BYTES + 1)
+        return records.from_document(_parsed(_content(source)))
     except OSError as error:
         raise InputError(f"cannot read {source}: {error.strerror or error}") from None
-    try:
-        return records.from_document(_parsed(content))
     except InputError as error:
         raise InputError(f"cannot load {source}: {error}") from None
 
 
-def _parsed(content: bytes) -> Any:
-    if len(content) > limits.FILE_BYTES:
-        raise InputError(f"it has more than {limits.FILE_BYTES:,} bytes, the limit")
+def _content(source: Path) -> bytearray:
+    """In pieces, since a pipe has no size, and one read would set aside the whole limit."""
+    content, size = bytearray(), source.stat().st_size
+    with source.open("rb") as file:
+        while max(size, len(content)) <= limits.FILE_BYTES:
+            if not (piece := file.read(2**20)):
+                return content
+            content += piece
+    raise InputError(f"it has more than {limits.FILE_BYTES:,} bytes, the limit")
+
+
+def _parsed(content: bytearray) -> Any:
     try:
         return json.loads(content)  # which tells UTF-8, 16 and 32 apart, and drops their marks
     except json.JSONDecodeError as error:

@@ -11,6 +11,7 @@ from flint import fmpz
 from sympy.core.function import AppliedUndef
 
 from symcum.errors import InputError, brief
+from symcum.model import p
 from symcum.output.cells import cell
 
 _CONSTANTS = {"I": sp.I, "E": sp.E, "Pi": sp.pi, "Infinity": sp.oo, "NegativeInfinity": -sp.oo}
@@ -19,7 +20,7 @@ _UNARY = "exp log sin cos tan atan sinh cosh tanh coth gamma factorial erf erfi 
 _ARITY = dict.fromkeys(_UNARY.split(), 1) | {"Pow": 2, "binomial": 2, "KroneckerDelta": 2}
 _BINDERS = ("Sum", "Integral", "Derivative")  # [head, body, [variable, ...], ...]
 _RATIONAL = re.compile(r"(-?[0-9]+)(?:/([0-9]+))?")
-_LARGEST_EXPONENT = 1_000_000
+_LARGEST_EXPONENT, _LARGEST_FACTORIAL = 1_000_000, 50_000
 
 
 def to_tree(x: sp.Basic) -> Any:
@@ -63,10 +64,11 @@ def from_tree(tree: Any) -> sp.Expr:
                 return sp.Symbol(name, **given)
         case ["Add" | "Mul" as head, *parts] if len(parts) > 1:
             return getattr(sp, head)._from_args([*map(from_tree, parts)], is_commutative=True)
-        case ["Pow", base, exponent]:
-            return _power(from_tree(base), from_tree(exponent))
         case [str(head), *parts] if _ARITY.get(head) == len(parts):
-            return getattr(sp, head)(*map(from_tree, parts), evaluate=False)
+            arguments = [*map(from_tree, parts)]
+            if _would_grow(head, *arguments):
+                raise InputError(f"{brief(tree)} has too large an exponent or argument to save")
+            return getattr(sp, head)(*arguments, evaluate=False)
         case ["Function", str(name), *parts] if name.isidentifier():
             return sp.Function(name)(*map(from_tree, parts))
         case [str(head), body, *limits] if head in _BINDERS and limits:
@@ -79,13 +81,25 @@ def from_tree(tree: Any) -> sp.Expr:
     raise InputError(f"{brief(tree)} is not an expression that symcum writes")
 
 
-def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-    """SymPy would work out 9^999999999 at its first use, so no such power may get in."""
-    if exponent.is_Rational and abs(exponent.p) > 1:
-        would_be_worked_out = base.is_Rational or base.is_Mul or base.is_Pow
-        if abs(exponent.p) > _LARGEST_EXPONENT or (would_be_worked_out and exponent.q == 1):
-            raise InputError(f"a power with the exponent {brief(exponent.p)} is not one to save")
-    return sp.Pow(base, exponent, evaluate=False)
+def _would_grow(head: str, first: sp.Expr, second: Any = None) -> bool:
+    """SymPy would work out 9^999999999 or 999999999! at its first use, so none may get in."""
+    if head == "Pow":
+        if not second.is_Rational:  # an exponent without symbols may yet add up to anything
+            return not second.free_symbols
+        if abs(second.p) <= second.q:
+            return False
+        if first.is_Rational or ((first.is_Mul or first.is_Pow) and second.q == 1):
+            return True
+        # Only Wright's density has huge powers: of p and 1 - p, under huge mutation rates.
+        of_frequency = (first.is_Symbol or first.is_Add) and first.has(p)
+        return abs(second.p) > _LARGEST_EXPONENT * second.q and not of_frequency
+    if head == "exp":  # exp(n log x) is x^n
+        parts = (term.as_coeff_Mul() for term in sp.Add.make_args(first))
+        return any(isinstance(x, sp.log) and _would_grow("Pow", x.args[0], n) for n, x in parts)
+    if head in ("gamma", "factorial", "binomial"):
+        numbers = [x for x in (first, second) if x is not None and x.is_Rational and x.q <= 2]
+        return any(abs(x.p) > _LARGEST_FACTORIAL for x in numbers)
+    return False
 
 
 def _binder(head: str, body: sp.Expr, limits: list[Any]) -> sp.Expr:

@@ -240,3 +240,31 @@ def test_a_long_run_shows_progress_on_a_terminal_and_stops_on_ctrl_c(tmp_path):
             os.close(screen)
     assert b"Traceback" not in shown
     assert (tmp_path / "kept.txt").read_text() == "earlier"
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("series --mode k --beta 1 --at k=0 --at alpha=1", "whole number from 1"),
+        ("series --mode k --beta 1 --pade --at k=1.5 --at alpha=1", "whole number from 1"),
+        ("series --of trajectory --beta 1 --order 1 --at alpha=1 --at t=1,-1", "negative"),
+        ("series --of trajectory --order 0 --initial x --at x=2 --at beta=1 --at t=1", "0 to 1"),
+        ("series --of trajectory --initial stationary", "solve"),
+        ("fixed-point --at alpha=1 --at beta=0.1,-0.1", "mutation rates must be 0 or more"),
+        # These would take an hour if the series came first.
+        ("series --order 500 --at alpha=1 --at bta=1", "no parameter 'bta'"),
+        ("series --order 500 --at alpha=1", "--at beta="),
+        ("series --order 500 --plot rate.png", "--at beta="),
+        ("series --order 500 --numerator 300 --denominator 300", "order 600"),
+    ],
+)
+def test_options_that_make_no_sense_together(run, line, cause):
+    printed = run(line, 2)
+    assert cause in printed.err
+    assert printed.out == ""
+
+
+def test_an_epoch_may_leave_a_set_parameter_unused(run):
+    line = "solve --alpha 1 --beta 0.1 --epoch 1:alpha=0 --epoch inf --times 2 --dominance "
+    assert run(line + "h --set h=0.2").out == run(line + "0.2").out
+    assert "typo" in run(line + "0.2 --set typo=1", 2).err

@@ -104,3 +104,19 @@ def test_a_radius_that_cannot_be_told_is_an_error(order_60):
 
 def test_a_series_pickles(order_60):
     assert pickle.loads(pickle.dumps(order_60)) == order_60
+
+
+def test_a_series_that_starts_late_is_not_taken_to_have_ended():
+    model = sc.Model("alpha^3 p(1-p) + 1 - 2p")
+    with pytest.raises(sc.ConvergenceError):
+        sc.eigenvalue_series(model, 1, 5).radius()
+
+
+def test_the_radius_at_a_tiny_mutation_rate_is_that_of_coth():
+    series = sc.eigenvalue_series(sc.wright_fisher(), 1, 24)
+    assert series.radius(beta=1e-300) == pytest.approx(math.pi)
+
+
+def test_the_radius_needs_a_whole_mode():
+    with pytest.raises(sc.InputError, match="mode k must be an integer"):
+        sc.eigenvalue_series(sc.wright_fisher(), "k", 2).radius(beta=1, k=1.5)

@@ -86,3 +86,22 @@ def test_a_fragment_needs_only_amsmath_and_a_name_stays_text(pdflatex):
     results = model, sc.equations(model, 1)
     pdflatex(document("".join(map(sc.latex, results))))
     pdflatex(sc.latex(sc.equations(model, 1), standalone=True))
+
+
+def test_floats_that_a_user_put_in_are_set(pdflatex):
+    series = sc.eigenvalue_series(sc.wright_fisher(), 1, 8).expr.subs(sc.beta, 0.01)
+    assert read_back(sc.latex(-0.25 * sc.alpha)) == -0.25 * sc.alpha
+    assert r"(2.5 \times 10^{-20})^{p}" in sc.latex(sp.Float(2.5e-20) ** sc.p)
+    assert len(sc.latex(sp.Max(sc.p, 10**5000))) > 5000
+    pdflatex(sc.latex([series, -sp.oo * sc.p, sp.nan], standalone=True))
+
+
+def test_a_product_of_sums_does_not_read_as_a_nested_sum():
+    latex = sc.latex(sc.Identity("sum(l,l,1,n) sum(l m,m,1,n) = 1"))
+    assert r"\biggl(\sum_{l=1}^{n} l\biggr) \sum_{m=1}^{n} l m" in latex
+
+
+def test_a_long_decimal_keeps_its_exponent_whole():
+    for digits in range(35, 41):
+        spectrum = sc.eigenvalues(sc.wright_fisher(0, "1e-15/3"), 1, digits=digits)
+        assert r"\times 10^{-16}" in sc.latex(spectrum)

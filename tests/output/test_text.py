@@ -88,3 +88,37 @@ def test_what_cannot_be_exported_is_refused():
         sc.export({"a": 1}, "text")
     with pytest.raises(sc.InputError, match="csv or json"):
         sc.export(sc.solve(sc.wright_fisher(1, 1), 1), "c")
+
+
+def test_csv_holds_both_sides_of_a_claim_and_its_verdict():
+    header, claim, *_ = rows(sc.Identity("-n = 2").check())
+    assert dict(zip(header, claim, strict=True)) == {
+        "name": "identity",
+        "formula": "(-n) = 2",
+        "verdict": "False at n = 1",
+    }
+    assert "is proved" in rows(sc.identities["km_inverse"].prove())[-1][2]
+
+
+def test_a_parameter_is_not_taken_for_a_constant_or_a_label():
+    equation = sc.diffusion_equation(sc.Model("I p(1-p) + E")).characteristic
+    names = {name: sp.Symbol(name) for name in "IE"}
+    assert (sp.sympify(sc.export(equation.rhs, "text"), names) - equation.rhs).expand() == 0
+    assert "k2_star = " in str(sc.adiabatic(sc.wright_fisher("k2")))
+
+
+@pytest.mark.parametrize(
+    ("expression", "text"),
+    [
+        (sp.Symbol("a+b") * sc.p, "Symbol('a+b')*p"),
+        (sp.Derivative(sc.p, sc.t) ** 2, "Derivative(p, t)**2"),
+    ],
+)
+def test_a_factor_is_kept_together(expression, text):
+    assert sc.export(expression, "text").strip() == text
+
+
+def test_factors_that_do_not_commute_are_refused():
+    for what in sp.MatrixSymbol("A", 2, 2), sp.prod(sp.symbols("B A", commutative=False)):
+        with pytest.raises(sc.InputError, match="not commutative"):
+            sc.export(what, "text")

@@ -3,6 +3,8 @@
 import copy
 import json
 import pickle
+import tracemalloc
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -182,3 +184,46 @@ def test_paths_that_cannot_be_used(tmp_path):
         sc.load(tmp_path / "missing.json")
     with pytest.raises(sc.InputError, match="not a file name"):
         sc.load(3)
+
+
+@pytest.mark.parametrize("beta", [1e-9, 0.1234567, 1e7, "1000001/3", 9999, "19999/4"])
+def test_wrights_density_loads_for_any_mutation_rate(beta, tmp_path):
+    result = sc.fixed_point(sc.wright_fisher(1, beta))
+    sc.save(result, tmp_path / "density.json")
+    assert sc.load(tmp_path / "density.json") == result
+
+
+@pytest.mark.parametrize(
+    "tree",
+    [
+        ["gamma", "999999999"],
+        ["factorial", "999999999"],
+        ["exp", ["Mul", "99999999999", ["log", "3"]]],
+        ["Pow", "2", ["Add", "999999999999", "1"]],
+        ["Pow", ["Mul", "3", ["Symbol", "p"]], "999999999/2"],
+    ],
+)
+def test_a_number_that_would_take_for_ever_is_refused(tree, tmp_path):
+    document = json.loads(sc.export(sc.wright_fisher(), "json")) | {"drift": tree}
+    (tmp_path / "model.json").write_text(json.dumps(document))
+    with pytest.raises(sc.InputError, match="too large"):
+        sc.load(tmp_path / "model.json")
+
+
+def test_a_small_file_takes_little_memory(tmp_path):
+    sc.save(sc.alpha, tmp_path / "alpha.json")
+    tracemalloc.start()
+    try:
+        sc.load(tmp_path / "alpha.json")
+        assert tracemalloc.get_traced_memory()[1] < 10**7
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.stem)
+def test_a_huge_count_in_a_file_sets_off_no_work(path, tmp_path):
+    document = json.loads(path.read_text())
+    for name in (name for name, value in document.items() if type(value) is int):
+        (tmp_path / "a.json").write_text(json.dumps(document | {name: 10**15}))
+        with suppress(sc.InputError):
+            assert sc.export(sc.load(tmp_path / "a.json"), "text")

@@ -20,6 +20,7 @@ _LABEL = 45.0  # a wider left-hand side flows with its formula, and gets no colu
 _DISPLAY_LINES = 300  # TeX holds a whole display in memory
 _TABLE_ROWS = 40  # a tabular cannot break across pages
 _MATRIX_ROWS = 15
+_DECIMAL_LINE = re.compile(r"(?:e[-+]?[0-9]+|.){1,40}")  # an exponent is never split
 
 
 def render_latex(shown: Formulas | Table, standalone: bool = False) -> str:
@@ -157,24 +158,19 @@ def _column(table: Table, name: str) -> tuple[float, list[str]]:
     if " " in name or len(name) > 12:
         cells, widths = [letters.escaped(name)], [letters.text_width(name)]
     for value in table.columns[name]:
-        pieces = _groups(cell(value, table.figures(name)), 40) or [""]
-        if is_text([value]) and not re.fullmatch(r"-?[0-9][0-9.e+j-]*", str(value)):
+        text = cell(value, table.figures(name))
+        if is_text([value]) and not re.fullmatch(r"-?[0-9][0-9.e+j-]*", text):
+            pieces = _groups(text, 40) or [""]
             stack = [letters.escaped(piece) for piece in pieces]
             widths.append(letters.text_width(pieces[0]))
         else:
-            stack = [f"${_number(piece)}\\backslash$" for piece in pieces[:-1]]
-            stack.append(f"${_number(pieces[-1])}$" if pieces[-1] else "")
-            widths.append(5.5 * len(pieces[0]) + 20 * pieces[0].count("e") + 5)
+            pieces = _DECIMAL_LINE.findall(text)
+            stack = [f"${letters.number(piece)}\\backslash$" for piece in pieces[:-1]]
+            stack.append(f"${letters.number(pieces[-1])}$")
+            widths.append(max(map(letters.number_width, pieces)))
         nested = "\\begin{tabular}[t]{@{}l@{}}" + r"\\ ".join(stack) + "\\end{tabular}"
         cells.append(stack[0] if len(stack) == 1 else nested)
     return max(widths) + 12, cells
-
-
-def _number(text: str) -> str:
-    text = re.sub(r"e\+?(-?)0*([0-9]+)", r" \\times 10^{\1\2}", text)
-    return (
-        text.replace("j", r"\,\mathrm{i}").replace("inf", r"\infty").replace("nan", r"\text{nan}")
-    )
 
 
 def _groups(items: T, size: int) -> list[T]:

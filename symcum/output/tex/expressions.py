@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.printing.latex import LatexPrinter
 
 from symcum.output import arrangement
 from symcum.output.arrangement import Power, Product
@@ -27,6 +28,17 @@ _OPERATOR = 12.5  # the width of a sign between terms
 _NAMED = {"exp", "log", "sin", "cos", "tan", "cot", "sinh", "cosh", "tanh", "coth"}
 _BRACKETS = {"K": "[]", "M": (r"\{", r"\}"), "binomial": "()"}
 _RENAMED = {"gamma": "Gamma", "stirling1": "c", "stirling2": "S"}
+# An exponent after one of these would seem to belong to its last part.
+_OPEN_ENDED = sp.Sum, sp.Integral, sp.Derivative, sp.factorial, sp.exp, sp.Float
+
+
+class _AnyLength(LatexPrinter):  # type: ignore[misc]
+    """SymPy's printer, for what symcum never makes itself, with integers of any length."""
+
+    def _print_Rational(self, number: sp.Rational) -> str:
+        top, bottom = arrangement.digits(abs(number.p)), arrangement.digits(number.q)
+        size = top if number.q == 1 else rf"\frac{{{top}}}{{{bottom}}}"
+        return f"-{size}" if number.p < 0 else size
 
 
 class Setter:
@@ -64,7 +76,7 @@ class Setter:
         """A fraction, then what stands beside it: the series' power and any tall factors."""
         beside = [f for f in term.top if f[0] == variable or _stands_beside(f[0])]
         above = [f for f in term.top if f not in beside]
-        after = [as_factor(self._power(*factor, variable)) for factor in beside]
+        after = self._factors(beside, variable)
         if not term.bottom:
             return row([*self._factors(above, variable), *after] or [Box("1", 5)])
         top, bottom = self._side(above, variable), self._side(term.bottom, variable)
@@ -92,8 +104,11 @@ class Setter:
 
     def _factors(self, powers: Sequence[Power], variable: sp.Symbol | None) -> list[Box]:
         boxes: list[Box] = []
-        for base, exponent in powers:
-            box = as_factor(self._power(base, exponent, variable))
+        for place, (base, exponent) in enumerate(powers, 1):
+            box = self._power(base, exponent, variable)
+            # A sum sign reaches over every factor after it.
+            reaches = place < len(powers) and isinstance(base, sp.Sum) and exponent == 1
+            box = as_factor(bracketed(box) if reaches else box)
             if boxes and box.tex[0].isdigit():
                 box = unmarked(attach(Box(r"\cdot ", 8), box))
             elif boxes and ("it{" in box.tex[:14] + boxes[-1].tex[:14] or box.tex[:3] == "{}_"):
@@ -102,13 +117,11 @@ class Setter:
         return boxes
 
     def _set_power(self, base: sp.Basic, exponent: sp.Basic, variable: sp.Symbol | None) -> Box:
-        compound = base.is_Add or base.is_Mul or base.is_Pow
-        if compound or (base.is_Number and (base.is_extended_negative or not base.is_Integer)):
+        if arrangement.is_compound(base):
             box = bracketed(self.expression(base, variable))
         else:
             box = self._atom(base, variable)
-            open_ended = isinstance(base, sp.Sum | sp.Integral | sp.Derivative | sp.factorial)
-            if exponent != 1 and (open_ended or isinstance(base, sp.exp)):
+            if exponent != 1 and isinstance(base, _OPEN_ENDED):
                 box = bracketed(box)
         if exponent == 1:
             return box
@@ -130,6 +143,10 @@ class Setter:
             return self._integer(x.p)
         if x.is_Symbol:
             return self._letters.get(x) or letters.symbol(x.name)
+        if x.is_Float:
+            return Box(
+                letters.number(text := sp.sstr(x, full_prec=False)), letters.number_width(text)
+            )
         if x in (sp.I, sp.E):
             return Box(r"\mathrm{i}" if x == sp.I else r"\mathrm{e}", 5)
         if isinstance(x, sp.exp):
@@ -143,7 +160,7 @@ class Setter:
             return self._derivative(x)
         if isinstance(x, sp.Function) and (box := self._call(x)):
             return box
-        tex = sp.latex(x)
+        tex = _AnyLength().doprint(x)
         return Box(f"{{{tex}}}", 5 * len(re.sub(r"\\[a-z]+|[{}^_ ]", "", tex)) + 10, tall=True)
 
     def _arguments(self, arguments: Iterable[sp.Basic], separator: str = ",") -> Box:

@@ -1,4 +1,4 @@
-"""Names and plain text in LaTeX. Whatever they hold, they stay text."""
+"""Names, decimals and plain text in LaTeX. Whatever they hold, they stay text."""
 
 import re
 
@@ -36,6 +36,22 @@ def _word(word: str, font: str) -> Box:
     if word.isdigit():
         return Box(word, 5 * len(word))
     return Box(word if len(word) == 1 else f"\\{font}{{{word}}}", text_width(word))
+
+
+def number(text: str) -> str:
+    r"""A real or complex decimal, as Python prints it.
+
+    >>> print(number("1.5e-07"))
+    1.5 \times 10^{-7}
+    """
+    text = re.sub(r"e\+?(-?)0*([0-9]+)", r" \\times 10^{\1\2}", text)
+    return (
+        text.replace("j", r"\,\mathrm{i}").replace("inf", r"\infty").replace("nan", r"\text{nan}")
+    )
+
+
+def number_width(text: str) -> float:
+    return 5.5 * len(text) + 20 * text.count("e") + 5
 
 
 def text_width(text: str) -> float:
