@@ -4,6 +4,7 @@ import sys
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from decimal import Decimal
+from functools import reduce
 from operator import mul, truediv
 from threading import RLock
 from typing import Any, TypeAlias
@@ -144,6 +145,7 @@ def _softplus(x: Ball) -> Ball:
 
 _ARITHMETIC: dict[str, Callable[..., Ball]] = {
     "sum": lambda first, *others: sum(others, first),
+    "series": lambda x, *coefficients: reduce(lambda total, c: total * x + c, coefficients[::-1]),
     "product": mul,
     "power": _of_positive(pow),
 }

@@ -8,12 +8,12 @@ the processor has reported one, so they cost nothing where they do not happen.
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, reduce
 from typing import Any
 
 import numpy as np
 
-from symcum.numeric.evaluation.horner import Array, horner, majorant, sparse_horner
+from symcum.numeric.evaluation.horner import Array, aligned, horner, majorant, nested, sparse_horner
 
 _LIBRARY = 8  # units allowed to NumPy's elementary functions
 _SPECIAL = 2_000  # and to SciPy's special functions
@@ -38,6 +38,14 @@ class Estimate:
     @property
     def size(self) -> Array:
         return self.value if self.nonnegative else np.abs(self.value)
+
+    def absolute_error(self, roundings: float) -> Array:
+        """In units, after so many more roundings."""
+        if self.doubt is None:
+            return self.size * (self.rounding + roundings)
+        error: Array = self.doubt + (self.rounding + roundings)
+        error = np.multiply(error, self.value, error if error.shape == self.value.shape else None)
+        return error if self.nonnegative else np.abs(error, error)
 
     def size_to(self, n: int) -> Array:
         self.powers = self.powers or {1: self.size}
@@ -75,7 +83,9 @@ class Arithmetic:
         """Doubles, each standing for the decimal that it prints as."""
         if self.dtype is not np.float64:
             values = values.astype(str).astype(self.dtype)
-        return Estimate(values, 1, None, bool(values.min() >= 0))
+        own = aligned(values.shape, values.dtype)
+        own[...] = values
+        return Estimate(own, 1, None, bool(own.min() >= 0))
 
     def in_range(self, x: Estimate) -> Estimate:
         """`x` with whatever overflowed made nan, and whatever underflowed made doubtful."""
@@ -132,20 +142,38 @@ class Arithmetic:
         nonnegative = all(term.nonnegative for term in terms)
         if nonnegative and all(term.doubt is None for term in terms):
             return Estimate(value, max(term.rounding for term in terms) + additions, None, True)
+        error = _total(term.absolute_error(additions) for term in terms)
+        return self.with_error(value, error, nonnegative)
 
-        def error(x: Estimate) -> Array:
-            if x.doubt is None:
-                return x.size * (x.rounding + additions)
-            part: Array = x.doubt + (x.rounding + additions)
-            part = np.multiply(part, x.value, part if part.shape == x.value.shape else None)
-            return part if x.nonnegative else np.abs(part, part)
+    def series(
+        self, ceilings: Sequence[float | None], x: Estimate, *coefficients: Estimate
+    ) -> Estimate:
+        """Horner's rule, with the errors of `polynomial` and those of the coefficients."""
+        shape = np.broadcast_shapes(*{c.value.shape for c in (x, *coefficients)})
 
-        return self.with_error(value, _total(map(error, terms)), nonnegative)
+        def error_of(k: int) -> Array:
+            c, roundings = coefficients[k], k * (x.rounding + 2) + 1
+            if ceilings and (ceiling := ceilings[k]):
+                return np.array(ceiling * (c.rounding + roundings) if c.doubt is None else np.nan)
+            return c.absolute_error(roundings)
 
-    def polynomial(self, coefficients: Sequence[Any]) -> Callable[[Estimate], Estimate]:
+        self.flagged = False
+        value = nested((c.value for c in reversed(coefficients)), x.value, shape)
+        error = nested(map(error_of, reversed(range(len(coefficients)))), x.size, shape)
+        if not self.flagged and x.doubt is None:
+            return self.with_error(value, error)
+        if ceilings:
+            return self.unknown()
+        # Single operations know what to do at the ends of the range.
+        return reduce(lambda total, c: self.sum(self.multiply(total, x), c), coefficients[::-1])
+
+    def polynomial(
+        self, coefficients: Sequence[Any], capped: bool
+    ) -> Callable[[Estimate], Estimate]:
         """Horner's rule. Its error is bounded by the same rule on the absolute values.
 
-        Term k takes part in 2k + 1 roundings, has its own, and has k times the error of x.
+        Term k takes part in 2k + 1 roundings, has its own, and has k times the error of x. If
+        it is `capped`, the roundings are only counted, and a ceiling stands for the terms' sizes.
         """
         degree, same_signs = len(coefficients) - 1, all(c >= 0 for c in coefficients)
         bound = cache(lambda: majorant(np.abs(coefficients) * np.arange(1, degree + 2)))
@@ -159,8 +187,10 @@ class Arithmetic:
                 value[np.isinf(value)] = np.nan
             if x.doubt is not None:
                 value[np.broadcast_to(x.doubt != 0, value.shape)] = np.nan
-            if x.nonnegative and same_signs:
-                return Estimate(value, degree * (x.rounding + 2) + 1, None, True)
+            if x.nonnegative and (same_signs or capped):
+                return Estimate(value, degree * (x.rounding + 2) + 1, None, same_signs)
+            if capped:
+                return self.unknown()
             weighted = [(k, size * (x.rounding + 2)) for k, size in bound()]
             error = sparse_horner(weighted, x.size_to)
             return self.with_error(value, error)
@@ -239,10 +269,8 @@ def _total(arrays: Iterator[Array]) -> Array:
 
 def _room(spare: Array | None, x: Estimate, y: Estimate) -> Array | None:
     """`spare`, the values of x or of y, if it has the shape of their product."""
-    fits = x.value.shape == y.value.shape or (x.value if spare is y.value else y.value).shape == (
-        1,
-    )
-    return spare if fits else None
+    other = x.value if spare is y.value else y.value
+    return spare if x.value.shape == y.value.shape or other.shape == (1,) else None
 
 
 _FUNCTIONS: dict[str, Any] = {

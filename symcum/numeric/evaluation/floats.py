@@ -63,12 +63,13 @@ class Floats:
         """Fill in `out`, whose last axis is for the outputs, and say which points are doubtful."""
         arithmetic = self.arithmetic
         trusted = np.ones(out.shape[:-1], dtype=bool)
+        allowed = TOLERANCE / arithmetic.unit
         with np.errstate(all="call", call=arithmetic.note):
             results = self.run(lambda place: arithmetic.given(columns[place]))
             for result, column in zip(results, np.moveaxis(out, -1, 0), strict=True):
                 column[:] = result.value
                 trusted &= np.isfinite(column)
-                trusted &= result.error < TOLERANCE / arithmetic.unit
+                trusted &= (0 if result.doubt is None else result.doubt) < allowed - result.rounding
         return ~trusted
 
     def run(self, argument: Callable[[int], Estimate]) -> list[Estimate]:
@@ -101,12 +102,15 @@ class Floats:
         match step.operation:
             case "sum":
                 return arithmetic.sum
+            case "series":
+                return partial(arithmetic.series, data or ())
             case "product":
                 return arithmetic.quotient if data else arithmetic.multiply
             case "power":
                 return arithmetic.power
-            case "polynomial":
-                return arithmetic.polynomial([arithmetic.ratio(top, data[1]) for top in data[0]])
+            case "polynomial" | "numerator":
+                coefficients = [arithmetic.ratio(top, data[1]) for top in data[0]]
+                return arithmetic.polynomial(coefficients, step.operation == "numerator")
             case "function":
                 return partial(arithmetic.function, data)
             case "hyper" if data == 1 and len(step.operands) == 3:

@@ -1,6 +1,7 @@
 """Horner's rule on arrays, and a cheap bound on the sum of the absolute values of its terms."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any, TypeAlias
 
@@ -16,12 +17,23 @@ _CACHE_LINE = 64  # bytes
 def horner(coefficients: Sequence[Array], x: Array) -> Array:
     """The sum of coefficients[k] x^k, for a degree of 1 or more."""
     *lower, second, leading = coefficients
-    value = _aligned(x) if len(lower) > 2 else np.empty_like(x)
+    value = aligned(x.shape, x.dtype) if len(lower) > 2 else np.empty_like(x)
     if leading == 1:
         np.add(x, second, value)
     else:
         np.add(np.multiply(x, leading, value), second, value)
     for coefficient in reversed(lower):
+        value *= x
+        value += coefficient
+    return value
+
+
+def nested(falling: Iterator[Array], x: Array, shape: tuple[int, ...]) -> Array:
+    """Horner's rule on two or more arrays, from the leading one down, that broadcast to `shape`."""
+    value = aligned(shape, x.dtype)
+    np.multiply(next(falling), x, value)
+    value += next(falling)
+    for coefficient in falling:
         value *= x
         value += coefficient
     return value
@@ -58,7 +70,7 @@ def sparse_horner(terms: Sequence[tuple[int, Any]], power: Callable[[int], Array
     return value
 
 
-def _aligned(like: Array) -> Array:
+def aligned(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
     """An empty array that starts on a cache line, which makes passes over it a fifth faster."""
-    room = np.empty(like.nbytes + _CACHE_LINE, np.uint8)
-    return np.ndarray(like.shape, like.dtype, room, -room.ctypes.data % _CACHE_LINE)
+    room = np.empty(math.prod(shape) * dtype.itemsize + _CACHE_LINE, np.uint8)
+    return np.ndarray(shape, dtype, room, -room.ctypes.data % _CACHE_LINE)

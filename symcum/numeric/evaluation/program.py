@@ -34,6 +34,8 @@ class Step(NamedTuple):
     argument                      its place among the arguments
     number                        (numerator, denominator)
     polynomial  x                 (integer coefficients from that of x^0 up, their denominator)
+    numerator   x                 the same, for a polynomial whose error is left to a ceiling
+    series      x, c0, c1, ...    None, or for each c a ceiling or None: see `ceilings`
     sum         any number
     product     two or three      1 if the last of them divides, else 0
     power       base, exponent
@@ -162,8 +164,26 @@ class _Builder:
         least = {place: min(powers.get(place, 0) for _, powers in parts) for place in parts[0][1]}
         common = {place: n for place, n in least.items() if n > 0}
         without = fmpq(1), {place: -n for place, n in common.items()}
-        inside = self.emit("sum", *(self.assemble(_product([part, without])) for part in parts))
+        parts = [_product([part, without]) for part in parts]
+        inside = self.series(parts) or self.emit("sum", *map(self.assemble, parts))
         return _product([(fmpq(1), common), (fmpq(1), {inside: 1})])
+
+    def series(self, parts: Sequence[Factored]) -> int | None:
+        """The step for c0 + c1 x + c2 x^2 + ..., if the parts are so.
+
+        No c may share an argument with x. So on a grid, only Horner's rule runs at every point.
+        """
+        for x in parts[-1][1]:
+            exponents = sorted(powers.get(x, 0) for _, powers in parts)
+            stride = exponents[1]
+            if len(parts) < 3 or stride < 1 or exponents != [k * stride for k in range(len(parts))]:
+                continue
+            if any(k != x and self.needs[k] & self.needs[x] for _, powers in parts for k in powers):
+                continue
+            rising = sorted(parts, key=lambda part: part[1].get(x, 0))
+            coefficients = [self.assemble((scale, {**powers, x: 0})) for scale, powers in rising]
+            return self.emit("series", self.product({x: stride}), *coefficients)
+        return None
 
     def polynomial(self, run: Run) -> Factored:
         """A polynomial, scaled so that its coefficients stay within the range of floats."""

@@ -9,6 +9,7 @@ import numpy as np
 from symcum import progress
 from symcum.errors import SymcumError
 from symcum.numeric.evaluation.balls import Balls
+from symcum.numeric.evaluation.ceilings import with_ceilings
 from symcum.numeric.evaluation.estimates import Arithmetic
 from symcum.numeric.evaluation.floats import BLOCK, Floats, constants
 from symcum.numeric.evaluation.horner import Array
@@ -33,6 +34,9 @@ def evaluate(program: Program, arrays: Mapping[str, Array], out: Array) -> None:
     few = 0 if any(step.operation == "integral" for step in program.steps) else _FEW
     known = cache(lambda: constants(program, fixed))
     floats = cache(lambda dtype: Floats(program, known(), Arithmetic(dtype)))
+    # With several blocks it pays to try first without most of the running bounds.
+    capped = with_ceilings(program, known()) if out.size > 2 * BLOCK else None
+    quick = capped and Floats(capped, known(), Arithmetic(np.float64))
     balls = cache(lambda: Balls(program))
     width = max(len(program.outputs), *(len(step.operands) for step in program.steps))
     size = min(BLOCK, max(_WORKING_FLOATS // (2 * width), 256))
@@ -41,7 +45,9 @@ def evaluate(program: Program, arrays: Mapping[str, Array], out: Array) -> None:
         for block, columns in _blocks(out, list(arrays.values()), size):
             count = block[..., 0].size
             doubtful = np.ones(block.shape[:-1], dtype=bool)
-            if count > few:
+            if quick and (doubtful := quick.evaluate(columns, block)).any():
+                quick = None  # the ceilings are too high for these points
+            if count > few and not quick:
                 doubtful = floats(np.float64).evaluate(columns, block)
             # A nan that the formula uses has made its point doubtful, so it need not be sought.
             for column in columns if doubtful.any() else [columns[k] for k in unused]:
