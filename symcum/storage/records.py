@@ -6,12 +6,13 @@ from dataclasses import fields
 from fractions import Fraction
 from functools import cache
 from importlib import import_module
-from types import NoneType, UnionType
+from types import GenericAlias, NoneType, UnionType
 from typing import Any, Union, get_args, get_origin, get_type_hints
 
 import mpmath
 import numpy as np
 import sympy as sp
+from numpy.typing import NDArray
 
 from symcum.errors import InputError, brief
 from symcum.output import Result, view
@@ -149,8 +150,8 @@ def _encode(value: Any) -> Any:
             return _encode(value.item())
         case tuple():
             return [*map(_encode, value)]
-        case dict():
-            return {key: _encode(entry) for key, entry in value.items()}
+        case dict():  # its order counts, and other programs may reorder the keys of an object
+            return _encode(tuple(value.items()))
         case sp.MatrixBase():
             return [[*map(to_tree, row)] for row in value.tolist()]
         case sp.Equality():
@@ -162,6 +163,8 @@ def _decode(declared: Any, data: Any) -> Any:
     origin, inner = get_origin(declared) or declared, get_args(declared)
     if origin in (Union, UnionType):
         return _one_of(inner, data)
+    if origin is NDArray:  # from NumPy 2.5, which no longer expands the alias
+        return _array(inner[0], data)
     if issubclass(origin, Result) and isinstance(data, dict):
         if isinstance(result := _from_record(data), origin):
             return result
@@ -174,8 +177,11 @@ def _decode(declared: Any, data: Any) -> Any:
         types = inner[:1] * len(data) if inner[-1] is ... else inner
         if len(types) == len(data):
             return tuple(map(_decode, types, data))
-    elif origin is dict and isinstance(data, dict):
-        return {key: _decode(inner[1], entry) for key, entry in data.items()}
+    elif origin is dict and isinstance(data, list):
+        named = dict(_decode(GenericAlias(tuple, inner), pair) for pair in data)
+        if len(named) < len(data):
+            raise InputError("a name is given twice")
+        return named
     return _scalar(origin, data)
 
 
@@ -203,7 +209,7 @@ def _scalar(declared: type, data: Any) -> Any:
             return sp.Eq(from_tree(left), from_tree(right), evaluate=False)
         case list() if declared is sp.ImmutableMatrix and all(type(row) is list for row in data):
             return sp.ImmutableMatrix([[*map(from_tree, row)] for row in data])
-    raise InputError(f"{brief(data)} is not a {declared.__name__}")
+    raise InputError(f"{brief(data)} is not of the type {declared.__name__}")
 
 
 def _one_of(options: tuple[Any, ...], data: Any) -> Any:
@@ -213,7 +219,8 @@ def _one_of(options: tuple[Any, ...], data: Any) -> Any:
             return _decode(option, data)
         except InputError as error:
             errors.append(error)
-    raise errors[0]
+    # An error about a part of the data comes from the option that was meant.
+    raise min(errors, key=lambda error: str(error).startswith(brief(data)))
 
 
 def _array(dtype: Any, data: Any) -> Any:

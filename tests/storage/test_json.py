@@ -49,6 +49,27 @@ def test_released_files_load_whole(path):
     assert json.loads(sc.export(sc.load(path), "json")) == json.loads(path.read_text())
 
 
+def with_keys_reversed(pairs):
+    return dict(reversed(pairs))
+
+
+@pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.stem)
+def test_the_order_of_keys_means_nothing(path, tmp_path):
+    document = json.loads(path.read_text(), object_pairs_hook=with_keys_reversed)
+    (tmp_path / "a.json").write_text(json.dumps(document))
+    for format in "json", "text":
+        assert sc.export(sc.load(tmp_path / "a.json"), format) == sc.export(sc.load(path), format)
+
+
+def test_damage_inside_a_field_is_named():
+    document = json.loads(sc.export(one_of_each()["solution"], "json"))
+    with pytest.raises(sc.InputError, match="parameters, a name is given twice"):
+        records.from_document(document | {"parameters": document["parameters"] * 2})
+    del document["model"][1][1]["drift"]
+    with pytest.raises(sc.InputError, match="the model lacks the field 'drift'"):
+        records.from_document(document)
+
+
 def test_released_files_keep_their_meaning():
     load = {path.stem: sc.load(path) for path in RELEASED}
     assert load["series"].coefficients[2].subs(sc.beta, 1) * 21 == 2
