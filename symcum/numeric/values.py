@@ -49,7 +49,7 @@ def evaluated(result: Any, points: Mapping[str, NDArray[np.float64]]) -> Values:
     shown = view(result)
     if not isinstance(shown, Formulas) or not shown.items:
         raise InputError("this result holds no formulas to evaluate")
-    formulas = [entry for formula in shown.items for entry in formula.entries()]
+    formulas = [entry for item in shown.items for side in item.sides() for entry in side.entries()]
     symbols = symbols_of([*shown.arguments, *(formula.value for formula in formulas)])
     for name in points:
         names.find(name, symbols, "the result")

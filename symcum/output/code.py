@@ -147,10 +147,11 @@ def render_mathematica(formulas: Formulas) -> str:
 def _functions(
     formulas: Formulas, function_name: Callable[[str], str], argument_name: Callable[[str], str]
 ) -> Iterator[_Function]:
-    for item in formulas.items:
+    items = [side for item in formulas.items for side in item.sides()]
+    for item in items:
         _check_elementary(item)
-    names = distinct((name_of(item.name) for item in formulas.items), function_name)
-    for name, item in progress.track(list(zip(names, formulas.items, strict=True)), "Exporting"):
+    names = distinct((name_of(item.name) for item in items), function_name)
+    for name, item in progress.track(list(zip(names, items, strict=True)), "Exporting"):
         own = argument_names({*item.value.free_symbols, *formulas.arguments})
         yield _Function(name, dict(zip(own, distinct(own, argument_name), strict=True)), item)
 

@@ -32,6 +32,12 @@ class Formula:
     def left(self) -> sp.Basic:
         return sp.Symbol(self.name) if self.label is None else self.label
 
+    def sides(self) -> list["Formula"]:
+        """Both sides of an equation that no name stands for; or else just this formula."""
+        if self.claim is None:
+            return [self]
+        return [Formula(f"{self.name}_left", self.left), Formula(f"{self.name}_right", self.value)]
+
     def entries(self) -> list["Formula"]:
         """A matrix's entries, named by row and column from 1; or else just this formula."""
         if not self.value.is_Matrix:

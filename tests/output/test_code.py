@@ -240,3 +240,10 @@ def test_formulas_whose_names_clash_stay_apart(functions):
 def test_only_elementary_functions(render, make):
     with pytest.raises(sc.InputError, match="elementary functions only"):
         render(view(make()))
+
+
+def test_an_equation_gives_both_its_sides():
+    module = run_python(view(sc.Identity("n^2 = n + 1")))
+    assert (module["identity_left"](3), module["identity_right"](3)) == (9, 4)
+    with pytest.raises(sc.InputError, match="identity_left holds"):
+        sc.export(sc.Identity("K(n,2) = 1 - 2^(n-1)"), "c")
