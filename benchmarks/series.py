@@ -5,12 +5,13 @@ import subprocess
 import sys
 import tempfile
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import symcum as sc
 from benchmarks import baselines
 from benchmarks.sympy_field import eigenvalue_over_sympy
-from benchmarks.timing import report, seconds
+from benchmarks.timing import in_turns, report, seconds
 
 PATIENCE = 60  # seconds that SymPy's field is given
 
@@ -30,8 +31,11 @@ def peak_megabytes(order):
 
 
 def against_baselines():
-    flint = {order: seconds(baselines.flint_series, order) for order in (50, 60, 80)}
-    times = {n: seconds(ours, n, repeats=3 if n < 200 else 1) for n in (10, 20, 60, 100, 200)}
+    times, flint = {n: seconds(ours, n, repeats=9) for n in (10, 20)}, {}
+    for order, theirs, rounds in (60, 60, 5), (100, 50, 5), (200, 80, 1):
+        times[order], flint[theirs] = in_turns(
+            partial(ours, order), partial(baselines.flint_series, theirs), rounds
+        )
     for order, baseline, target in (10, "pymablock_series", 100), (20, "sympy_series", 30):
         theirs = seconds(getattr(baselines, baseline), order)
         report(f"order {order}, against {baseline}", times[order], theirs, target)

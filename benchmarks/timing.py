@@ -1,19 +1,26 @@
 """Timing a call, and printing a comparison."""
 
+import statistics
 import time
 
 from sympy.core.cache import clear_cache
 
 
 def seconds(function, *arguments, repeats=1, **keywords):
-    """The least wall-clock time of a call, with SymPy's cache emptied before each."""
+    """The median wall-clock time of a call, with SymPy's cache emptied before each."""
     times = []
     for _ in range(repeats):
         clear_cache()
         start = time.perf_counter()
         function(*arguments, **keywords)
         times.append(time.perf_counter() - start)
-    return min(times)
+    return statistics.median(times)
+
+
+def in_turns(ours, theirs, rounds):
+    """The median time of each of two calls, made in turn so that both meet the same load."""
+    times = [(seconds(ours), seconds(theirs)) for _ in range(rounds)]
+    return tuple(map(statistics.median, zip(*times, strict=True)))
 
 
 def report(what, ours, theirs, target):

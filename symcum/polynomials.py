@@ -13,6 +13,7 @@ from symcum.names import alphabetical
 
 Polynomial: TypeAlias = Any  # an fmpz_mpoly
 Ratio: TypeAlias = tuple[Polynomial, Polynomial]
+Written: TypeAlias = tuple[int, sp.Expr]  # a factor, as a sign times what is written
 
 _WORTH_FACTORING = 40  # terms: a longer numerator is no easier to read for being factored
 _SYMPY_ORDER = cmp_to_key(sp.Basic.compare)
@@ -152,10 +153,14 @@ class Ring:
         """`top / bottom` in lowest terms, with the denominator factored."""
         top, bottom = self.reduced(top, bottom)
         content, factors = factorised(bottom)
-        return self.product(top, fmpq(1, content), [(factor, -n) for factor, n in factors])
+        return self.product(top, fmpq(1, content), [(self.written(f), -n) for f, n in factors])
+
+    def written(self, factor: Polynomial) -> Written:
+        sign = -1 if _reads_negative(factor) else 1
+        return sign, self.expression(sign * factor)
 
     def product(
-        self, top: Polynomial, scale: Any, factors: Iterable[tuple[Polynomial, int]]
+        self, top: Polynomial, scale: Any, factors: Iterable[tuple[Written, int]]
     ) -> sp.Expr:
         """`top * scale` times powers of irreducible factors, none of which cancels with `top`."""
         if top.is_zero():
@@ -168,10 +173,9 @@ class Ring:
             own = [*own, (top / common, 1)]
         scale = scale * content
         exponents: Counter[sp.Expr] = Counter()
-        for factor, exponent in [*own, *factors]:
-            if _reads_negative(factor):
-                factor, scale = -factor, -scale if exponent % 2 else scale
-            exponents[self.expression(factor)] += int(exponent)
+        for (sign, base), exponent in [*((self.written(f), n) for f, n in own), *factors]:
+            scale = -scale if sign < 0 and exponent % 2 else scale
+            exponents[base] += int(exponent)
         number = sp.Rational.from_coprime_ints(int(scale.p), int(scale.q))
         if len(exponents) < 2:
             return sp.Mul(number, *(base**n for base, n in exponents.items()))

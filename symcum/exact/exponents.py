@@ -4,8 +4,10 @@ The vector (e_0, e_1, ...) is the integer e_0 + e_1 B + e_2 B^2 + ..., with B = 
 be negative. The limits on order and degree keep them far below B/2 in size.
 """
 
-import struct
 from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
 
 _BITS = 32
 _HALF = 1 << (_BITS - 1)
@@ -35,10 +37,23 @@ def least(first: int, second: int) -> int:
 
 def entries(vector: int) -> dict[int, int]:
     """The entries that are not 0, by place."""
-    length = vector.bit_length() // _BITS + 1
-    raised = (vector + _halves(length)).to_bytes(length * _BITS // 8, "little")
-    digits = struct.unpack(f"<{length}I", raised)
+    digits = _digits(vector + _halves(vector.bit_length() // _BITS + 1)).tolist()
     return {place: digit - _HALF for place, digit in enumerate(digits) if digit != _HALF}
+
+
+def places(vector: int) -> tuple[int, ...]:
+    """Each place, as many times as its entry, which is not negative.
+
+    >>> places(2 * unit(0) + unit(3))
+    (0, 0, 3)
+    """
+    digits = _digits(vector)
+    return tuple(np.arange(len(digits)).repeat(digits).tolist())
+
+
+def _digits(number: int) -> NDArray[np.uint32]:
+    length = -(-number.bit_length() // _BITS)
+    return np.frombuffer(number.to_bytes(length * _BITS // 8, "little"), "<u4")
 
 
 @cache

@@ -7,7 +7,7 @@ is ever taken.
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, reduce
+from functools import cache, lru_cache, reduce
 from operator import mul
 from typing import Any
 
@@ -16,13 +16,13 @@ from flint import fmpq
 from flint.utils.flint_exceptions import DomainError
 
 from symcum.exact import exponents
-from symcum.polynomials import Polynomial, Ring, factorised
+from symcum.polynomials import Polynomial, Ring, Written, factorised
 
 _SMALL = 8  # the degree up to which `reduced` factors a numerator, so that it can cancel later
 # FLINT multiplies by a polynomial of degree 5 up to ten times as fast as by one of degree 6. So
 # linear factors go in a few at a time, unless that would take many passes.
 _FEW, _MANY = 5, 8
-_FAR = 2**40 + 14  # any number would do; a large one seldom gives a false lead
+_FAR = 2**24 + 14  # any number would do; a large one seldom gives a false lead
 
 
 @dataclass(slots=True, eq=False)
@@ -81,6 +81,8 @@ class FactoredField:
         self._point = [_FAR + 1009**n for n in range(max(len(symbols), 1))]
         self._at_point: list[int] = []  # each factor's value there
         self._places: dict[str, int] = {}
+        self._written = cache(self._find_written)
+        self._product = lru_cache(20_000)(self._find_product)
         self._short_products = lru_cache(20_000)(self._find_short_products)
 
     def element(self, value: sp.Expr | int) -> Factored:
@@ -93,9 +95,11 @@ class FactoredField:
     def expression(self, value: Factored) -> sp.Expr:
         value = self.reduced(value)
         top = self._ring.from_native(self.multiplied_out(1, 0, value.rest))
-        powers = exponents.entries(value.powers).items()
-        factors = [(self._ring.from_native(self._factors[place]), n) for place, n in powers]
+        factors = [(self._written(i), n) for i, n in exponents.entries(value.powers).items()]
         return self._ring.product(top, value.scale, factors)
+
+    def _find_written(self, place: int) -> Written:
+        return self._ring.written(self._ring.from_native(self._factors[place]))
 
     def sum(self, terms: Iterable[Factored]) -> Factored:
         """Added in pairs: neighbours have nearly one denominator, so little is multiplied in."""
@@ -154,8 +158,10 @@ class FactoredField:
         return reduce(mul, (*pieces, *others), shortest)
 
     def _find_short_products(self, powers: int) -> tuple[Polynomial, ...]:
-        factors = []
-        for place, exponent in exponents.entries(powers).items():
-            factors += [self._factors[place]] * exponent
-        pieces = [reduce(mul, factors[i : i + _FEW]) for i in range(0, len(factors), _FEW)]
+        places = exponents.places(powers)
+        pieces = [self._product(places[i : i + _FEW]) for i in range(0, len(places), _FEW)]
         return (reduce(mul, pieces),) if self._ring.dense and len(pieces) > _MANY else tuple(pieces)
+
+    def _find_product(self, places: tuple[int, ...]) -> Polynomial:
+        last = self._factors[places[-1]]
+        return self._product(places[:-1]) * last if len(places) > 1 else last
