@@ -21,7 +21,7 @@ from symcum.polynomials import Polynomial, Ring, Written, factorised
 _SMALL = 8  # the degree up to which `reduced` factors a numerator, so that it can cancel later
 # FLINT multiplies by a polynomial of degree 5 up to ten times as fast as by one of degree 6. So
 # linear factors go in a few at a time, unless that would take many passes.
-_FEW, _MANY = 5, 8
+_FEW, _MANY = 5, 5
 _FAR = 2**24 + 14  # any number would do; a large one seldom gives a false lead
 
 
@@ -102,12 +102,8 @@ class FactoredField:
         return self._ring.written(self._ring.from_native(self._factors[place]))
 
     def sum(self, terms: Iterable[Factored]) -> Factored:
-        """Added in pairs: neighbours have nearly one denominator, so little is multiplied in."""
-        terms = [term for term in terms if term.scale]
-        while len(terms) > 1:
-            pairs = zip(terms[::2], terms[1::2], strict=False)
-            terms = [a + b for a, b in pairs] + terms[len(terms) // 2 * 2 :]
-        return terms[0] if terms else self.zero
+        """Added by halves: neighbours have nearly one denominator, so little is multiplied in."""
+        return _by_halves([term for term in terms if term.scale] or [self.zero])
 
     def reduced(self, value: Factored) -> Factored:
         """In lowest terms. The factors are irreducible, so trial division finds all that cancel."""
@@ -165,3 +161,8 @@ class FactoredField:
     def _find_product(self, places: tuple[int, ...]) -> Polynomial:
         last = self._factors[places[-1]]
         return self._product(places[:-1]) * last if len(places) > 1 else last
+
+
+def _by_halves(terms: Sequence[Factored]) -> Factored:
+    middle = len(terms) // 2
+    return _by_halves(terms[:middle]) + _by_halves(terms[middle:]) if middle else terms[0]
