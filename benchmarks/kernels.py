@@ -7,7 +7,7 @@ import sympy as sp
 
 import symcum as sc
 from benchmarks import baselines
-from benchmarks.timing import report, seconds
+from benchmarks.timing import in_turns, report, seconds
 
 
 def points(count):
@@ -29,17 +29,13 @@ def run() -> None:
     ours, theirs = sc.lambdify(series), sp.lambdify([sc.alpha, sc.beta], series.expr)
     alpha, beta = points(1_000_000)
     np.testing.assert_allclose(ours(alpha, beta), theirs(alpha, beta), rtol=1e-9)
-    million = seconds(ours, alpha, beta, repeats=7)
-    report(
-        "order-12 kernel, a million points, against sympy.lambdify",
-        million,
-        seconds(theirs, alpha, beta, repeats=7),
-        6,
-    )
+    times = in_turns(lambda: ours(alpha, beta), lambda: theirs(alpha, beta), 7)
+    report("order-12 kernel, a million points, against sympy.lambdify", *times, 6)
     sizes = [peak_memory(kernel, alpha, beta) / alpha.nbytes for kernel in (ours, theirs)]
     print("  peak memory, in sizes of the result: {:.1f}, against {:.1f}".format(*sizes))
-    growth = seconds(ours, *points(10_000_000), repeats=2) / million
-    print(f"  ten times the points take {growth:.1f} times as long (target: about 10)")
+    more = points(10_000_000)
+    small, large = in_turns(lambda: ours(alpha, beta), lambda: ours(*more), 5)
+    print(f"  ten times the points take {large / small:.1f} times as long (target: about 10)")
 
     series = sc.eigenvalue_series(sc.wright_fisher(), 1, 60)
     report(

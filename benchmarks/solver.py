@@ -4,7 +4,7 @@ import numpy as np
 
 import symcum as sc
 from benchmarks import baselines, oracle
-from benchmarks.timing import report, seconds
+from benchmarks.timing import in_turns, report
 
 CASES = [
     (alpha, beta, time)
@@ -27,7 +27,7 @@ def _truth(alpha, beta, time):
 
 
 def _growth(what, call, few):
-    small, large = seconds(call, few, repeats=3), seconds(call, 10 * few, repeats=3)
+    small, large = in_turns(lambda: call(few), lambda: call(10 * few), 7)
     verdict = "met" if large / small <= 12 else "MISSED"
     print(
         f"{f'solve, {10 * few:,} {what} against {few:,}':<62} {large:8.3f} s against "
@@ -38,8 +38,7 @@ def _growth(what, call, few):
 
 def run() -> None:
     ours, theirs = np.array(_ours()), np.array(_theirs())  # and both are now imported
-    times = seconds(_ours, repeats=3), seconds(_theirs, repeats=3)
-    report("solve on 12 cases, against moments", *times, 3)
+    report("solve on 12 cases, against moments", *in_turns(_ours, _theirs, 5), 3)
 
     truth = np.array([_truth(*case) for case in CASES])
     our_error, their_error = abs(ours - truth).max(), abs(theirs - truth).max()
