@@ -5,6 +5,7 @@ from .checking.system_result import SystemCheck as SystemCheck
 from .errors import ConvergenceError as ConvergenceError
 from .errors import InputError as InputError
 from .errors import SymcumError as SymcumError
+from .evaluation.values import Values as Values
 from .exact.cumulants.coefficient_table import CoefficientTable as CoefficientTable
 from .exact.cumulants.coefficients import cumulant_polynomial as cumulant_polynomial
 from .exact.cumulants.coefficients import k_coefficient as k_coefficient
@@ -43,6 +44,8 @@ from .exact.systems.expectation import expectation as expectation
 from .exact.systems.expectation import expectation_series as expectation_series
 from .exact.systems.moment_equations import MomentEquations as MomentEquations
 from .exact.systems.moment_equations import moment_equations as moment_equations
+from .kernels.kernel import Kernel as Kernel
+from .kernels.kernel import lambdify as lambdify
 from .models.model import Model as Model
 from .models.model import alpha as alpha
 from .models.model import beta as beta
@@ -59,12 +62,9 @@ from .numeric.fixation.fixation import Fixation as Fixation
 from .numeric.fixation.fixation import fixation as fixation
 from .numeric.fixation.frequency_spectrum import FrequencySpectrum as FrequencySpectrum
 from .numeric.fixation.frequency_spectrum import frequency_spectrum as frequency_spectrum
-from .numeric.kernels.kernel import Kernel as Kernel
-from .numeric.kernels.kernel import lambdify as lambdify
 from .numeric.solver.solution import Solution as Solution
 from .numeric.solver.solve import solve as solve
 from .numeric.systems.solution import SystemSolution as SystemSolution
-from .numeric.tabulation.values import Values as Values
 from .plotting.pictures import plot as plot
 from .simulation.result import Simulation as Simulation
 from .simulation.simulate import simulate as simulate

@@ -6,9 +6,9 @@ import numpy as np
 import sympy as sp
 
 import symcum as sc
+from symcum.evaluation.values import evaluated
 from symcum.exact.cumulants.coefficient_table import coefficient_table
 from symcum.exact.series.pade_approximant import approximant
-from symcum.numeric.tabulation.values import evaluated
 
 
 @cache

@@ -10,9 +10,9 @@ import sympy as sp
 import symcum as sc
 from symcum import limits, progress, strategies
 from symcum.cli import notations
+from symcum.evaluation.values import mesh
 from symcum.models import arguments
 from symcum.models.parameters import grid_of
-from symcum.numeric.tabulation.values import mesh
 
 PAPER, NUMERIC = sc.wright_fisher(), sc.wright_fisher(1, 1)
 

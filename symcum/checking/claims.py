@@ -12,8 +12,8 @@ from symcum.checking.significance import AnySimulation
 from symcum.checking.verdict import Claims
 from symcum.errors import InputError, brief
 from symcum.exact.series.trajectory import Trajectory
+from symcum.kernels.kernel import lambdify
 from symcum.models.parameters import ByName, grid_of
-from symcum.numeric.kernels.kernel import lambdify
 from symcum.numeric.solver.solution import Solution
 from symcum.simulation.result import Simulation
 

@@ -15,11 +15,11 @@ from symcum.checking.verdict import Claims
 from symcum.errors import InputError, brief
 from symcum.exact.series.pade_approximant import PadeApproximant
 from symcum.exact.systems.expectation import Expectation, ExpectationSeries
+from symcum.kernels.kernel import lambdify
 from symcum.models import arguments
 from symcum.models.arguments import SystemEpochs
 from symcum.models.parameters import ByName, Value
 from symcum.models.systems.system import System, as_system
-from symcum.numeric.kernels.kernel import lambdify
 from symcum.numeric.solver.solve import solve
 from symcum.numeric.systems.solution import SystemSolution
 from symcum.output.text import text_of

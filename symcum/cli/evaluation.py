@@ -13,6 +13,8 @@ from symcum.algebra.array_types import Floats
 from symcum.cli.destination import Destination
 from symcum.cli.sense import require_sense
 from symcum.errors import ConvergenceError, InputError
+from symcum.evaluation.diverged_results import doubts
+from symcum.evaluation.values import evaluated, mesh, starting_values
 from symcum.exact.fixation.probability import FixationProbability
 from symcum.exact.series.eigenvectors import Eigenvector
 from symcum.exact.series.pade_approximant import PadeApproximant
@@ -21,8 +23,6 @@ from symcum.exact.series.strong_selection import StrongSelectionSeries
 from symcum.exact.series.trajectory import Trajectory
 from symcum.exact.systems.expectation import Expectation
 from symcum.models.parameters import find_parameter
-from symcum.numeric.tabulation.diverged_results import doubts
-from symcum.numeric.tabulation.values import evaluated, mesh, starting_values
 from symcum.output.result import view
 
 # What is drawn from its formula, along an axis of its own.

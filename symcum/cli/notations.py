@@ -139,7 +139,7 @@ def at_values(texts: Iterable[str]) -> dict[str, "Floats"]:
 
 def at_mesh(texts: Iterable[str]) -> dict[str, "Floats"]:
     """The same, each along an axis of its own."""
-    from symcum.numeric.tabulation.values import mesh
+    from symcum.evaluation.values import mesh
 
     return mesh(at_values(texts))
 

@@ -11,6 +11,8 @@ from symcum.algebra import names
 from symcum.algebra.array_types import Floats
 from symcum.algebra.polynomials import symbols_of
 from symcum.errors import InputError
+from symcum.evaluation.margins import parameter_margins, state_margins
+from symcum.evaluation.values import mesh
 from symcum.exact.fixation.absorption import require_absorption
 from symcum.exact.fixation.probability import FixationProbability
 from symcum.exact.fixation.series import FixationSeries
@@ -22,13 +24,11 @@ from symcum.exact.series.strong_selection import StrongSelectionSeries
 from symcum.exact.series.trajectory import Trajectory
 from symcum.exact.systems.expectation import Expectation, ExpectationSeries
 from symcum.exact.systems.moment_equations import MomentEquations
+from symcum.kernels.kernel import Kernel
 from symcum.models import arguments
 from symcum.models.model import Model, coefficients, p
 from symcum.models.parameters import Name, substitution
 from symcum.models.systems.system import AnyModel, System, as_system
-from symcum.numeric.kernels.kernel import Kernel
-from symcum.numeric.tabulation.margins import parameter_margins, state_margins
-from symcum.numeric.tabulation.values import mesh
 from symcum.output.text import text_of
 
 Ordered = TypeVar("Ordered", float, tuple[float, ...])

@@ -1,1 +1,1 @@
-"""Numbers: kernels for exact formulas, and solvers for any strength of selection."""
+"""Solvers: means in time, decay rates, fixation and spectra, at any strength of selection."""

@@ -8,6 +8,8 @@ import sympy as sp
 
 from symcum.algebra import names
 from symcum.errors import InputError, SymcumError
+from symcum.evaluation.asymptotic import asymptotic_terms
+from symcum.evaluation.values import starting_values
 from symcum.exact.fixation.series import FixationSeries
 from symcum.exact.series.eigenvectors import Eigenvector
 from symcum.exact.series.pade_approximant import PadeApproximant
@@ -17,8 +19,6 @@ from symcum.exact.series.trajectory import Trajectory
 from symcum.exact.systems.expectation import Expectation, ExpectationSeries
 from symcum.models.model import Model
 from symcum.models.parameters import ByName, by_name
-from symcum.numeric.tabulation.asymptotic import asymptotic_terms
-from symcum.numeric.tabulation.values import starting_values
 from symcum.output.result import view
 from symcum.plotting import converged, labels
 from symcum.plotting.chart import Chart, Curve

@@ -11,8 +11,8 @@ from symcum import limits, progress
 from symcum.algebra import names
 from symcum.algebra.array_types import Floats
 from symcum.errors import InputError, SymcumError
+from symcum.kernels.kernel import lambdify
 from symcum.models.parameters import ByName, Name, by_name, grid_of
-from symcum.numeric.kernels.kernel import lambdify
 from symcum.plotting import labels
 from symcum.plotting.chart import Chart, Curve, Numbers
 from symcum.plotting.sweep import abscissa, varies

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from symcum.checking.result import Check
 from symcum.checking.system_result import SystemCheck
 from symcum.errors import InputError, brief
+from symcum.evaluation.values import Values
 from symcum.exact.fixation.probability import FixationProbability
 from symcum.exact.fixation.series import FixationSeries
 from symcum.exact.series.eigenvectors import Eigenvector
@@ -23,7 +24,6 @@ from symcum.numeric.fixation.fixation import Fixation
 from symcum.numeric.fixation.frequency_spectrum import FrequencySpectrum
 from symcum.numeric.solver.solution import Solution
 from symcum.numeric.systems.solution import SystemSolution
-from symcum.numeric.tabulation.values import Values
 from symcum.output import files
 from symcum.output.files import FileName
 from symcum.output.result import Result

@@ -8,9 +8,9 @@ from symcum.checking.comparison import Comparison
 from symcum.checking.result import Check
 from symcum.checking.significance import AnySimulation
 from symcum.errors import InputError
+from symcum.evaluation.values import Values
 from symcum.numeric.eigenvalues.eigenvalues import Spectrum
 from symcum.numeric.solver.solution import Solution
-from symcum.numeric.tabulation.values import Values
 from symcum.plotting import labels
 from symcum.plotting.chart import Chart, Curve, Numbers
 from symcum.plotting.sweep import Sweep, abscissa, varies

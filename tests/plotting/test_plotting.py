@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 
 import symcum as sc
 from symcum import limits
+from symcum.evaluation.values import evaluated
 from symcum.exact.series.pade_approximant import approximant
-from symcum.numeric.tabulation.values import evaluated
 from symcum.plotting.pictures import PICTURE_FORMATS, picture, require_picture_path
 
 MODEL = sc.wright_fisher()

@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 
 import symcum as sc
 from symcum import limits
+from symcum.evaluation.values import evaluated
 from symcum.exact.cumulants.coefficient_table import coefficient_table
 from symcum.exact.series.pade_approximant import approximant
-from symcum.numeric.tabulation.values import evaluated
 from symcum.storage import records
 from symcum.strategies import models, rationals
 from tests.results import one_of_each

@@ -19,12 +19,16 @@ from symcum.models import arguments
 from symcum.models.arrays import broadcast_shape
 from symcum.models.model import Model, describe
 from symcum.models.parameters import ByName, grid_of
-from symcum.numeric.diffusion import EPSILON, Diffusion
-from symcum.numeric.eigenvalues.convergence import converged_rates
+from symcum.numeric.one_locus.diffusion import EPSILON, Diffusion
+from symcum.numeric.one_locus.parametrised_diffusion import ParametrisedDiffusion
+from symcum.numeric.one_locus.rates.convergence import converged_rates
+from symcum.numeric.one_locus.truncated.spectrum import (
+    nearest_complex,
+    truncated_rates,
+    truncated_vectors,
+)
 from symcum.numeric.parameter_grid import grid_points, naming, tracked
-from symcum.numeric.parametrised_diffusion import ParametrisedDiffusion
 from symcum.numeric.tables import check_shape, long_columns, truncation_notes, width_of
-from symcum.numeric.truncated.spectrum import nearest_complex, truncated_rates, truncated_vectors
 from symcum.output.result import Result
 from symcum.output.views import Precise, Table
 

@@ -16,8 +16,8 @@ from symcum.exact.fixation.absorption import require_absorption
 from symcum.exact.long_run.wright_density import at_frequency
 from symcum.models.model import Model, coefficients
 from symcum.models.parameters import by_name, grid_of
+from symcum.numeric.one_locus.parametrised_diffusion import ParametrisedDiffusion
 from symcum.numeric.parameter_grid import ParameterValues, naming, tracked
-from symcum.numeric.parametrised_diffusion import ParametrisedDiffusion
 
 _LARGEST = fmpq(10**300)  # a larger ratio is infinite, so that no mesh will resolve it
 

@@ -28,7 +28,7 @@ from symcum.numeric.fixation.diffusions import Diffusions, absorbing_grid
 from symcum.numeric.fixation.mesh import Mesh
 from symcum.numeric.fixation.refinement import converged, fail_at
 from symcum.numeric.fixation.scale import Scale, WithinPanels, log_sums_after, log_sums_before
-from symcum.numeric.panels import GaussRule
+from symcum.numeric.one_locus.panels import GaussRule
 from symcum.numeric.tables import check_shape, long_columns
 from symcum.output.result import Result
 from symcum.output.views import Table

@@ -10,10 +10,10 @@ import numpy as np
 from symcum import progress
 from symcum.algebra.array_types import Counts, Floats
 from symcum.errors import ConvergenceError
-from symcum.numeric.diffusion import EPSILON
 from symcum.numeric.fixation.diffusions import Diffusions, bernstein
 from symcum.numeric.fixation.mesh import Mesh
-from symcum.numeric.panels import GaussRule, gauss_rule
+from symcum.numeric.one_locus.diffusion import EPSILON
+from symcum.numeric.one_locus.panels import GaussRule, gauss_rule
 from symcum.numeric.parameter_grid import grid_points, naming
 
 # The logarithms of some integrals, in a row for each diffusion.

@@ -11,7 +11,7 @@ import numpy as np
 from symcum.algebra.array_types import Floats
 from symcum.numeric.fixation.diffusions import Diffusions, bernstein
 from symcum.numeric.fixation.mesh import Mesh
-from symcum.numeric.panels import GaussRule
+from symcum.numeric.one_locus.panels import GaussRule
 
 _GRAIN = 2.0**-20  # sums of its multiples are exact, up to 2^33
 

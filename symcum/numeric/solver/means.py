@@ -20,6 +20,7 @@ from symcum.models.systems import states
 from symcum.models.systems.statistics import statistics
 from symcum.models.systems.system import AnyModel, System, as_system
 from symcum.numeric.epochs import Schedule
+from symcum.numeric.matrices.work import ExhaustedError, Work
 from symcum.numeric.parameter_grid import (
     ParameterValues,
     common_grid,
@@ -29,10 +30,9 @@ from symcum.numeric.parameter_grid import (
 )
 from symcum.numeric.solver.one_variable import of_one_variable, one_variable_means
 from symcum.numeric.systems.closed import closed_means
+from symcum.numeric.systems.convergence import TOLERANCE, converged_means
 from symcum.numeric.systems.diffusion import Polynomial, Problem, State, SystemDiffusion
 from symcum.numeric.systems.faces import require_possible
-from symcum.numeric.systems.levels import TOLERANCE, converged_means
-from symcum.numeric.systems.matrices.work import ExhaustedError, Work
 from symcum.numeric.systems.parametrised import Parametrised, parametrised
 from symcum.numeric.systems.solution import SystemSolution
 

@@ -5,11 +5,11 @@ from flint import fmpq, fmpq_poly, fmpz_poly
 
 from symcum.algebra.array_types import Floats
 from symcum.models import arguments
-from symcum.numeric.chebyshev.basis import values_at
-from symcum.numeric.diffusion import Diffusion, P, Q
 from symcum.numeric.epochs import ScheduledEpoch
-from symcum.numeric.measure import Measure
-from symcum.numeric.solver.levels import converged_expectations
+from symcum.numeric.one_locus.chebyshev.basis import values_at
+from symcum.numeric.one_locus.convergence import converged_expectations
+from symcum.numeric.one_locus.diffusion import Diffusion, P, Q
+from symcum.numeric.one_locus.measure import Measure
 from symcum.numeric.systems.diffusion import Polynomial, Problem, SystemDiffusion
 
 

@@ -15,17 +15,17 @@ from symcum.models.arrays import broadcast_shape
 from symcum.models.model import Model
 from symcum.models.parameters import ByName, Value
 from symcum.models.systems.system import System
-from symcum.numeric.chebyshev.basis import cumulant_rows, sample_rows
-from symcum.numeric.diffusion import Diffusion
 from symcum.numeric.epochs import Schedule, ScheduledEpoch
-from symcum.numeric.measure import Measure
+from symcum.numeric.one_locus.chebyshev.basis import cumulant_rows, sample_rows
+from symcum.numeric.one_locus.convergence import converged_expectations
+from symcum.numeric.one_locus.diffusion import Diffusion
+from symcum.numeric.one_locus.measure import Measure
+from symcum.numeric.one_locus.parametrised_diffusion import ParametrisedDiffusion
+from symcum.numeric.one_locus.truncated.solution import truncated_solution
 from symcum.numeric.parameter_grid import common_grid, grid_points, naming, tracked
-from symcum.numeric.parametrised_diffusion import ParametrisedDiffusion
-from symcum.numeric.solver.levels import converged_expectations
 from symcum.numeric.solver.means import solve_for_means
 from symcum.numeric.solver.solution import Solution
 from symcum.numeric.systems.solution import SystemSolution
-from symcum.numeric.truncated.solution import truncated_solution
 
 _History: TypeAlias = Model | Sequence[tuple[Value, Model]]
 _SystemHistory: TypeAlias = System | Sequence[tuple[Value, System]]

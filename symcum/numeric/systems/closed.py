@@ -20,7 +20,9 @@ from symcum.algebra.linear.blocks import highest_degree
 from symcum.algebra.linear.span import Span
 from symcum.algebra.linear.vectors import Index
 from symcum.algebra.precision import working_precision
-from symcum.numeric.diffusion import EPSILON
+from symcum.numeric.matrices.powers import by_digits
+from symcum.numeric.matrices.work import Work
+from symcum.numeric.one_locus.diffusion import EPSILON
 from symcum.numeric.systems.diffusion import (
     Polynomial,
     Problem,
@@ -28,8 +30,6 @@ from symcum.numeric.systems.diffusion import (
     no_single_equilibrium,
     vector_of,
 )
-from symcum.numeric.systems.matrices.powers import by_digits
-from symcum.numeric.systems.matrices.work import Work
 
 _SPAN = 24  # combinations of monomials; the numbers in a longer echelon form grow too fast
 _TERMS = 13  # of Taylor's series, for a step of norm 1/4

@@ -18,7 +18,7 @@ from numpy.testing import assert_allclose
 import symcum as sc
 from benchmarks import oracle
 from symcum import limits
-from symcum.numeric.eigenvalues import convergence
+from symcum.numeric.one_locus.rates import convergence
 from symcum.output.result import view
 
 REFERENCE = json.loads((Path(__file__).parents[2] / "reference.json").read_text())

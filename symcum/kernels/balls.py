@@ -1,0 +1,303 @@
+"""A program at one point, in Arb's ball arithmetic, at whatever precision the point takes."""
+
+import sys
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import reduce
+from operator import mul, truediv
+from typing import TypeAlias, TypeVar
+
+import numpy as np
+import sympy as sp
+from flint import arb, ctx, fmpq, fmpz_poly
+
+from symcum.algebra.precision import working_precision
+from symcum.errors import ConvergenceError, InputError, brief
+from symcum.kernels.program import (
+    BySympy,
+    Call,
+    Horner,
+    Hypergeometric,
+    Input,
+    Instruction,
+    Program,
+    Quadrature,
+    Ratio,
+)
+from symcum.kernels.quadrature import TrapezoidalSum, trapezoidal_sums
+
+Coordinates: TypeAlias = Sequence[fmpq]  # the value of each argument
+X = TypeVar("X")
+
+LEAST_BITS = 128
+_PRECISIONS = (LEAST_BITS, 384, 1280, 4096, 16384, 65536)
+_SINGULAR = 4096  # bits: a value that is still not finite then is taken for a singularity
+_GOOD_BITS = 66  # enough for a long double
+BELOW_FLOATS = arb((1, -1080))
+_REMEMBERED = 1024  # values of the instructions that need only some of the arguments
+_GUARD_BITS = 32  # of an integral, left for the rounding of its terms
+_SAMPLE = fmpq(-1, 7)  # a node at which an integrand has no reason to be 0 or infinite
+
+
+class Singular(Exception):
+    """An instruction has no finite value: `certain` if more precision would not give it one."""
+
+    def __init__(self, certain: bool = False) -> None:
+        self.certain = certain
+
+
+class NotReal(Singular):
+    """A root, power or logarithm of a negative number."""
+
+
+def settled(ball: arb) -> bool:
+    """Whether a ball is narrow enough to be rounded to a float, or too large for any."""
+    return bool(
+        ball.rel_accuracy_bits() >= _GOOD_BITS
+        or ball.abs_upper() < BELOW_FLOATS
+        or ball.abs_lower() > sys.float_info.max
+    )
+
+
+class InBalls:
+    """Evaluates the `wanted` instructions of a program, remembering what neighbouring points share.
+
+    Instructions that are `held` have the value given, at every point.
+    """
+
+    def __init__(
+        self,
+        program: Program,
+        wanted: Sequence[int] | None = None,
+        held: Mapping[int, arb] | None = None,
+    ) -> None:
+        self.program, self.held = program, held or {}
+        self.wanted = program.outputs if wanted is None else wanted
+        groups = defaultdict(list)
+        for index in program.leading_to(self.wanted, self.held):
+            groups[program.needs[index]].append(
+                (index, self._operation(program.instructions[index]))
+            )
+        self.groups = [(sorted(needs), groups[needs]) for needs in sorted(groups, key=len)]
+        self.used = frozenset().union(*groups)
+        self.instructions = program.instructions
+        self.memory: dict[object, dict[int, arb]] = {}
+        self.integrals: dict[tuple[int, Coordinates], arb] = {}
+        self.point: Coordinates = ()
+
+    def accurate(self, point: Coordinates, *, patient: bool = False) -> list[arb]:
+        """The values, settled. Unless `patient`, it soon gives a singularity up as one."""
+        for bits in _PRECISIONS:
+            try:
+                with working_precision(bits):
+                    values = self.run(point)
+                    if all(map(settled, values)):
+                        return values
+            except Singular as fault:
+                if fault.certain or bits >= (_PRECISIONS[-1] if patient else _SINGULAR):
+                    raise
+        raise ConvergenceError(f"its terms still cancel at a precision of {bits:,} bits")
+
+    def run(self, point: Coordinates) -> list[arb]:
+        """The values at FLINT's present precision."""
+        self.point = point
+        values = dict(self.held)
+        for needs, instructions in self.groups:
+            shared = len(needs) < len(self.used)
+            key = shared and (ctx.prec, *((i, point[i].p, point[i].q) for i in needs))
+            if key in self.memory:
+                values.update(self.memory[key])
+                continue
+            for index, operation in instructions:
+                operands = [values[operand] for operand in self.instructions[index].operands]
+                values[index] = value = operation(*operands)
+                if not value.is_finite():
+                    raise Singular(certain=any(operand.is_zero() for operand in operands))
+            if shared:
+                if len(self.memory) >= _REMEMBERED:
+                    self.memory.clear()
+                self.memory[key] = {index: values[index] for index, _ in instructions}
+        return [values[index] for index in self.wanted]
+
+    def near(self, point: Coordinates) -> "InBalls":
+        """The same, for probes so near `point` that its integrals are as they are there."""
+        held = {}
+        for index, (operation, _) in enumerate(self.instructions):
+            if isinstance(operation, Quadrature):
+                key = index, tuple(point[i] for i in sorted(self.program.needs[index]))
+                if key not in self.integrals:
+                    (self.integrals[key],) = InBalls(self.program, [index]).accurate(point)
+                if not self.integrals[key].contains(0):  # or else a probe's own value matters
+                    held[index] = self.integrals[key]
+        return InBalls(self.program, self.wanted, held)
+
+    def _operation(self, instruction: Instruction) -> Callable[..., arb]:
+        match instruction.operation:
+            case Input(position):
+                return lambda: arb(self.point[position])
+            case Ratio(numerator, denominator):
+                return lambda: arb(numerator) / denominator
+            case Horner(numerators, denominator):
+                polynomial, unit = fmpz_poly(list(numerators)), arb(denominator)
+                return lambda x: polynomial(x) / unit
+            case Call(name):
+                return _FUNCTIONS.get(name) or getattr(arb, name)
+            case Hypergeometric(upper):
+                return lambda *x: _hyper(x[:upper], x[upper:-1], x[-1])
+            case Quadrature(program):
+                integrand = InBalls(program)
+                return lambda *_: _integral(integrand, self._exact(instruction))
+            case BySympy(expression, symbols):
+                return lambda *_: _by_sympy(expression, symbols, self._exact(instruction))
+            case "quotient":
+                return truediv if len(instruction.operands) == 2 else lambda x, y, z: x * y / z
+            case name:
+                return _ARITHMETIC[name]
+
+    def _exact(self, instruction: Instruction) -> Coordinates:
+        """The operands, each of which is an argument."""
+        return [self.point[i] for x in instruction.operands for i in self.program.needs[x]]
+
+
+def _of_positive(function: Callable[..., arb]) -> Callable[..., arb]:
+    def checked(x: arb, *others: arb) -> arb:
+        value = function(x, *others)
+        if not value.is_finite() and x < 0 and not any(y.contains_integer() for y in others):
+            raise NotReal(certain=True)
+        return value
+
+    return checked
+
+
+def _softplus(x: arb) -> arb:
+    return x + (-x).exp().log1p() if x > 0 else x.exp().log1p()
+
+
+def _atanh_ratio(z: arb) -> arb:
+    if z > 1:
+        raise NotReal(certain=True)
+    if z.contains(0):
+        return z.hypgeom_2f1(0.5, 1, 1.5)
+    root = abs(z).sqrt()
+    return (root.atanh() if z > 0 else root.atan()) / root
+
+
+_ARITHMETIC: dict[str, Callable[..., arb]] = {
+    "sum": lambda first, *others: sum(others, first),
+    "series": lambda x, *coefficients: reduce(lambda total, c: total * x + c, coefficients[::-1]),
+    "product": mul,
+    "power": _of_positive(pow),
+}
+_FUNCTIONS: dict[str, Callable[..., arb]] = {
+    "Abs": abs,
+    "atanh_ratio": _atanh_ratio,
+    "log": _of_positive(arb.log),
+    "sqrt": _of_positive(arb.sqrt),
+    "loggamma": arb.lgamma,
+    "softplus": _softplus,
+}
+
+
+def _hyper(upper: Sequence[arb], lower: Sequence[arb], z: arb) -> arb:
+    if len(upper) == len(lower) == 1:
+        return z.hypgeom_1f1(upper[0], lower[0])
+    return z.hypgeom(list(upper), list(lower))
+
+
+def weighted(point: Sequence[X], turn: int) -> list[tuple[X, int]]:
+    """Each coordinate with a weight, so that the two turns come from different directions."""
+    return [(x, (index + 2) ** (turn + 1)) for index, x in enumerate(point)]
+
+
+def probe(point: Coordinates, side: int, turn: int, bits: int) -> Coordinates:
+    """A point about 2^-bits away, on the scale of the point's own digits."""
+    size = max((x.height_bits() for x in point), default=0)
+    return [x + fmpq(side * weight, 2 ** (bits + size)) for x, weight in weighted(point, turn)]
+
+
+def _integral(integrand: InBalls, point: Coordinates) -> arb:
+    bits = ctx.prec
+    try:
+        return _trapezoid(integrand, point, bits)
+    except NotReal:
+        raise
+    except Singular as fault:
+        if bits in _PRECISIONS[:2]:  # beyond them, this would be no short cut
+            with suppress(Singular):
+                return _limit(integrand, point, bits)
+        if fault.certain or bits == _SINGULAR:
+            integrand.run([*point, _SAMPLE])  # which raises if the parameters are to blame
+            raise ConvergenceError("an integrand is infinite inside its range") from None
+        raise
+
+
+def _limit(integrand: InBalls, point: Coordinates, bits: int) -> arb:
+    """The integral where its integrand has only a limit, as (1 + c p)^(1/c) has at c = 0.
+
+    The integrand takes whatever precision it loses, and the sum runs to no more than `bits`.
+    """
+
+    def sample(x: Coordinates) -> arb:
+        return abs(integrand.run([*x, fmpq(0)])[0]) + abs(integrand.run([*x, _SAMPLE])[0])
+
+    goal = bits - _GUARD_BITS
+    for precision in (2 * bits, 3 * bits, 6 * bits, 12 * bits):
+        with working_precision(precision):
+            if _probed(sample, point, goal).rel_accuracy_bits() >= _GOOD_BITS + goal // 8:
+                return _probed(lambda x: _trapezoid(integrand, x, bits), point, goal)
+    raise Singular()
+
+
+def _probed(function: Callable[[Coordinates], arb], point: Coordinates, bits: int) -> arb:
+    """A ball around the values at two probes, which must share half of their bits.
+
+    They are on opposite sides of the point, unless it is at the edge of the domain.
+    """
+    values = []
+    for side, turn in (1, 0), (-1, 1), (1, 1), (-1, 0):
+        with suppress(NotReal, ConvergenceError):
+            values.append(function(probe(point, side, turn, bits)))
+        if len(values) == 2:
+            first, second = values
+            if not abs(first - second) > abs(first) / 2 ** (bits // 2):
+                return first.union(second)
+            break
+    raise Singular()
+
+
+def _trapezoid(integrand: InBalls, point: Coordinates, bits: int) -> arb:
+    """The trapezoidal sum, with its step halved until that changes nothing."""
+    _, *exponents = integrand.run([*point, fmpq(0)])
+
+    def terms(nodes: range, level: int) -> tuple[np.ndarray, np.ndarray]:
+        values = np.array([integrand.run([*point, fmpq(u, 2**level)])[0] for u in nodes], object)
+        return values, abs(values)
+
+    sums: Iterator[TrapezoidalSum[arb]] = trapezoidal_sums(terms, map(float, exponents), bits)
+    for _level, total, previous, size, tails in sums:
+        change = abs(total.mid() - previous.mid())
+        negligible = size.mid() / 2 ** (bits - _GUARD_BITS)
+        if tails > negligible:
+            raise ConvergenceError("an integral diverges at an end of its range")
+        if not change > negligible + total.rad() + previous.rad():
+            return total + arb(0, change + tails)
+    raise ConvergenceError("an integral does not converge, as if its integrand were not smooth")
+
+
+def _by_sympy(expression: sp.Expr, symbols: Sequence[sp.Symbol], point: Coordinates) -> arb:
+    exact = {s: sp.Rational(int(x.p), int(x.q)) for s, x in zip(symbols, point, strict=True)}
+    try:
+        value = sp.S(expression.subs(exact)).evalf(ctx.dps + 10, strict=True, maxn=4 * ctx.dps)
+    except (ArithmeticError, ValueError):
+        raise Singular() from None
+    except TypeError:  # a comparison of numbers that are not real
+        raise NotReal(certain=True) from None
+    if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+        raise Singular(certain=True)
+    if value.has(sp.I):
+        raise NotReal(certain=True)
+    if not value.is_Number:
+        raise InputError(f"SymPy cannot give a number for {brief(expression)}")
+    number = sp.Rational(value)
+    return arb(fmpq(number.p, number.q)) * arb(1, (1, -ctx.prec))

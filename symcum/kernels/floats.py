@@ -1,0 +1,170 @@
+"""A program on a block of points, in floats, with the verdict of its error bound on each."""
+
+import math
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+
+import numpy as np
+from flint import arb, fmpq
+
+from symcum.algebra.array_types import Flags
+from symcum.algebra.decimals import decimal
+from symcum.algebra.precision import working_precision
+from symcum.errors import SymcumError
+from symcum.kernels.balls import BELOW_FLOATS, LEAST_BITS, InBalls, Singular
+from symcum.kernels.error_bounds import Estimate, FloatArithmetic
+from symcum.kernels.horner import Reals
+from symcum.kernels.program import (
+    Call,
+    Horner,
+    Hypergeometric,
+    Input,
+    Instruction,
+    Program,
+    Quadrature,
+)
+from symcum.kernels.quadrature import TrapezoidalSum, trapezoidal_sums
+
+TOLERANCE = 5e-12  # half of what is promised, which leaves room for errors of second order
+BLOCK = 30_000  # points: enough to hide Python's overhead, and few enough to stay in the cache
+_LAST_LEVEL = 9  # an integral that needs a finer step than 2^-9 is left to Arb
+_NODES = 512  # about so many are in the first sum for an integral
+
+
+def invariants(program: Program, fixed: Mapping[int, float]) -> dict[int, arb]:
+    """The results that are the same at every point, given `fixed` arguments, done once in Arb.
+
+    So a series at one value of beta has its coefficients to the last bit, whatever its order.
+    Integrals are left to the floats, which are far quicker at them.
+    """
+    same: set[int] = set()
+    for index, (operation, operands) in enumerate(program.instructions):
+        ready = program.needs[index] <= fixed.keys() and same >= set(operands)
+        if ready and not isinstance(operation, Quadrature):
+            same.add(index)
+    used = (
+        program.instructions[index].operands for index in program.leading_to(program.outputs, same)
+    )
+    wanted = sorted(same & set(program.outputs).union(*used))
+    point = [decimal(fixed[i]) if i in fixed else fmpq() for i in range(max(fixed, default=-1) + 1)]
+    try:
+        return dict(zip(wanted, InBalls(program, wanted).accurate(point), strict=True))
+    except (Singular, SymcumError):
+        return invariants(program, {}) if fixed else {}
+
+
+class InFloats:
+    """Runs a program in one floating-point type, starting from the results that are `known`."""
+
+    def __init__(
+        self, program: Program, known: Mapping[int, arb], arithmetic: FloatArithmetic
+    ) -> None:
+        self.program, self.arithmetic = program, arithmetic
+        order = program.leading_to(program.outputs, known)
+        last_use = {
+            operand: index for index in order for operand in program.instructions[index].operands
+        }
+        last_use |= dict.fromkeys(program.outputs, -1)  # they are kept to the end
+        with np.errstate(all="ignore"):
+            with working_precision(LEAST_BITS):
+                self.known = {index: self._rounded(ball) for index, ball in known.items()}
+            self.plan = []
+            for index in order:
+                instruction = program.instructions[index]
+                spent = {x for x in instruction.operands if last_use[x] == index}
+                self.plan.append((index, instruction, self._operation(instruction), spent))
+
+    def evaluate(self, columns: Sequence[Reals], out: Reals) -> Flags:
+        """Fill in `out`, whose last axis is for the outputs, and say which points are doubtful."""
+        arithmetic = self.arithmetic
+        trusted = np.ones(out.shape[:-1], dtype=bool)
+        allowed = TOLERANCE / arithmetic.unit
+        with np.errstate(all="call", call=arithmetic.note):
+            results = self.run(lambda index: arithmetic.given(columns[index]))
+            for result, column in zip(results, np.moveaxis(out, -1, 0), strict=True):
+                column[:] = result.value
+                trusted &= np.isfinite(column)
+                trusted &= (0 if result.doubt is None else result.doubt) < allowed - result.rounding
+        return ~trusted
+
+    def run(self, argument: Callable[[int], Estimate]) -> list[Estimate]:
+        values = dict(self.known)
+        for index, instruction, operation, spent in self.plan:
+            operands = [values[operand] for operand in instruction.operands]
+            if isinstance(instruction.operation, Input):
+                values[index] = argument(instruction.operation.position)
+            else:
+                values[index] = operation(*operands)
+            for operand in spent:
+                del values[operand]
+        return [values[index] for index in self.program.outputs]
+
+    def _rounded(self, ball: arb) -> Estimate:
+        arithmetic = self.arithmetic
+        mantissa, exponent = map(int, ball.mid().man_exp())
+        value = arithmetic.dtype(np.nan)
+        if ball.rel_accuracy_bits() > 64 and abs(exponent) < 10**5:
+            value = arithmetic.ratio(mantissa << max(exponent, 0), 1 << max(-exponent, 0))
+        if np.isnan(value) and ball.abs_upper() < BELOW_FLOATS:
+            ceiling = np.full(1, max(arithmetic.floor, sys.float_info.min), arithmetic.dtype)
+            return Estimate(ceiling, 0, np.full(1, 2 / arithmetic.unit, arithmetic.dtype))
+        return Estimate(np.full(1, value), 2, None, mantissa >= 0)
+
+    def _operation(self, instruction: Instruction) -> Callable[..., Estimate]:
+        arithmetic = self.arithmetic
+        match instruction.operation:
+            case "sum":
+                return arithmetic.sum
+            case "series":
+                return arithmetic.series
+            case "product":
+                return arithmetic.multiply
+            case "quotient":
+                return arithmetic.quotient
+            case "power":
+                return arithmetic.power
+            case Horner(numerators, denominator):
+                coefficients = [arithmetic.ratio(n, denominator) for n in numerators]
+                return arithmetic.polynomial(coefficients)
+            case Call(name):
+                return partial(arithmetic.function, name)
+            case Hypergeometric(1) if len(instruction.operands) == 3:
+                return arithmetic.kummer
+            case Quadrature(integrand):
+                return InFloats(integrand, invariants(integrand, {}), arithmetic).integral
+        return lambda *_: arithmetic.unknown()
+
+    def integral(self, *parameters: Estimate) -> Estimate:
+        """The integral of this program, once for each different set of parameters."""
+        shape = np.broadcast_shapes((1,), *(x.value.shape for x in parameters))
+        table = np.zeros((math.prod(shape), len(parameters) + 1), self.arithmetic.dtype)
+        for x, column in zip(parameters, table.T, strict=False):
+            column[:] = np.broadcast_to(x.value, shape).ravel()
+        rows, back = np.unique(table, axis=0, return_inverse=True)
+        value, error = np.full((2, len(rows)), np.nan, rows.dtype)
+        finite, count = np.flatnonzero(np.isfinite(rows).all(axis=1)), BLOCK // _NODES
+        for start in range(0, len(finite), count):
+            some = finite[start : start + count]
+            value[some], error[some] = self._integrals(rows[some])
+        return self.arithmetic.with_error(value[back].reshape(shape), error[back].reshape(shape))
+
+    def _integrals(self, rows: Reals) -> tuple[Reals, Reals]:
+        """The integral for each row of parameters, and its error."""
+        unit = self.arithmetic.unit
+        given = [Estimate(x[:, None], 2, None, bool(x.min() >= 0)) for x in rows.T]
+        exponents = [float(x.value.min()) for x in self.run(given.__getitem__)[1:]]
+
+        def terms(nodes: range, level: int) -> tuple[Reals, Reals]:
+            """The size of a term is here its error, with 32 roundings for the sum."""
+            u = np.arange(nodes.start, nodes.stop, nodes.step, dtype=rows.dtype) / 2**level
+            given[-1] = Estimate(u[None, :], 0)
+            found = self.run(given.__getitem__)[0]
+            return found.value, found.absolute_error(32)
+
+        sums: Iterator[TrapezoidalSum[Reals]] = trapezoidal_sums(terms, exponents, 64)
+        while True:
+            level, total, previous, rounding, tails = next(sums)
+            change = np.abs(total - previous) / unit
+            if level == _LAST_LEVEL or not (change > rounding).any():
+                return total, np.where(tails / unit <= rounding, rounding + change, np.nan)

@@ -1,0 +1,1 @@
+"""One frequency with a number for every parameter: its cumulants in time, and its rates."""
