@@ -2,6 +2,7 @@ from . import strategies as strategies
 from .checking.check import check as check
 from .checking.result import Check as Check
 from .checking.system_result import SystemCheck as SystemCheck
+from .errors import AccuracyWarning as AccuracyWarning
 from .errors import ConvergenceError as ConvergenceError
 from .errors import InputError as InputError
 from .errors import SymcumError as SymcumError

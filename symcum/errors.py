@@ -1,4 +1,4 @@
-"""The errors that symcum raises on purpose."""
+"""The errors and the warning that symcum raises on purpose."""
 
 
 class SymcumError(Exception):
@@ -37,6 +37,23 @@ class ConvergenceError(SymcumError):
     ... except sc.ConvergenceError as error:
     ...     print(str(error).split(";")[0])
     a series of order 4 is too short to show its radius of convergence
+    """
+
+
+class AccuracyWarning(UserWarning):
+    """A result is given, but it may be far from what was asked for. The message says where and why.
+
+    It is a `UserWarning`. To refuse such results, turn it into an error with the `warnings` module.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", AccuracyWarning)
+    ...     warnings.warn("the series has not converged", AccuracyWarning)
+    Traceback (most recent call last):
+        ...
+    symcum.errors.AccuracyWarning: the series has not converged
     """
 
 
