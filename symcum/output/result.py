@@ -12,7 +12,7 @@ from symcum import pickles
 from symcum.errors import InputError, brief
 from symcum.output import notebook
 from symcum.output.text import render_text
-from symcum.output.views import Formula, Formulas, Table, Typeset
+from symcum.output.views import REAL, Formula, Formulas, Range, Table, Typeset
 
 View = TypeVar("View", bound=Formulas | Table, covariant=True)
 
@@ -121,7 +121,19 @@ def _joined(parts: list[Formulas | Table]) -> Formulas:
         tuple(items),
         shared,
         tuple(dict.fromkeys(symbol for part in lists for symbol in part.arguments)),
+        _joined_ranges(lists),
     )
+
+
+def _joined_ranges(parts: list[Formulas]) -> dict[sp.Symbol, Range]:
+    """The range of each symbol, from the first part that restricts it."""
+    ranges: dict[sp.Symbol, Range] = {}
+    for part in parts:
+        occurring = (x for item in part.items for x in item.value.free_symbols if x.is_Symbol)
+        for x in (*part.arguments, *occurring):
+            if ranges.get(x, REAL) == REAL:
+                ranges[x] = part.range_of(x)
+    return ranges
 
 
 class _AllDigits:

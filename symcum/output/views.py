@@ -1,5 +1,6 @@
 """The two ways in which a result is shown: labelled expressions, or columns of numbers."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Self, TypeAlias
@@ -10,6 +11,7 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from symcum import limits
+from symcum.algebra.names import name_of
 
 Column: TypeAlias = Sequence[object] | NDArray[np.generic]
 Sentence: TypeAlias = Sequence[str | sp.Basic] | Mapping[str, sp.Basic]
@@ -78,12 +80,35 @@ class Formula:
 
 
 @dataclass(frozen=True)
+class Range:
+    """The values that an argument of a formula can take, with both ends included."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    whole: bool = False  # whether it takes whole numbers only, as a mode does
+
+
+REAL, NONNEGATIVE, FREQUENCY = Range(), Range(0), Range(0, 1)
+_CUSTOMARY = {"p": FREQUENCY, "t": NONNEGATIVE}
+
+
+@dataclass(frozen=True)
 class Formulas:
     """Formulas under a heading of plain text."""
 
     items: tuple[Formula, ...]
     notes: tuple[str, ...] = ()
     arguments: tuple[sp.Symbol, ...] = ()  # what they are functions of, even if it drops out
+    ranges: Mapping[sp.Symbol, Range] = field(default_factory=dict)  # of some of those
+
+    def range_of(self, x: sp.Symbol) -> Range:
+        """The values that x can take, which are all the reals if `ranges` leaves it out.
+
+        Where no range at all is stated, as for a bare expression, p is a frequency and t a time.
+        """
+        if self.ranges:
+            return self.ranges.get(x, REAL)
+        return _CUSTOMARY.get(name_of(x), REAL)
 
 
 @dataclass(frozen=True)
