@@ -1,23 +1,21 @@
 """The bridge between SymPy's expressions and FLINT's integer polynomials."""
 
-from bisect import insort
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cache, cmp_to_key, reduce
-from itertools import starmap
+from functools import reduce
 from typing import Protocol, Self, SupportsInt, TypeAlias, TypeVar, overload
 
 import sympy as sp
 from flint import fmpq, fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
 from symcum.algebra.names import alphabetical
+from symcum.algebra.unevaluated import PolynomialWriter, product_of_powers
 from symcum.errors import InputError, brief
 
 Ratio: TypeAlias = tuple[fmpz_mpoly, fmpz_mpoly]
 Written: TypeAlias = tuple[int, sp.Expr]  # a factor, as a sign times what is written
 
 _WORTH_FACTORING = 40  # terms: a longer numerator is no easier to read for being factored
-_SYMPY_ORDER = cmp_to_key(sp.Basic.compare)
 
 
 class Fractional(Protocol):
@@ -122,16 +120,6 @@ def tidy_product(factor: sp.Expr, symbol: sp.Expr) -> sp.Expr:
     return sp.Mul(content, rest, symbol)
 
 
-def total(terms: Iterable[sp.Expr]) -> sp.Expr:
-    """`Add(*terms)` for terms that are known not to combine, without the search for those that do.
-
-    It is many times as fast, above all when the terms come sorted by their coefficients.
-    """
-    ordered = sorted(terms, key=_SYMPY_ORDER)
-    ordered.sort(key=lambda term: not term.is_Number)
-    return sp.Add._from_args(ordered, is_commutative=True)
-
-
 @overload
 def factorised(polynomial: fmpz_mpoly) -> tuple[fmpz, Sequence[tuple[fmpz_mpoly, int]]]: ...
 @overload
@@ -162,7 +150,7 @@ class Ring:
         self.zero, self.one = self.context.constant(0), self.context.constant(1)
         self.generators = dict(zip(self.symbols, self.context.gens(), strict=False))
         self.dense = len(self.symbols) < 2
-        self._monomial = cache(self._find_monomial)
+        self._writer = PolynomialWriter(self.symbols)
 
     def ratio(self, expression: sp.Expr) -> Ratio:
         """The numerator and denominator of a rational function, with no common factor."""
@@ -223,26 +211,7 @@ class Ring:
 
     def expression(self, polynomial: fmpz_mpoly) -> sp.Expr:
         """A polynomial, multiplied out."""
-        terms = zip(map(int, polynomial.coeffs()), polynomial.monoms(), strict=True)
-        # SymPy sorts products by their length, and then by their coefficient. That places nearly
-        # every term, and its own slow comparison is left with the ties and the special numbers.
-        placed: dict[tuple[int, int], sp.Expr] = {}
-        others = []
-        for coefficient, powers in terms:
-            factors = self._monomial(powers)
-            term = _product(sp.Integer(coefficient), factors)
-            if factors and abs(coefficient) > 1 and (len(factors), coefficient) not in placed:
-                placed[len(factors), coefficient] = term
-            else:
-                others.append(term)
-        ordered = [placed[key] for key in sorted(placed)]
-        for term in others:
-            insort(ordered, term, key=_SYMPY_ORDER)
-        return sp.Add._from_args(ordered, is_commutative=True)
-
-    def _find_monomial(self, powers: tuple[int, ...]) -> list[sp.Expr]:
-        pairs = ((s, int(n)) for s, n in zip(self.symbols, powers, strict=False) if n)
-        return sorted((_power(s, n) if s.is_Symbol else s**n for s, n in pairs), key=_SYMPY_ORDER)
+        return self._writer.polynomial(polynomial)
 
     def quotient(self, numerator: fmpz_mpoly, denominator: fmpz_mpoly) -> sp.Expr:
         """`numerator / denominator` in lowest terms, with the denominator factored."""
@@ -277,17 +246,7 @@ class Ring:
         if len(exponents) < 2:
             return sp.Mul(number, *(base**n for base, n in exponents.items()))
         # Evaluating this product would change nothing, but would ask about each term of each sum.
-        return _product(number, sorted(starmap(_power, exponents.items()), key=_SYMPY_ORDER))
-
-
-def _power(base: sp.Expr, exponent: int) -> sp.Expr:
-    """One that is known not to simplify."""
-    return base if exponent == 1 else sp.Pow(base, exponent, evaluate=False)
-
-
-def _product(number: sp.Rational, factors: Sequence[sp.Expr]) -> sp.Expr:
-    """A number times factors that are in SymPy's order and known not to combine."""
-    return sp.Mul._from_args(tuple(factors) if number is sp.S.One else (number, *factors), True)
+        return product_of_powers(number, exponents)
 
 
 def _reads_negative(factor: fmpz_mpoly) -> bool:

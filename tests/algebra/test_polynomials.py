@@ -6,16 +6,22 @@ from hypothesis import strategies as st
 
 from symcum.algebra.polynomials import Ring
 
-SYMBOLS = sp.symbols("x beta a")
+SYMBOLS = st.sampled_from(
+    [
+        sp.symbols("x beta a"),
+        (sp.Symbol("x", positive=True), sp.Symbol("x"), sp.Symbol("R")),
+        (sp.Dummy("a"), sp.log(sp.Symbol("b")), sp.Symbol("x")),
+    ]
+)
 TERMS = st.dictionaries(
     st.tuples(*[st.integers(0, 3)] * 3), st.integers(-3, 3) | st.integers(-(10**30), 10**30)
 )
 
 
 @settings(max_examples=200)
-@given(TERMS)
-def test_a_polynomial_is_written_in_sympys_order(terms):
-    ring = Ring(SYMBOLS)
-    expected = sp.Add(*(sp.Mul(c, *map(pow, SYMBOLS, powers)) for powers, c in terms.items()))
+@given(SYMBOLS, TERMS)
+def test_a_polynomial_is_written_in_sympys_order(symbols, terms):
+    ring = Ring(symbols)
+    expected = sp.Add(*(sp.Mul(c, *map(pow, symbols, powers)) for powers, c in terms.items()))
     written = ring.expression(ring.context.from_dict(terms))
     assert (written, written.args) == (expected, expected.args)

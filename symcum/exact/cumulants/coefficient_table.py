@@ -6,7 +6,7 @@ from typing import TypeAlias
 import sympy as sp
 
 from symcum import limits
-from symcum.algebra.polynomials import total
+from symcum.algebra.unevaluated import total
 from symcum.errors import InputError
 from symcum.exact.cumulants.coefficients import k_coefficient, m_coefficient
 from symcum.models.model import p

@@ -7,7 +7,8 @@ import sympy as sp
 from flint import fmpq
 
 from symcum import limits, progress
-from symcum.algebra.polynomials import to_rational, total
+from symcum.algebra.polynomials import to_rational
+from symcum.algebra.unevaluated import total
 from symcum.models.model import p
 
 BracketRow: TypeAlias = tuple[fmpq, ...]  # by the second index, from 0

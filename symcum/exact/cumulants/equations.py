@@ -11,7 +11,8 @@ import sympy as sp
 from flint import fmpq_poly, fmpz_mpoly
 
 from symcum import limits, progress
-from symcum.algebra.polynomials import Ring, over_one_denominator, tidy_product, total
+from symcum.algebra.polynomials import Ring, over_one_denominator, tidy_product
+from symcum.algebra.unevaluated import total
 from symcum.exact.cumulants.generating_function import cumulant_rates
 from symcum.models import arguments
 from symcum.models.model import Model, describe, locus_generator, t

@@ -1,0 +1,76 @@
+"""Sums and products that equal what SymPy would build, made without its search for like terms.
+
+They serve where nothing is known to combine, and are then many times as fast. All that they must
+get right is the order in which SymPy keeps the arguments.
+"""
+
+from bisect import insort
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache, cmp_to_key
+from itertools import starmap
+from operator import itemgetter
+from typing import Any
+
+import sympy as sp
+from flint import fmpz, fmpz_mpoly
+
+_SYMPY_ORDER = cmp_to_key(sp.Basic.compare)
+_first = itemgetter(0)
+
+
+def total(terms: Iterable[sp.Expr]) -> sp.Expr:
+    """The sum of terms that do not combine. It is fastest if they come sorted by coefficient."""
+    ordered = sorted(terms, key=_SYMPY_ORDER)
+    ordered.sort(key=lambda term: not term.is_Number)
+    return sp.Add._from_args(ordered, is_commutative=True)
+
+
+def product_of_powers(number: sp.Rational, exponents: Mapping[sp.Expr, int]) -> sp.Expr:
+    """A number times the powers of two or more bases that do not combine."""
+    factors = sorted(starmap(_power, exponents.items()), key=_SYMPY_ORDER)
+    return sp.Mul._from_args(tuple(factors) if number is sp.S.One else (number, *factors), True)
+
+
+class PolynomialWriter:
+    """It writes FLINT's polynomials in some symbols as SymPy's sums.
+
+    SymPy sorts products by their length, then by their coefficient, and then by their factors. Its
+    own comparison is slow, so each product is sorted by a plain key that says the same.
+    """
+
+    def __init__(self, symbols: Sequence[sp.Expr]) -> None:
+        self._symbols, self._integer = symbols, cache(sp.Integer)
+        self._factor, self._monomial = cache(self._find_factor), cache(self._find_monomial)
+
+    def polynomial(self, polynomial: fmpz_mpoly) -> sp.Expr:
+        """The polynomial, multiplied out."""
+        products, others = [], []
+        for c, powers in zip(map(int, polynomial.coeffs()), polynomial.monoms(), strict=True):
+            keys, factors = self._monomial(powers)
+            parts = factors if c == 1 else (self._integer(c), *factors)
+            term = sp.Mul._from_args(parts, True)
+            if len(parts) < 2:
+                others.append(term)
+            else:  # -1 comes before all other numbers, and they come before any symbol
+                products.append(((len(parts), c == 1, c != -1, c, keys), term))
+        ordered = [term for _, term in sorted(products, key=_first)]
+        for term in others:
+            insort(ordered, term, key=_SYMPY_ORDER)
+        return sp.Add._from_args(ordered, is_commutative=True)
+
+    def _find_monomial(self, powers: tuple[fmpz, ...]) -> tuple[tuple[Any, ...], ...]:
+        """The sort keys of its factors, and the factors."""
+        factors = [self._factor(i, int(n)) for i, n in enumerate(powers) if n]
+        return tuple(zip(*sorted(factors, key=_first), strict=True)) or ((), ())
+
+    def _find_factor(self, index: int, exponent: int) -> tuple[Any, sp.Expr]:
+        symbol = self._symbols[index]
+        factor = _power(symbol, exponent) if symbol.is_Symbol else symbol**exponent
+        if all(type(each) is sp.Symbol for each in self._symbols):
+            return (exponent > 1, symbol._hashable_content(), exponent), factor
+        return _SYMPY_ORDER(factor), factor
+
+
+def _power(base: sp.Expr, exponent: int) -> sp.Expr:
+    """A power that is known not to simplify."""
+    return base if exponent == 1 else sp.Pow(base, exponent, evaluate=False)
