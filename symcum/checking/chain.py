@@ -17,8 +17,8 @@ from scipy.fft import dct
 from symcum import progress
 from symcum.algebra.array_types import Counts, Floats
 from symcum.errors import ConvergenceError
+from symcum.simulation.loci import cumulants
 from symcum.simulation.plan import Plan, Rule
-from symcum.simulation.populations import cumulants
 
 _SIZES = (24, 36, 54, 80, 120, 180, 270, 400, 600, 900, 1350, 2000)  # of the basis, tried in turn
 _TOLERANCE = 1e-11  # as a share of the range of K_n(p)

@@ -13,9 +13,9 @@ import numpy as np
 
 from symcum.algebra.array_types import Floats
 from symcum.errors import ConvergenceError
+from symcum.simulation.loci.bits import WORD, words_for
+from symcum.simulation.loci.generations import Individuals, Loci
 from symcum.simulation.plan import AnyRule, Plan, Schedule
-from symcum.simulation.populations.bits import WORD, words_for
-from symcum.simulation.populations.generations import Individuals, Loci
 from symcum.simulation.systems.plan import SystemPlan
 from symcum.simulation.systems.pools import ReplicatePools
 from symcum.simulation.workers import memory

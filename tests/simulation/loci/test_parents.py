@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from symcum.simulation.populations import parents
+from symcum.simulation.loci import parents
 
 
 @pytest.mark.parametrize("unevenness", [0, 1, 30])

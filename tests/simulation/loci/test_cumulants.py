@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 
 import symcum as sc
-from symcum.simulation.populations import cumulants
+from symcum.simulation.loci import cumulants
 
 
 @pytest.mark.parametrize("n", [1, 2, 3, 4, 7, 20, 50])

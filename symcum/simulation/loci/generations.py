@@ -3,9 +3,9 @@
 import numpy as np
 
 from symcum.algebra.array_types import Counts, Floats
+from symcum.simulation.loci import bits, cumulants, parents
+from symcum.simulation.loci.bits import WORD, Words
 from symcum.simulation.plan import LifeCycle, Plan, Rule
-from symcum.simulation.populations import bits, cumulants, parents
-from symcum.simulation.populations.bits import WORD, Words
 
 
 class Loci:

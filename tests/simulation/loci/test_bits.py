@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from symcum.simulation.populations import bits
+from symcum.simulation.loci import bits
 
 
 def unpacked(words):

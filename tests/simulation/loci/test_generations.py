@@ -7,9 +7,9 @@ import pytest
 from scipy.stats import binom
 
 import symcum as sc
+from symcum.simulation.loci import bits
+from symcum.simulation.loci.generations import Individuals
 from symcum.simulation.plan import LifeCycle, Plan
-from symcum.simulation.populations import bits
-from symcum.simulation.populations.generations import Individuals
 from tests.simulation.plain_chain import plain_chain
 
 METHODS = ["individual", "frequency"]
