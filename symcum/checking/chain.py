@@ -6,19 +6,24 @@ degree M at most, and a very smooth one. So the state kept here is not M + 1 pro
 expectations of the first few Chebyshev polynomials T_k(2x - 1). With M + 1 of them that is the
 chain itself; a few dozen give it to rounding, however large M is, so nothing has to be extrapolated
 in 1/N.
+
+`system_chain` cannot take this one's place. It needs a step that is a polynomial, and selection
+among individuals is a ratio. This one also follows a mixture of starts in one run, and with a
+single frequency it can use the fast cosine transform.
 """
 
 from collections.abc import Callable
-from dataclasses import astuple, dataclass
 
 import numpy as np
 from scipy.fft import dct
 
 from symcum import progress
-from symcum.algebra.array_types import Counts, Floats
+from symcum.algebra.array_types import Floats
+from symcum.checking.prediction import ChainPrediction, Transition
 from symcum.errors import ConvergenceError
 from symcum.simulation.loci import cumulants
-from symcum.simulation.plan import Plan, Rule
+from symcum.simulation.loci.plan import LociPlan
+from symcum.simulation.loci.rules import Rule
 
 _SIZES = (24, 36, 54, 80, 120, 180, 270, 400, 600, 900, 1350, 2000)  # of the basis, tried in turn
 _TOLERANCE = 1e-11  # as a share of the range of K_n(p)
@@ -26,24 +31,7 @@ _ROUNDING = 1e-14  # the same, for each generation
 _REACH = 10  # standard deviations of a binomial that are summed over
 
 
-@dataclass(frozen=True)
-class ChainPrediction:
-    """What independent loci give for K_n(p). Each array has shape (records, cumulants).
-
-    For a system, read replicates for loci and statistics for cumulants.
-    """
-
-    mean: Floats  # over loci
-    variance: Floats  # of one locus, averaged over loci
-    above: Floats  # the farthest that a locus can be above its own mean
-    below: Floats
-    error: Floats  # of `mean`
-
-    def at(self, rows: Counts) -> "ChainPrediction":
-        return ChainPrediction(*(array[rows] for array in astuple(self)))
-
-
-def prediction(plan: Plan) -> ChainPrediction:
+def prediction(plan: LociPlan) -> ChainPrediction:
     """Run the chain in larger and larger bases, until two agree."""
     values = cumulants.of_locus(np.linspace(0, 1, 4097), plan.cumulants)
     least, greatest = values.min(axis=1), values.max(axis=1)
@@ -68,8 +56,8 @@ def prediction(plan: Plan) -> ChainPrediction:
     )
 
 
-def _run(plan: Plan, size: int) -> Floats:
-    """At each record: the mean and variance, then the least and greatest mean of any one locus."""
+def _run(plan: LociPlan, size: int) -> Floats:
+    """The mean and variance at each record, then the least and greatest mean of any one locus."""
     copies, loci = np.array(plan.start).T
     shares, start = loci / plan.loci, copies / plan.first_size
 
@@ -98,28 +86,7 @@ def _run(plan: Plan, size: int) -> Floats:
     return np.array(rows).transpose(1, 0, 2)
 
 
-class Powers:
-    """Many generations at once, by squaring the matrix of one."""
-
-    def __init__(self, step: Floats) -> None:
-        step[:, 0] = np.arange(len(step)) == 0  # the total probability stays exactly 1
-        self.squares = [step]
-
-    def advance(self, state: Floats, generations: int) -> Floats:
-        level = 0
-        # A squaring costs as much as one step for every ten rows or so, and halves the steps left.
-        while generations > (1 if level + 1 < len(self.squares) else max(len(state) // 5, 1)):
-            if level + 1 == len(self.squares):
-                self.squares.append(self.squares[-1] @ self.squares[-1])
-            if generations & 1:
-                state = state @ self.squares[level]
-            generations, level = generations >> 1, level + 1
-        for _ in range(generations):
-            state = state @ self.squares[level]
-        return state
-
-
-class _Stage(Powers):
+class _Stage(Transition):
     """The matrices of one rule: `step` is a generation, and `read` gives what is measured."""
 
     def __init__(self, rule: Rule, step: Floats, read: Floats) -> None:

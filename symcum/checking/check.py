@@ -1,28 +1,30 @@
 """`check`: whether noise can explain what is left between a theory and a simulation."""
 
-import math
-from typing import overload
+from collections.abc import Callable
+from typing import Any, overload
 
 import numpy as np
 
-from symcum.algebra.array_types import Counts
-from symcum.checking import chain, claims, significance, system_chain, system_claims
-from symcum.checking.claims import CumulantsInTime
+from symcum.checking import chain, loci_claims, significance, system_chain, system_claims
+from symcum.checking.claims import require_finite
+from symcum.checking.comparison import Comparison
+from symcum.checking.loci_claims import CumulantsInTime
 from symcum.checking.result import Check
 from symcum.checking.system_claims import SystemTheory
 from symcum.checking.system_result import SystemCheck
-from symcum.checking.verdict import BY_CHANCE, Claims, Trial
+from symcum.checking.verdict import BY_CHANCE, Trial
 from symcum.errors import InputError, brief
 from symcum.exact.series.trajectory import Trajectory
-from symcum.models import arguments
 from symcum.models.model import Model
 from symcum.models.parameters import ByName, Value
+from symcum.models.systems.system import System
 from symcum.numeric.solver.solve import solve
-from symcum.output.text import text_of
-from symcum.simulation.plan import LifeCycle, Plan
-from symcum.simulation.planning import make_plan, nearest_generations
-from symcum.simulation.result import Simulation, require_shapes
-from symcum.simulation.systems import result as system_result
+from symcum.simulation.loci.plan import LociPlan
+from symcum.simulation.loci.planning import make_plan
+from symcum.simulation.loci.rules import LifeCycle
+from symcum.simulation.planning import nearest_generations
+from symcum.simulation.replicates import SimulationResult, epochs_of, open_ended
+from symcum.simulation.result import Simulation
 from symcum.simulation.systems.result import SystemSimulation
 
 
@@ -44,12 +46,12 @@ def check(
 ) -> SystemCheck: ...
 @np.errstate(all="ignore")
 def check(
-    simulation: Simulation | SystemSimulation,
+    simulation: SimulationResult,
     theory: CumulantsInTime | Trajectory | SystemTheory | None = None,
     *,
     parameters: ByName | None = None,
     level: Value = 0.001,
-) -> Check | SystemCheck:
+) -> Comparison[Any]:
     """Hold a theory against a simulation of two or more replicates.
 
     The theory is rejected if, at any time, for a cumulant or statistic that it gives::
@@ -105,39 +107,56 @@ def check(
     """
     _require_replicates(simulation)
     level = significance.checked_level(level)
-    if isinstance(simulation, SystemSimulation):
-        claimed = system_claims.claims_of(theory, parameters, simulation)
-        return _check_system(simulation, claimed, level)
-    return _check_loci(simulation, claims.claims_of(theory, parameters, simulation), level)
+    kind = type(epochs_of(simulation.model)[0][1])
+    judge = next(_JUDGES[base] for base in kind.__mro__ if base in _JUDGES)
+    return judge(simulation, theory, parameters, level)
 
 
-def _check_loci(simulation: Simulation, claimed: Claims, level: float) -> Check:
-    claims.require_finite(claimed, simulation, "k{}".format)
+def _check_loci(
+    simulation: Simulation, theory: object, parameters: ByName | None, level: float
+) -> Check:
+    claims = loci_claims.claims_of(theory, parameters, simulation)
+    require_finite(claims, simulation)
     generations = nearest_generations(simulation.times, simulation.population_size)
-    plan = _plan(simulation, generations)
+    plan = make_plan(
+        epochs_of(simulation.model),
+        generations,
+        population_size=simulation.population_size,
+        loci=simulation.loci,
+        initial=simulation.initial,
+        cumulants=simulation.cumulants.shape[2],
+        method=simulation.method,
+        recombination=simulation.recombination,
+    )
     diffusion = solve(
-        _epochs(simulation),
+        open_ended(simulation.model),
         simulation.times,
         initial=dict(simulation.initial),
         cumulants=plan.cumulants,
     )
     exact = chain.prediction(plan).at(plan.records.searchsorted(generations))
-    trial = Trial(simulation, claimed, exact, diffusion.cumulants, diffusion.error, level)
+    trial = Trial(simulation, claims, exact, diffusion.cumulants, diffusion.error, level)
     return trial.result(Check, "one-locus chain", _departure(plan))
 
 
-def _check_system(simulation: SystemSimulation, claimed: Claims, level: float) -> SystemCheck:
-    statistics = simulation.statistics
-    claims.require_finite(claimed, simulation, lambda n: f"mean of {text_of(statistics[n - 1])}")
+def _check_system(
+    simulation: SystemSimulation, theory: object, parameters: ByName | None, level: float
+) -> SystemCheck:
+    claims = system_claims.claims_of(theory, parameters, simulation)
+    require_finite(claims, simulation)
     exact = system_chain.prediction_for(simulation)
     diffusion = system_claims.solution_of(
-        simulation.model, simulation, simulation.times, statistics
+        simulation.model, simulation, simulation.times, simulation.statistics
     )
-    trial = Trial(simulation, claimed, exact, diffusion.means, diffusion.error, level)
+    trial = Trial(simulation, claims, exact, diffusion.means, diffusion.error, level)
     return trial.result(SystemCheck, "Markov chain", BY_CHANCE)
 
 
-def _departure(plan: Plan) -> str:
+# A kind of model joins here, with what finds its finite-N bias and reads its theories.
+_JUDGES: dict[type, Callable[..., Comparison[Any]]] = {Model: _check_loci, System: _check_system}
+
+
+def _departure(plan: LociPlan) -> str:
     """Why a simulation of loci may depart from the chain."""
     rules = (rule for rule, generations, _ in plan.legs() if generations)
     selection = max(
@@ -153,37 +172,13 @@ def _departure(plan: Plan) -> str:
     )
 
 
-def _epochs(simulation: Simulation) -> arguments.Epochs:
-    """The last epoch is left open, since a rounded time may lie just past its end."""
-    if isinstance(simulation.model, Model):
-        return ((math.inf, simulation.model),)
-    return (*simulation.model[:-1], (math.inf, simulation.model[-1][1]))
-
-
-def _plan(simulation: Simulation, generations: Counts) -> Plan:
-    model = simulation.model
-    return make_plan(
-        _epochs(simulation) if isinstance(model, Model) else model,
-        generations,
-        population_size=simulation.population_size,
-        loci=simulation.loci,
-        initial=simulation.initial,
-        cumulants=simulation.cumulants.shape[2],
-        method=simulation.method,
-        recombination=simulation.recombination,
-    )
-
-
 def _require_replicates(simulation: object) -> None:
-    if isinstance(simulation, Simulation):
-        require_shapes(simulation)
-    elif isinstance(simulation, SystemSimulation):
-        system_result.require_shapes(simulation)
-    else:
+    if not isinstance(simulation, SimulationResult):
         raise InputError(
             f"check takes the result of simulate first, and a theory second; {brief(simulation)} "
             "is not a simulation"
         )
+    simulation._require_shapes()
     if simulation.replicates == 1:
         raise InputError(
             "one replicate has no standard error, so nothing can be checked; simulate with "

@@ -7,12 +7,12 @@ import numpy as np
 
 from symcum.algebra.array_types import Counts, Flags, Floats
 from symcum.checking import significance
-from symcum.checking.significance import AnySimulation
 from symcum.errors import InputError, brief
 from symcum.output.result import Result
 from symcum.output.views import Table
+from symcum.simulation.replicates import SimulationResult
 
-Simulated_co = TypeVar("Simulated_co", bound=AnySimulation, covariant=True)
+Simulated_co = TypeVar("Simulated_co", bound=SimulationResult, covariant=True)
 
 # Of a theory's value: well above the 1e-11 that a kernel may lose, and too small to simulate.
 THEORY_ROUNDING = 1e-9
@@ -31,17 +31,9 @@ class Comparison(Result, Generic[Simulated_co]):
     judged: tuple[int, ...]
     diagnosis: str
 
-    def _description(self) -> tuple[str, ...]:
-        """That of the simulation, which is refused if it is damaged."""
-        raise NotImplementedError
-
-    def _columns(self) -> tuple[str, Counts | list[str]]:
-        """What a column of the arrays is, and how the table shows each."""
-        raise NotImplementedError
-
-    def _name(self, number: int) -> str:
-        """That of a column in a sentence. They are numbered from 1."""
-        raise NotImplementedError
+    def _labels(self) -> Counts | list[str]:
+        """How the table shows each column of the arrays."""
+        return self.simulation._names
 
     def __bool__(self) -> bool:
         return self.holds
@@ -69,12 +61,13 @@ class Comparison(Result, Generic[Simulated_co]):
         return significance.standard_scores(_remainder(self), self.simulation)
 
     def __view__(self) -> Table:
-        description = self._description()
+        description = self.simulation._description()
         self._require_shapes()
-        (times, count), (kind, names) = self.theory.shape, self._columns()
+        (times, count), names = self.theory.shape, self._labels()
+        repeated = names * times if isinstance(names, list) else np.tile(names, times)
         columns: dict[str, Floats | Counts | list[str]] = {
             "t": np.repeat(self.times, count),
-            kind: names * times if isinstance(names, list) else np.tile(names, times),
+            self.simulation._column: repeated,
             "theory": self.theory.ravel(),
             "simulated": self.simulated.ravel(),
             "standard_error": self.standard_error.ravel(),
@@ -83,7 +76,8 @@ class Comparison(Result, Generic[Simulated_co]):
             "judged": ["yes" if x else "no" for x in counted(self.theory, self.judged).flat],
         }
         rough = ["standard_error", "bias", "z"]
-        return Table(columns, (*description, *conclusion(self)), rough=rough)
+        formulas = dict(zip(self.simulation._names, self.simulation._statistics, strict=False))
+        return Table(columns, (*description, *conclusion(self)), rough, formulas)
 
     def _require_shapes(self) -> None:
         shape = self.simulated.shape
@@ -95,22 +89,21 @@ class Comparison(Result, Generic[Simulated_co]):
         recorded = set(self.judged) & set(range(1, shape[1] + 1))
         if not 0 < len(self.judged) == len(recorded):
             raise InputError(
-                f"the check is damaged: it judges the {self._columns()[0]}s {brief(self.judged)}, "
-                f"and its simulation recorded 1 to {shape[1]}"
+                f"the check is damaged: it judges the {self.simulation._column}s "
+                f"{brief(self.judged)}, and its simulation recorded 1 to {shape[1]}"
             )
         if self.simulation.replicates == 1:
             raise InputError("the check is damaged: its simulation has only one replicate")
 
 
-def conclusion(check: Comparison[AnySimulation]) -> list[str]:
+def conclusion(check: Comparison[SimulationResult]) -> list[str]:
     """Whether the theory holds, and its worst remainders, in a few lines."""
-    judged = counted(check.theory, check.judged)
+    judged, names = counted(check.theory, check.judged), check.simulation._names
     spread = significance.has_spread(check.simulation)
 
     def largest(values: Floats, among: Flags, style: str) -> str:
         row, column = np.unravel_index(np.where(among, abs(values), -1).argmax(), among.shape)
-        name = check._name(int(column) + 1)
-        return f"{values[row, column]:{style}}, for {name} at t = {check.times[row]:g}"
+        return f"{values[row, column]:{style}}, for {names[column]} at t = {check.times[row]:g}"
 
     lines = [f"the theory {'holds' if check.holds else 'is rejected'} at level {check.level:g}"]
     if (scored := judged & spread).any():
@@ -120,7 +113,7 @@ def conclusion(check: Comparison[AnySimulation]) -> list[str]:
         worst = largest(_remainder(check), unscored, ".3g")
         lines.append(f"replicates without spread have no z; their largest remainder is {worst}")
     if len(check.judged) < judged.shape[1]:
-        given = ", ".join(map(check._name, check.judged))
+        given = ", ".join(names[n - 1] for n in check.judged)
         lines.append(f"the theory gives only {given}; other rows show the model's solution")
     return [*lines, check.diagnosis] if check.diagnosis else lines
 
@@ -132,5 +125,5 @@ def counted(theory: Floats, judged: tuple[int, ...]) -> Flags:
 
 
 @np.errstate(all="ignore")
-def _remainder(check: Comparison[AnySimulation]) -> Floats:
+def _remainder(check: Comparison[SimulationResult]) -> Floats:
     return check.simulated - check.theory - check.bias

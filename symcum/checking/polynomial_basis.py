@@ -24,7 +24,7 @@ def basis_size(frequencies: int, degree: int) -> int:
 
 
 class DubinerBasis:
-    """Those up to a total degree, in order of degree. `pools` has the frequencies of each."""
+    """The polynomials up to a total degree, lowest first. `pools` has each pool's frequencies."""
 
     def __init__(self, pools: Sequence[slice], degree: int) -> None:
         self.degree = degree
@@ -80,7 +80,7 @@ class DubinerBasis:
         return self._evaluated(operators, np.eye(1, self.size)[0]).T
 
     def at(self, points: Floats) -> Floats:
-        """From a row for each frequency and a column for each point, to a row for each point."""
+        """A row of the polynomials' values for each point. `points` has a column for each."""
         operators = [csr_array(diags_array(x)) for x in points]
         return self._evaluated(operators, np.ones(points.shape[1])).T
 
@@ -105,7 +105,7 @@ class DubinerBasis:
 
 
 def _raising(exponent: int, degree: int) -> csr_array:
-    """Each J as a column, in those that are orthonormal under one more factor of 1 - u."""
+    """Each J as a column, in the polynomials orthonormal under one more factor of 1 - u."""
     b, n = exponent / 2, np.arange(1, degree + 2)
     total = 2 * n + b + 0.5
     same = np.r_[b / (b + 0.5), (n + b) * (n + b - 0.5) / (total * (total - 1))]
@@ -122,7 +122,7 @@ def _share(exponent: int, degree: int) -> list[dict[int, float]]:
 
 @lru_cache(1024)
 def _rest(old: int, new: int, degree: int) -> list[dict[int, float]]:
-    """The same of (1 - u) J_n, where the later types' degree may have risen or fallen by 1."""
+    """The coefficients of (1 - u) J_n, for each n, as the exponent goes from `old` to `new`."""
     first = _raising(min(old, new), degree)
     matrix = (first.T if old == new else _raising(min(old, new) + 2, degree)) @ first
     rows = (matrix.T if new > old else matrix).toarray().tolist()

@@ -6,7 +6,7 @@ import numpy as np
 
 from symcum.algebra.array_types import Counts
 from symcum.checking.comparison import Comparison
-from symcum.simulation.result import Simulation, description, require_shapes
+from symcum.simulation.result import Simulation
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,12 +58,5 @@ class Check(Comparison[Simulation]):
 
     simulation: Simulation
 
-    def _description(self) -> tuple[str, ...]:
-        require_shapes(self.simulation)
-        return description(self.simulation)
-
-    def _columns(self) -> tuple[str, Counts]:
-        return "cumulant", np.arange(1, self.simulation.cumulants.shape[2] + 1)
-
-    def _name(self, number: int) -> str:
-        return f"k{number}"
+    def _labels(self) -> Counts:
+        return np.arange(1, self.simulation.cumulants.shape[2] + 1)

@@ -1,18 +1,13 @@
 """How unlikely it is that noise alone leaves a given remainder in a simulation's mean."""
 
-from typing import TypeAlias
-
 import numpy as np
 from scipy.special import stdtr, xlog1py
 
 from symcum.algebra.array_types import Flags, Floats
-from symcum.checking.chain import ChainPrediction
+from symcum.checking.prediction import ChainPrediction
 from symcum.errors import InputError
 from symcum.models.arrays import real
-from symcum.simulation.result import Simulation
-from symcum.simulation.systems.result import SystemSimulation
-
-AnySimulation: TypeAlias = Simulation | SystemSimulation
+from symcum.simulation.replicates import SimulationResult
 
 _ROUNDING = 1e-14  # what summing over loci may leave between replicates that are the same
 
@@ -27,7 +22,7 @@ def checked_level(level: object) -> float:
 
 
 @np.errstate(all="ignore")
-def standard_scores(remainder: Floats, simulation: AnySimulation) -> Floats:
+def standard_scores(remainder: Floats, simulation: SimulationResult) -> Floats:
     """The remainder in standard errors; 0 where the replicates have no spread."""
     error = simulation.standard_error
     assert error is not None
@@ -35,7 +30,7 @@ def standard_scores(remainder: Floats, simulation: AnySimulation) -> Floats:
 
 
 @np.errstate(all="ignore")
-def has_spread(simulation: AnySimulation) -> Flags:
+def has_spread(simulation: SimulationResult) -> Flags:
     """Where the replicates differ by more than rounding."""
     error = simulation.standard_error
     assert error is not None
@@ -43,8 +38,8 @@ def has_spread(simulation: AnySimulation) -> Flags:
 
 
 @np.errstate(all="ignore")
-def p_values(remainder: Floats, simulation: AnySimulation, chain: ChainPrediction) -> Floats:
-    """Two-sided, for each time and cumulant or statistic.
+def p_values(remainder: Floats, simulation: SimulationResult, chain: ChainPrediction) -> Floats:
+    """A two-sided p-value for the remainder at each time, in each column.
 
     The chain's variance bounds the probability for independent loci, however skewed they are, and
     whether or not the replicates differ. Loci that share a genome may move together, so there the
@@ -52,9 +47,8 @@ def p_values(remainder: Floats, simulation: AnySimulation, chain: ChainPredictio
     each replicate counted as a single locus. A system's replicates count as independent loci.
     """
     beyond_error = np.sign(remainder) * np.maximum(abs(remainder) - chain.error, 0)
-    loci = simulation.loci if isinstance(simulation, Simulation) else 1
-    probabilities = _tail(beyond_error, simulation.replicates * loci, chain)
-    if isinstance(simulation, Simulation) and simulation.method == "individual":
+    probabilities = _tail(beyond_error, simulation.replicates * (simulation._loci or 1), chain)
+    if simulation._linked:
         student = stdtr(simulation.replicates - 1, -abs(standard_scores(beyond_error, simulation)))
         as_one = _tail(beyond_error, simulation.replicates, chain)
         probabilities = np.maximum(probabilities, np.minimum(student, as_one))

@@ -7,9 +7,11 @@ are substitutions. The move puts x + a(x)/N for x. For the draw of M genomes, St
 
 says that E[f(X)] = f(Z) 1. So the means of a basis of polynomials follow a linear recursion, which
 is exact at any N. Only the basis is cut off, and its degree rises until two degrees agree.
+
+The one-locus `chain` cannot take this one's place. It sums over the outcomes of a binomial at each
+node of a grid, and for several frequencies both the outcomes and the nodes are far too many.
 """
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,11 +19,11 @@ from scipy.sparse import csr_array
 
 from symcum import limits, progress
 from symcum.algebra.array_types import Floats
-from symcum.checking.chain import ChainPrediction, Powers
 from symcum.checking.polynomial_basis import DubinerBasis, basis_size
+from symcum.checking.prediction import ChainPrediction, Transition
 from symcum.errors import ConvergenceError
-from symcum.models.systems.system import System
 from symcum.simulation.planning import nearest_generations
+from symcum.simulation.replicates import epochs_of
 from symcum.simulation.systems import simplex
 from symcum.simulation.systems.plan import SystemPlan, SystemStep
 from symcum.simulation.systems.planning import make_plan
@@ -41,10 +43,9 @@ _GROWTH = 1.2  # of the degree, so that the later of two bases is much the bette
 
 def prediction_for(simulation: SystemSimulation) -> ChainPrediction:
     """The mean and variance of each statistic, at each of the simulation's times."""
-    model = simulation.model
     generations = nearest_generations(simulation.times, simulation.population_size)
     plan = make_plan(
-        ((math.inf, model),) if isinstance(model, System) else model,
+        epochs_of(simulation.model),
         generations,
         population_size=simulation.population_size,
         initial=simulation.initial,
@@ -106,7 +107,7 @@ def prediction(plan: SystemPlan, simulated: Floats) -> ChainPrediction:
 
 
 def _degrees(plan: SystemPlan, closes: bool) -> list[int]:
-    """Those to try. They differ by 2 at least, since a symmetry may leave every other one idle."""
+    """The degrees to try. They are at least 2 apart, since a symmetry may leave odd ones idle."""
     fitting = (
         n for n in range(_HIGHEST + 1) if basis_size(len(plan.start), n) <= limits.CHAIN_BASIS
     )
@@ -128,8 +129,8 @@ def _run(plan: SystemPlan, basis: DubinerBasis, corners: Floats) -> tuple[Floats
         if generations:
             if step is not current:
                 current = step
-                powers = Powers(_move(step, basis, corners) @ _draw(plan, step, basis))
-            state = powers.advance(state, generations)
+                transition = Transition(_move(step, basis, corners) @ _draw(plan, step, basis))
+            state = transition.advance(state, generations)
         if recorded:
             rows.append(read @ state)
     mean, square = np.hsplit(np.array(rows), 2)
@@ -137,7 +138,7 @@ def _run(plan: SystemPlan, basis: DubinerBasis, corners: Floats) -> tuple[Floats
 
 
 def _statistics_and_squares(plan: SystemPlan, basis: DubinerBasis) -> Floats:
-    """A row of coefficients for each."""
+    """A row of coefficients in the basis for each statistic, and then for each one's square."""
     variables = _times(plan.variables, basis.frequencies, basis)
     factors = _times(plan.statistics.factors, variables, basis)
     rows = []
@@ -151,7 +152,11 @@ def _statistics_and_squares(plan: SystemPlan, basis: DubinerBasis) -> Floats:
 
 
 def _move(step: SystemStep, basis: DubinerBasis, corners: Floats) -> Floats:
-    """The cut is mended at the corners that move least, so that what is fixed stays fixed."""
+    """The matrix that puts x + a(x)/N for x.
+
+    Cutting off the basis spoils it a little. It is made exact again at the corners that move least,
+    so that an allele which is fixed stays fixed.
+    """
     changes = _times(step.change, basis.frequencies, basis)
     move = basis.substitution([x + a for x, a in zip(basis.frequencies, changes, strict=True)])
     slowest = abs(step.change(corners)).sum(axis=0).argsort(kind="stable")
@@ -175,7 +180,7 @@ def _draw(plan: SystemPlan, step: SystemStep, basis: DubinerBasis) -> Floats:
 def _times(
     polynomials: Polynomials, variables: Sequence[csr_array], basis: DubinerBasis
 ) -> list[csr_array]:
-    """Multiplication by each polynomial, from that by each of its variables."""
+    """The matrix that multiplies by each polynomial, given those that multiply by its variables."""
     monomials = [basis.identity, *variables]
     for i, j in polynomials.products:
         monomials.append(monomials[i] @ monomials[j])

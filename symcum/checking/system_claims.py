@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 
 from symcum.algebra.array_types import Floats
 from symcum.algebra.names import name_of
-from symcum.checking.claims import one_value_each, require_no_parameters, rows_in_time
-from symcum.checking.verdict import Claims
+from symcum.checking.claims import Claims, one_value_each, require_no_parameters, rows_in_time
 from symcum.errors import InputError, brief
 from symcum.exact.series.pade_approximant import PadeApproximant
 from symcum.exact.systems.expectation import Expectation, ExpectationSeries
@@ -23,6 +22,7 @@ from symcum.models.systems.system import System, as_system
 from symcum.numeric.solver.solve import solve
 from symcum.numeric.systems.solution import SystemSolution
 from symcum.output.text import text_of
+from symcum.simulation.replicates import open_ended
 from symcum.simulation.systems.result import SystemSimulation, first_system
 
 
@@ -48,10 +48,8 @@ def solution_of(
     of: Sequence[sp.Expr],
     parameters: ByName | None = None,
 ) -> SystemSolution:
-    """From the simulation's start. The last epoch is open: a rounded time may lie just past it."""
-    if not isinstance(model, System):
-        model = (*model[:-1], (math.inf, model[-1][1]))
-    return solve(model, times, of=of, initial=simulation.initial, parameters=parameters)
+    """Solve a system from the simulation's start."""
+    return solve(open_ended(model), times, of=of, initial=simulation.initial, parameters=parameters)
 
 
 def claims_of(theory: object, parameters: ByName | None, simulation: SystemSimulation) -> Claims:

@@ -1,13 +1,11 @@
 """The result of checking a System, with noise, bias and the remainder shown apart."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import sympy as sp
 
 from symcum.checking.comparison import Comparison
-from symcum.output.text import text_of
-from symcum.output.views import Table
-from symcum.simulation.systems.result import SystemSimulation, description, require_shapes
+from symcum.simulation.systems.result import SystemSimulation
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,16 +63,3 @@ class SystemCheck(Comparison[SystemSimulation]):
     def statistics(self) -> tuple[sp.Expr, ...]:
         """The simulation's statistics."""
         return self.simulation.statistics
-
-    def __view__(self) -> Table:
-        return replace(super().__view__(), formulas={text_of(f): f for f in self.statistics})
-
-    def _description(self) -> tuple[str, ...]:
-        require_shapes(self.simulation)
-        return description(self.simulation)
-
-    def _columns(self) -> tuple[str, list[str]]:
-        return "statistic", [*map(text_of, self.statistics)]
-
-    def _name(self, number: int) -> str:
-        return text_of(self.statistics[number - 1])

@@ -1,29 +1,21 @@
 """The rule of every check: take off the finite-N bias, and ask whether the rest can be noise."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
 from symcum.algebra.array_types import Floats
 from symcum.checking import significance
-from symcum.checking.chain import ChainPrediction
+from symcum.checking.claims import Claims
 from symcum.checking.comparison import THEORY_ROUNDING, Comparison, counted
-from symcum.checking.significance import AnySimulation
+from symcum.checking.prediction import ChainPrediction
+from symcum.simulation.replicates import SimulationResult
 
-Checked = TypeVar("Checked", bound=Comparison[AnySimulation])
+Checked = TypeVar("Checked", bound=Comparison[SimulationResult])
 
 _DIFFERS = "the theory differs from the converged solution of the simulated model"
 BY_CHANCE = "the simulation departs from its own exact chain, as it may by chance; try another seed"
-
-
-@dataclass(frozen=True)
-class Claims:
-    """What a theory says of each column that it gives, numbered from 1, and how sure it is."""
-
-    values: dict[int, Floats] = field(default_factory=dict)
-    parameters: dict[str, float] = field(default_factory=dict)
-    error: Floats | float = 0
 
 
 class Trial:
@@ -31,7 +23,7 @@ class Trial:
 
     def __init__(
         self,
-        simulation: AnySimulation,
+        simulation: SimulationResult,
         claims: Claims,
         chain: ChainPrediction,
         diffusion: Floats,
@@ -61,7 +53,7 @@ class Trial:
         self._follows_diffusion = is_noise(diffusion - self._theory)
 
     def result(self, kind: type[Checked], chain: str, departure: str) -> Checked:
-        """The `chain` tells a fault of the theory from a `departure` of the simulation."""
+        """The verdict. `chain` names the chain, and `departure` says why a run may leave it."""
         if self._holds:
             diagnosis = ""
         elif self._follows_chain:

@@ -64,16 +64,21 @@ class Result:
         return copy
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and _same(fields_of(self), fields_of(other))
+        return type(other) is type(self) and _same(_compared(self), _compared(other))
 
     def __hash__(self) -> int:
-        values = fields_of(self).values()
+        values = _compared(self).values()
         return hash((type(self), *(x for x in values if isinstance(x, int | str | Result))))
 
 
 def fields_of(result: Result) -> dict[str, object]:
     """The value of each field, by its name."""
     return {field.name: getattr(result, field.name) for field in fields(result)}
+
+
+def _compared(result: Result) -> dict[str, object]:
+    """The fields that tell one result from another: all but those with `compare=False`."""
+    return {field.name: getattr(result, field.name) for field in fields(result) if field.compare}
 
 
 @overload

@@ -27,7 +27,7 @@ from symcum.numeric.systems.solution import SystemSolution
 from symcum.output import files
 from symcum.output.files import FileName
 from symcum.output.result import Result
-from symcum.plotting import fixation, formulas, system_simulations, systems, tables
+from symcum.plotting import fixation, formulas, simulations, systems, tables
 from symcum.plotting.chart import Chart, draw_chart
 from symcum.simulation.result import Simulation
 from symcum.simulation.systems.result import SystemSimulation
@@ -52,11 +52,11 @@ _TABLES: dict[type, Callable[..., Chart]] = {
     Fixation: fixation.fixation_chart,
     FrequencySpectrum: fixation.frequency_spectrum_chart,
     Values: tables.values_chart,
-    Simulation: tables.simulation_chart,
-    Check: tables.check_chart,
+    Simulation: simulations.simulation_chart,
+    Check: simulations.check_chart,
     SystemSolution: systems.solution_chart,
-    SystemSimulation: system_simulations.simulation_chart,
-    SystemCheck: system_simulations.check_chart,
+    SystemSimulation: simulations.simulation_chart,
+    SystemCheck: simulations.check_chart,
 }
 
 

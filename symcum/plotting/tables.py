@@ -1,12 +1,9 @@
 """Charts of results that already hold their numbers."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from symcum.checking.comparison import Comparison
-from symcum.checking.result import Check
-from symcum.checking.significance import AnySimulation
 from symcum.errors import InputError
 from symcum.evaluation.values import Values
 from symcum.numeric.eigenvalues.eigenvalues import Spectrum
@@ -14,9 +11,8 @@ from symcum.numeric.solver.solution import Solution
 from symcum.plotting import labels
 from symcum.plotting.chart import Chart, Curve, Numbers
 from symcum.plotting.sweep import Sweep, abscissa, varies
-from symcum.simulation.result import Simulation
 
-_CUMULANTS = "cumulant per locus"
+CUMULANTS = "cumulant per locus"
 
 
 def solution_chart(result: Solution) -> Chart:
@@ -29,7 +25,7 @@ def solution_chart(result: Solution) -> Chart:
     }
     if along is None:
         if result.sample_probabilities is None:
-            return _by_index(grid, result.cumulants, 1, "order n", "$k_n$", _CUMULANTS)
+            return _by_index(grid, result.cumulants, 1, "order n", "$k_n$", CUMULANTS)
         copies = f"copies in a sample of {result.sample_size}"
         return _by_index(grid, result.sample_probabilities, 0, copies, "sample", "probability")
     sweep = Sweep(grid, along)
@@ -40,7 +36,7 @@ def solution_chart(result: Solution) -> Chart:
         if not shown.all():
             label = labels.joined(curve.label, r"t = $\infty$")
             curves.append(Curve(curve.x[~shown], curve.y[~shown][:1], label, curve.group, "level"))
-    return Chart(curves, labels.axis(along), _CUMULANTS, _title(sweep, result))
+    return Chart(curves, labels.axis(along), CUMULANTS, _title(sweep, result))
 
 
 def spectrum_chart(result: Spectrum) -> Chart:
@@ -77,56 +73,9 @@ def values_chart(result: Values) -> Chart:
     return Chart(list(_curves(sweep, named)), labels.axis(along), y_label, sweep.title)
 
 
-def simulation_chart(result: Simulation) -> Chart:
-    return chart_of_means(result, _cumulant_symbols(result), _CUMULANTS)
-
-
-def check_chart(result: Check) -> Chart:
-    return chart_of_verdict(result, _cumulant_symbols(result.simulation), _CUMULANTS)
-
-
-def chart_of_means(result: AnySimulation, names: Sequence[str], y_label: str) -> Chart:
-    """The mean over replicates, with bars of one standard error."""
-    mean, error = result.mean, result.standard_error
-    curves = [
-        Curve(result.times, mean[:, n], name, n)
-        if error is None
-        else Curve(result.times, mean[:, n], name, n, "points", error[:, n])
-        for n, name in enumerate(names)
-    ]
-    return Chart(curves, labels.axis("t"), y_label, _size(result))
-
-
-def chart_of_verdict(
-    result: Comparison[AnySimulation], names: Sequence[str], y_label: str
-) -> Chart:
-    """The theory over the simulation's points, and where a finite population is expected."""
-    t, simulated, error = result.times, result.simulated, result.standard_error
-    curves = []
-    for n in result.judged:
-        name, theory = names[n - 1], result.theory[:, n - 1]
-        curves += [
-            Curve(t, theory, f"{name}, theory", n),
-            Curve(t, theory + result.bias[:, n - 1], f"{name}, with finite-N bias", n, "dotted"),
-            Curve(t, simulated[:, n - 1], f"{name}, simulated", n, "points", error[:, n - 1]),
-        ]
-    verdict = f"the theory {'holds' if result.holds else 'is rejected'}"
-    return Chart(curves, labels.axis("t"), y_label, f"{_size(result.simulation)}: {verdict}")
-
-
 def _title(sweep: Sweep, result: Solution | Spectrum) -> str:
     truncated = f"{result.basis} truncated at {result.truncation}" if result.truncation else ""
     return labels.joined(sweep.title, truncated)
-
-
-def _cumulant_symbols(run: Simulation) -> list[str]:
-    return [labels.cumulant_symbol(n + 1) for n in range(run.cumulants.shape[2])]
-
-
-def _size(run: AnySimulation) -> str:
-    runs = "one replicate" if run.replicates == 1 else f"{run.replicates} replicates"
-    loci = f"L = {run.loci}" if isinstance(run, Simulation) else ""
-    return labels.joined(f"N = {run.population_size}", loci, runs)
 
 
 def _curves(sweep: Sweep, named: Mapping[str, Numbers]) -> Iterator[Curve]:

@@ -3,52 +3,68 @@
 A plan is plain numbers, so that a worker can start on one without importing SymPy.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Generic, TypeAlias, TypeVar
+from typing import ClassVar, Generic, Protocol, TypeVar
 
 import numpy as np
 
 from symcum.algebra.array_types import Counts, Floats
 
-
-@dataclass(frozen=True)
-class LifeCycle:
-    """A generation of individuals: selection, then mutation each way, leaves `size` genomes."""
-
-    size: int
-    selection: float  # s: each allele 0 multiplies fitness by 1 - s
-    forward: float  # the probability that an allele 0 mutates to 1
-    backward: float
-
-    def expected(self, frequency: Floats) -> Floats:
-        """The probability that a child has allele 1, at a locus that evolves alone."""
-        selected = frequency / (1 - self.selection * (1 - frequency))
-        return _probability(selected * (1 - self.backward) + (1 - selected) * self.forward)
-
-
-@dataclass(frozen=True)
-class FrequencyStep:
-    """A generation of one locus: `size` copies are drawn at frequency p + a(p)/N."""
-
-    size: int
-    change: tuple[float, ...]  # the coefficients of a(p)/N, from the highest power down
-
-    def expected(self, frequency: Floats) -> Floats:
-        """The probability that a copy is allele 1."""
-        return _probability(frequency + np.polyval(self.change, frequency))
-
-
-Rule: TypeAlias = LifeCycle | FrequencyStep
 AnyRule = TypeVar("AnyRule")
+Rule_contra = TypeVar("Rule_contra", contravariant=True)
+
+
+class Populations(Protocol[Rule_contra]):
+    """The replicate populations of a batch, which are advanced together."""
+
+    def breed(self, rule: Rule_contra, /) -> None:
+        """Replace each population by its next generation."""
+
+    def measure(self) -> Floats | tuple[Floats, ...]:
+        """A record of the present generation, of shape (tables, replicates, columns)."""
 
 
 @dataclass(frozen=True, eq=False)
-class Schedule(Generic[AnyRule]):
-    """Which rule each generation follows, and which generations are recorded."""
+class Plan(ABC, Generic[AnyRule]):
+    """Which rule each generation follows, and which generations are recorded.
+
+    Each sampler has a subclass, which adds the start and says what a replicate costs.
+    """
 
     stages: tuple[tuple[int, AnyRule], ...]  # (the first generation that a rule acts on, the rule)
     records: Counts  # ascending
+
+    recorded: ClassVar[str]  # what the columns of a record are, as a message names them
+    to_save_memory: ClassVar[str]  # the advice for populations that do not fit
+
+    @abstractmethod
+    def populations(self, replicates: int, random: np.random.Generator) -> Populations[AnyRule]:
+        """So many replicates, at generation 0."""
+
+    @property
+    @abstractmethod
+    def record_shape(self) -> tuple[int, int]:
+        """How many tables a record has, and how many columns each of them has."""
+
+    @property
+    @abstractmethod
+    def batch_size(self) -> int:
+        """The most replicates in a batch. To change it is to change the values that a seed gives.
+
+        It should be enough work to hide the cost of calling NumPy, and still stay in cache.
+        """
+
+    @property
+    @abstractmethod
+    def working_bytes(self) -> int:
+        """A bound on the memory that one replicate uses while it is advanced."""
+
+    @property
+    @abstractmethod
+    def overflow(self) -> str:
+        """The message for a record that is not finite."""
 
     @property
     def generations(self) -> int:
@@ -64,29 +80,7 @@ class Schedule(Generic[AnyRule]):
             yield self.stages[stage][1], record - now, True
             now = record
 
-
-@dataclass(frozen=True, eq=False)
-class Plan(Schedule[Rule]):
-    """What one replicate goes through."""
-
-    start: tuple[tuple[int, int], ...]  # (copies of allele 1, how many loci start with them)
-    loci: int
-    cumulants: int
-    recombination: float
-
-    @property
-    def individuals(self) -> bool:
-        return isinstance(self.stages[0][1], LifeCycle)
-
-    @property
-    def first_size(self) -> int:
-        return self.stages[0][1].size
-
-    @property
-    def largest_size(self) -> int:
-        return max(rule.size for _, rule in self.stages)
-
-
-def _probability(value: Floats) -> Floats:
-    """A rule keeps p in [0, 1], but for rounding."""
-    return np.minimum(np.maximum(value, 0.0), 1.0)
+    def results_shape(self, replicates: int) -> tuple[int, int, int, int]:
+        """The shape of all records together: (tables, replicates, records, columns)."""
+        tables, columns = self.record_shape
+        return tables, replicates, len(self.records), columns

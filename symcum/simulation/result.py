@@ -1,6 +1,6 @@
-"""The result of a simulation."""
+"""The result of simulating a Model. Released pickles name this module, so it stays here."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 import numpy as np
@@ -8,12 +8,11 @@ import numpy as np
 from symcum.algebra.array_types import Floats
 from symcum.errors import InputError
 from symcum.models.model import Model, describe
-from symcum.output.result import Result
-from symcum.output.views import Table
+from symcum.simulation.replicates import SimulationResult
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Simulation(Result):
+class Simulation(SimulationResult):
     """The cumulants of each replicate population, at the times that were recorded.
 
     `simulate` gives it. For L loci with the frequencies p_1 to p_L in replicate r at time i::
@@ -45,6 +44,9 @@ class Simulation(Result):
     trait_cumulants : ndarray or None
         The cumulants of the number of alleles 1 in a genome, over L, in the same shape. They differ
         from `cumulants` by linkage disequilibrium. None without individuals.
+    numpy_version : str or None
+        The version of NumPy that drew the values, since a seed may give others under another. It
+        is None if an earlier symcum saved the result, and it does not count in comparisons.
     mean : ndarray
         The mean of `cumulants` over replicates, of shape (times, cumulants).
     standard_error : ndarray or None
@@ -69,79 +71,58 @@ class Simulation(Result):
     recombination: float
     cumulants: Floats
     trait_cumulants: Floats | None
+    numpy_version: str | None = field(default=None, compare=False)
+
+    _column = "cumulant"
 
     @property
     @np.errstate(all="ignore")
     def mean(self) -> Floats:
         """The mean of `cumulants` over replicates: shape (times, cumulants)."""
-        return np.asarray(self.cumulants.mean(axis=0))
+        return np.asarray(self.cumulants.mean(axis=0))  # a seed's mean keeps its last digit
 
     @property
-    def standard_error(self) -> Floats | None:
-        """The standard error of `mean`, from the spread of replicates; None for one replicate."""
-        return standard_error_of(self.cumulants)
+    def _values(self) -> Floats:
+        return self.cumulants
 
-    @np.errstate(all="ignore")
-    def __view__(self) -> Table:
-        require_shapes(self)
-        traits = self.trait_cumulants
-        mean, error = self.mean, self.standard_error
-        columns = {"t": self.times}
-        for n in range(mean.shape[1]):
-            columns[f"k{n + 1}"] = mean[:, n]
-            if error is not None:
-                columns[f"k{n + 1}_standard_error"] = error[:, n]
-        if traits is not None:
-            columns |= {f"trait_k{n}": column for n, column in enumerate(traits.mean(axis=0).T, 1)}
-        return Table(columns, description(self), [name for name in columns if "error" in name])
+    @property
+    def _names(self) -> list[str]:
+        return [f"k{n + 1}" for n in range(self.cumulants.shape[2])]
 
+    @property
+    def _loci(self) -> int:
+        return self.loci
 
-@np.errstate(all="ignore")
-def standard_error_of(values: Floats) -> Floats | None:
-    """Of the mean over the first axis."""
-    if len(values) == 1:
-        return None
-    # Measured from one replicate, so that replicates that are all the same give exactly 0.
-    return np.asarray((values - values[0]).std(axis=0, ddof=1) / np.sqrt(len(values)))
+    @property
+    def _linked(self) -> bool:
+        return self.method == "individual"
 
+    def _more_columns(self) -> dict[str, Floats]:
+        if self.trait_cumulants is None:
+            return {}
+        means = zip(self._names, self.trait_cumulants.mean(axis=0).T, strict=True)
+        return {f"trait_{name}": column for name, column in means}
 
-def replicates_and_seed(replicates: int, seed: int) -> str:
-    runs = "one replicate" if replicates == 1 else f"mean of {replicates} replicates"
-    return f"{runs}, seed {seed}"
+    def _require_shapes(self) -> None:
+        super()._require_shapes()
+        shape, traits = self.cumulants.shape, self.trait_cumulants
+        if traits is not None and traits.shape != shape:
+            raise InputError(
+                f"the simulation is damaged: its cumulants have the shape {shape}, and its "
+                f"trait_cumulants {traits.shape}"
+            )
 
-
-def require_shapes(simulation: Simulation) -> None:
-    """Refuse arrays that do not fit together, as from a damaged file."""
-    times, traits = simulation.times, simulation.trait_cumulants
-    shape = simulation.cumulants.shape
-    if len(shape) != 3 or 0 in shape or shape[:2] != (simulation.replicates, *times.shape):
-        raise InputError(
-            f"the simulation is damaged: cumulants of shape {shape} do not fit "
-            f"{simulation.replicates} replicates and times of shape {times.shape}"
+    def _setting(self) -> list[str]:
+        if isinstance(self.model, tuple):
+            models = [f"for {duration:g}: {describe(model)}" for duration, model in self.model]
+        else:
+            models = [describe(self.model)]
+        kind = "independent loci"
+        if self._linked:
+            kind = f"individuals with recombination {self.recombination:g}"
+        start = ", ".join(
+            f"{float(frequency):g}" + (f" ({float(share):g} of loci)" if share < 1 else "")
+            for frequency, share in self.initial[:6]
         )
-    if traits is not None and traits.shape != shape:
-        raise InputError(
-            f"the simulation is damaged: its cumulants have the shape {shape}, and its "
-            f"trait_cumulants {traits.shape}"
-        )
-
-
-def description(simulation: Simulation) -> tuple[str, ...]:
-    """What was simulated, in a few lines."""
-    if isinstance(simulation.model, Model):
-        models = [describe(simulation.model)]
-    else:
-        models = [f"for {duration:g}: {describe(model)}" for duration, model in simulation.model]
-    kind = "independent loci"
-    if simulation.method == "individual":
-        kind = f"individuals with recombination {simulation.recombination:g}"
-    start = ", ".join(
-        f"{float(frequency):g}" + (f" ({float(share):g} of loci)" if share < 1 else "")
-        for frequency, share in simulation.initial[:6]
-    )
-    return (
-        *models,
-        f"{kind}, N = {simulation.population_size}, L = {simulation.loci}, from p = {start}"
-        + (", ..." if simulation.initial[6:] else ""),
-        replicates_and_seed(simulation.replicates, simulation.seed),
-    )
+        start += ", ..." if self.initial[6:] else ""
+        return [*models, f"{kind}, N = {self.population_size}, L = {self.loci}, from p = {start}"]

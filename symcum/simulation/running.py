@@ -2,6 +2,7 @@
 
 import math
 from concurrent.futures import Executor
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,6 @@ from symcum import progress
 from symcum.algebra.array_types import Counts, Floats
 from symcum.errors import InputError
 from symcum.simulation import batches
-from symcum.simulation.batches import AnyPlan
 from symcum.simulation.plan import Plan
 from symcum.simulation.workers import cluster, memory, processes
 from symcum.simulation.workers.executors import Workers, run_on_executor
@@ -18,31 +18,35 @@ _INTERPRETER = 30_000_000  # bytes, for a worker with NumPy loaded
 
 
 def records_of(
-    plan: AnyPlan,
+    plan: Plan[Any],
     generations: Counts,
     replicates: int,
     seed: int,
     workers: int,
     executor: Executor | None,
-) -> Floats:
-    """An array of `batches.results_shape`, but with a row for each of `generations`, in order."""
+) -> tuple[Floats, str]:
+    """Run a plan, and give its records and the version of NumPy that drew them.
+
+    The records have the shape `plan.results_shape`, but with a row for each of `generations`.
+    """
     workers = processes.possible(min(workers, batches.count_batches(plan, replicates)))
     _require_memory(plan, replicates, len(generations), workers, executor)
     try:
-        records = _run(plan, replicates, seed, workers, executor)
-        return records.take(plan.records.searchsorted(generations), axis=2)
+        records, numpy_version = _run(plan, replicates, seed, workers, executor)
+        return records.take(plan.records.searchsorted(generations), axis=2), numpy_version
     except MemoryError:
-        raise InputError(f"this run ran out of memory; {batches.to_save_memory(plan)}") from None
+        raise InputError(f"this run ran out of memory; {plan.to_save_memory}") from None
 
 
 def _run(
-    plan: AnyPlan, replicates: int, seed: int, workers: int, executor: Executor | None
-) -> Floats:
-    records = np.empty(batches.results_shape(plan, replicates))
+    plan: Plan[Any], replicates: int, seed: int, workers: int, executor: Executor | None
+) -> tuple[Floats, str]:
+    versions: set[str] = set()
+    records = np.empty(plan.results_shape(replicates))
 
-    def keep(outcome: tuple[slice, Floats]) -> None:
-        which, results = outcome
-        records[:, which] = results
+    def keep(batch: batches.Recorded) -> None:
+        records[:, batch.replicates] = batch.records
+        versions.add(batch.numpy_version)
 
     work = batches.split(plan, replicates, seed)
     with progress.bar("Simulating", replicates * plan.generations) as advance:
@@ -55,21 +59,20 @@ def _run(
         else:
             for batch in work:
                 keep(batch.run(advance))
-    return records
+    return records, ", ".join(sorted(versions))
 
 
 def _require_memory(
-    plan: AnyPlan, replicates: int, times: int, workers: int, executor: Executor | None
+    plan: Plan[Any], replicates: int, times: int, workers: int, executor: Executor | None
 ) -> None:
-    kinds, _, _, columns = batches.results_shape(plan, replicates)
-    results = 3 * 8 * kinds * replicates * times * columns  # gathered, ordered, summarised
-    recorded = "cumulants" if isinstance(plan, Plan) else "statistics"
-    memory.require(results, f"ask for fewer replicates, times or {recorded}")
+    tables, _, _, columns = plan.results_shape(replicates)
+    results = 3 * 8 * tables * replicates * times * columns  # gathered, ordered, summarised
+    memory.require(results, f"ask for fewer replicates, times or {plan.recorded}")
     if cluster.client_of(executor) is not None:
         return  # each batch asks the machine that it lands on
     together = math.ceil(replicates / batches.count_batches(plan, replicates))
-    working = batches.working_bytes(plan, together)
-    memory.require(results + working, batches.to_save_memory(plan))
+    working = together * plan.working_bytes
+    memory.require(results + working, plan.to_save_memory)
     if workers > 1:
         needed = results + workers * (working + _INTERPRETER)
         memory.require(needed, "use fewer workers", memory.shared())

@@ -1,53 +1,58 @@
 """`simulate`: the arguments are checked, and batches of replicates are run and gathered."""
 
 import secrets
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
-from fractions import Fraction
 from functools import wraps
-from typing import ParamSpec, TypeVar, cast, overload
+from typing import Any, ParamSpec, TypeVar, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from symcum import limits
-from symcum.errors import InputError, brief
+from symcum.errors import AccuracyWarning, InputError, brief
 from symcum.models import arguments
-from symcum.models.arguments import Epochs, SystemEpochs
 from symcum.models.model import Model
 from symcum.models.parameters import ByName, Value
-from symcum.models.parsing.values import number
-from symcum.models.systems import states
-from symcum.models.systems.statistics import statistics
 from symcum.models.systems.system import AnyModel, System
-from symcum.simulation.planning import METHODS, make_plan, nearest_generations
+from symcum.simulation.loci.sampler import LociSampler
+from symcum.simulation.planning import nearest_generations
+from symcum.simulation.replicates import SimulationResult
 from symcum.simulation.result import Simulation
+from symcum.simulation.rounding import distortion
 from symcum.simulation.running import records_of
-from symcum.simulation.systems import planning as system_planning
+from symcum.simulation.sampler import Sampler
 from symcum.simulation.systems.result import SystemSimulation
+from symcum.simulation.systems.sampler import SystemSampler
 
 Arguments = ParamSpec("Arguments")
-Outcome = TypeVar("Outcome")
+Returned = TypeVar("Returned")
 
-_FOR_LOCI = {
-    "loci": "each replicate is one copy of the system, so ask for more replicates",
-    "cumulants": "say what to record with of, as in of=['p', 'p(1-p)']",
-    "method": "its pools are always sampled by their frequencies",
-    "recombination": "give R = N r to the system itself, as in two_loci(recombination=...)",
-}
+# A kind of model joins here.
+_SAMPLERS: dict[type, type[Sampler[Any]]] = {Model: LociSampler, System: SystemSampler}
 
 
-def _refusing_loci_for_systems(call: Callable[Arguments, Outcome]) -> Callable[Arguments, Outcome]:
-    """Inside the call, a `recombination=0.5` that was typed would look like the default."""
+def _sampler_for(model: object) -> type[Sampler[Any]] | None:
+    """The sampler for a model or a list of epochs, or None if it is neither."""
+    match model:
+        case [[_, first], *_]:
+            model = first
+    return next((_SAMPLERS[kind] for kind in type(model).__mro__ if kind in _SAMPLERS), None)
+
+
+def _refusing_unused(call: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """Refuse the arguments that the model's sampler has no use for.
+
+    This is done outside the call, since inside it `recombination=0.5` would look like the default.
+    """
 
     @wraps(call)
-    def refusing(*positional: Arguments.args, **named: Arguments.kwargs) -> Outcome:
-        model = positional[0] if positional else named.get("model")
-        match model:
-            case System() | [[_, System()], *_]:
-                for name, advice in _FOR_LOCI.items():
-                    if named.get(name) is not None:
-                        raise InputError(f"{name} is for a Model, and not for a System: {advice}")
+    def refusing(*positional: Arguments.args, **named: Arguments.kwargs) -> Returned:
+        if sampler := _sampler_for(positional[0] if positional else named.get("model")):
+            for name, refusal in sampler.refused.items():
+                if named.get(name) is not None:
+                    raise InputError(refusal)
         return call(*positional, **named)
 
     return refusing
@@ -83,7 +88,7 @@ def simulate(
     executor: Executor | None = ...,
 ) -> SystemSimulation: ...
 @np.errstate(all="ignore")
-@_refusing_loci_for_systems
+@_refusing_unused
 def simulate(
     model: AnyModel | Sequence[tuple[Value, AnyModel]],
     times: ArrayLike,
@@ -99,7 +104,7 @@ def simulate(
     workers: int = 1,
     executor: Executor | None = None,
     of: Value | Sequence[Value] | None = None,
-) -> Simulation | SystemSimulation:
+) -> SimulationResult:
     """Simulate finite populations under a model or a system, or under a list of epochs.
 
     With N = `population_size`, a generation lasts 1/N, and::
@@ -159,6 +164,12 @@ def simulate(
     SymcumError
         If a worker or the executor fails.
 
+    Warns
+    -----
+    AccuracyWarning
+        If rounding to whole generations or genomes changes an epoch's duration or size by a tenth
+        or more. The message gives a `population_size` that is large enough.
+
     Examples
     --------
     >>> from symcum import wright_fisher
@@ -181,87 +192,30 @@ def simulate(
     workers = _workers(workers, executor)
     seed = secrets.randbits(128) if seed is None else limits.seed(seed)
     generations = nearest_generations(asked, population_size)
-    if isinstance(first := epochs[0][1], System):
-        epochs, state = cast(SystemEpochs, epochs), _state(initial, first)
-        recorded = first.variables if of is None else statistics(of, first)
-        pools = system_planning.make_plan(
-            epochs, generations, population_size=population_size, initial=state, statistics=recorded
-        )
-        return SystemSimulation(
-            model=model if isinstance(model, System) else epochs,
-            times=generations / population_size,
-            statistics=recorded,
-            population_size=population_size,
-            replicates=replicates,
-            seed=seed,
-            initial=state,
-            values=records_of(pools, generations, replicates, seed, workers, executor)[0],
-        )
-
-    epochs, loci, initial = cast(Epochs, epochs), _loci(loci, of), arguments.mixture(initial)
-    cumulants = limits.whole("cumulants", cumulants, 1, limits.SIMULATED_CUMULANTS)
-    method = arguments.choice("method", method, METHODS)
-    recombination = _recombination(recombination, method)
-    plan = make_plan(
-        epochs,
-        generations,
-        population_size=population_size,
-        loci=loci,
-        initial=initial,
-        cumulants=cumulants,
-        method=method,
-        recombination=recombination,
-    )
-    records = records_of(plan, generations, replicates, seed, workers, executor)
-    return Simulation(
-        model=model if isinstance(model, Model) else epochs,
+    kind = _sampler_for(epochs)
+    assert kind is not None
+    own = {
+        "initial": initial,
+        "loci": loci,
+        "cumulants": cumulants,
+        "method": method,
+        "recombination": recombination,
+        "of": of,
+    }
+    given = {name: value for name, value in own.items() if name not in kind.refused}
+    sampler = kind(epochs, generations, population_size, **given)
+    if warning := distortion(epochs, float(asked.max()), population_size, sampler.relative_sizes):
+        warnings.warn(warning, AccuracyWarning, stacklevel=4)  # past the two decorators
+    records, version = records_of(sampler.plan, generations, replicates, seed, workers, executor)
+    return sampler.result(
+        records,
+        model=epochs if isinstance(model, Sequence) else model,
         times=generations / population_size,
         population_size=population_size,
-        loci=loci,
         replicates=replicates,
         seed=seed,
-        initial=initial,
-        method=method,
-        recombination=recombination,
-        cumulants=records[0],
-        trait_cumulants=records[1] if plan.individuals else None,
+        numpy_version=version,
     )
-
-
-def _state(initial: object, system: System) -> dict[str, Fraction]:
-    if isinstance(initial, AnyModel):
-        raise InputError(
-            "a simulation starts from a number for each variable; to start from a system's "
-            "equilibrium, put a long epoch of that system first"
-        )
-    return states.start(initial, system)
-
-
-def _loci(value: object, of: object) -> int:
-    if of is not None:
-        raise InputError(
-            "of is for a System, and a Model's simulation records cumulants over loci; to record "
-            "statistics of p, simulate System({'p': model.drift}), with any relative_size and "
-            "without loci"
-        )
-    if value is None:
-        raise InputError("loci is required to simulate a Model: give the number of loci, L")
-    return limits.whole("loci", value, 1, limits.LOCI)
-
-
-def _recombination(value: object, method: str) -> float:
-    probability = number(value, "recombination")
-    if not 0 <= probability <= Fraction(1, 2):
-        raise InputError(
-            "recombination is the probability of a crossover between neighbouring loci, from 0 "
-            f"(none) to 0.5 (free), not {brief(value)}"
-        )
-    if method == "frequency" and probability != Fraction(1, 2):
-        raise InputError(
-            f'recombination {brief(value)} needs method="individual": '
-            'with method="frequency" the loci are independent'
-        )
-    return float(probability)
 
 
 def _workers(value: object, executor: object) -> int:

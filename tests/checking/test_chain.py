@@ -8,7 +8,7 @@ import pytest
 
 import symcum as sc
 from symcum.checking import chain as chains
-from symcum.simulation.planning import make_plan
+from symcum.simulation.loci.planning import make_plan
 from tests.simulation.plain_chain import plain_chain
 
 

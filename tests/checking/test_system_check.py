@@ -11,7 +11,8 @@ import pytest
 
 import symcum as sc
 from symcum.checking import system_chain
-from symcum.checking.verdict import BY_CHANCE, Claims, Trial
+from symcum.checking.claims import Claims
+from symcum.checking.verdict import BY_CHANCE, Trial
 from symcum.exact.series.pade_approximant import approximant
 from tests.simulation.systems import cases
 

@@ -1,1 +1,1 @@
-"""A batch of finite populations, from one generation to the next."""
+"""The sampler for a Model: many loci, in whole genomes or each by its frequency."""

@@ -1,17 +1,22 @@
 """The two kinds of population. Each holds a batch of replicates, and advances them together."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from symcum.algebra.array_types import Counts, Floats
 from symcum.simulation.loci import bits, cumulants, parents
 from symcum.simulation.loci.bits import WORD, Words
-from symcum.simulation.plan import LifeCycle, Plan, Rule
+from symcum.simulation.loci.rules import LifeCycle, Rule
+
+if TYPE_CHECKING:
+    from symcum.simulation.loci.plan import LociPlan
 
 
 class Loci:
     """Independent loci, each known only by its number of copies of allele 1."""
 
-    def __init__(self, plan: Plan, replicates: int, random: np.random.Generator) -> None:
+    def __init__(self, plan: "LociPlan", replicates: int, random: np.random.Generator) -> None:
         self.plan, self.random = plan, random
         self.size = plan.first_size
         self.copies = _starting_copies(plan, replicates)
@@ -27,7 +32,7 @@ class Loci:
 class Individuals:
     """The paper's population: haploid genomes, in bits of shape (replicates, genomes, words)."""
 
-    def __init__(self, plan: Plan, replicates: int, random: np.random.Generator) -> None:
+    def __init__(self, plan: "LociPlan", replicates: int, random: np.random.Generator) -> None:
         self.plan, self.random = plan, random
         self.last_word = np.uint64(2 ** ((plan.loci - 1) % WORD + 1) - 1)  # its bits that are loci
         copies = random.permuted(_starting_copies(plan, replicates), axis=1)
@@ -48,7 +53,7 @@ class Individuals:
         self.genomes = children
 
     def measure(self) -> tuple[Floats, ...]:
-        """The cumulants over L, from allele frequencies and from the trait."""
+        """The cumulants per locus, from allele frequencies and from the trait."""
         loci, count = self.plan.loci, self.plan.cumulants
         return (
             cumulants.of_loci(bits.column_sums(self.genomes, loci), self.genomes.shape[1], count),
@@ -99,6 +104,6 @@ class Individuals:
         genomes ^= flips
 
 
-def _starting_copies(plan: Plan, replicates: int) -> Counts:
+def _starting_copies(plan: "LociPlan", replicates: int) -> Counts:
     copies, loci = np.array(plan.start, dtype=np.int64).T
     return np.tile(np.repeat(copies, loci), (replicates, 1))

@@ -7,8 +7,11 @@ from itertools import pairwise
 import numpy as np
 
 from symcum.algebra.array_types import Floats
-from symcum.simulation.plan import Schedule
+from symcum.simulation.plan import Plan
 from symcum.simulation.systems.polynomials import Polynomials, Statistics
+from symcum.simulation.systems.pools import ReplicatePools
+
+_FREQUENCIES_IN_A_BATCH = 24_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +23,7 @@ class SystemStep:
 
 
 @dataclass(frozen=True, eq=False)
-class SystemPlan(Schedule[SystemStep]):
+class SystemPlan(Plan[SystemStep]):
     """What one replicate goes through. Its state is every frequency but the last of each pool."""
 
     population_size: int
@@ -29,6 +32,30 @@ class SystemPlan(Schedule[SystemStep]):
     variables: Polynomials  # in the frequencies
     statistics: Statistics  # in the variables
 
+    recorded = "statistics"
+    to_save_memory = "ask for fewer replicates, times or statistics"
+
+    def populations(self, replicates: int, random: np.random.Generator) -> ReplicatePools:
+        return ReplicatePools(self, replicates, random)
+
+    @property
+    def record_shape(self) -> tuple[int, int]:
+        return 1, len(self.statistics.products)
+
+    @property
+    def batch_size(self) -> int:
+        return _FREQUENCIES_IN_A_BATCH // len(self.start)
+
+    @property
+    def working_bytes(self) -> int:
+        used = (self.variables, self.statistics.factors, *(step.change for _, step in self.stages))
+        rows = max(sum(polynomials.coefficients.shape) for polynomials in used)
+        return 8 * (rows + len(self.statistics.products) + 12 * len(self.start))
+
+    @property
+    def overflow(self) -> str:
+        return "a statistic overflows; scale it down"
+
     @cached_property
     def pools(self) -> list[slice]:
         """The rows of the state that each pool has."""
@@ -36,5 +63,5 @@ class SystemPlan(Schedule[SystemStep]):
         return [slice(*rows) for rows in pairwise([0, *ends])]
 
     def with_last_types(self, rows: Floats, total: float = 1) -> Floats:
-        """After each pool's rows, one more for what they leave of `total`."""
+        """Add a row after those of each pool, for what they leave of `total`."""
         return np.vstack([x for p in self.pools for x in (rows[p], total - rows[p].sum(axis=0))])

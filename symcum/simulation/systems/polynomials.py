@@ -8,14 +8,15 @@ import numpy as np
 
 from symcum.algebra.array_types import Floats
 
-Coefficients: TypeAlias = Mapping[
-    tuple[int, ...], float
-]  # a coefficient for each tuple of exponents
+Coefficients: TypeAlias = Mapping[tuple[int, ...], float]  # by the exponents of their terms
 
 
 @dataclass(frozen=True, eq=False)
 class Polynomials:
-    """The monomials are 1, the variables, and then each of `products`: two earlier ones."""
+    """Several polynomials in the same monomials.
+
+    The monomials are 1, then the variables, then for each of `products` that of two earlier ones.
+    """
 
     products: tuple[tuple[int, int], ...]
     coefficients: Floats  # a row for each polynomial, and a column for each monomial
@@ -41,11 +42,11 @@ class Polynomials:
         return cls(tuple(products), coefficients)
 
     def __call__(self, points: Floats) -> Floats:
-        """From a row for each variable to a row for each polynomial."""
+        """A row of values for each polynomial, where `points` has a row for each variable."""
         return Evaluation(self, points)()
 
     def sizes(self, points: Floats) -> Floats:
-        """The sums of their terms' absolute values, to which rounding is in proportion."""
+        """The sum of each polynomial's absolute terms. Its rounding is in proportion to that."""
         return Polynomials(self.products, abs(self.coefficients))(abs(points))
 
 
@@ -58,7 +59,7 @@ class Statistics:
     degrees: tuple[int, ...]  # at most, in the frequencies
 
     def __call__(self, points: Floats) -> Floats:
-        """From a row for each variable to a row for each statistic."""
+        """A row of values for each statistic, where `points` has a row for each variable."""
         factors = self.factors(points)
         values = np.empty((len(self.products), points.shape[1]))
         for row, (constant, indices) in zip(values, self.products, strict=True):

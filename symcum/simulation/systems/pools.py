@@ -1,20 +1,27 @@
 """The pools of many replicate populations, a generation at a time."""
 
+from __future__ import annotations
+
 from itertools import chain, groupby
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from symcum.algebra.array_types import Floats
 from symcum.errors import InputError
-from symcum.simulation.systems.plan import SystemPlan, SystemStep
 from symcum.simulation.systems.polynomials import Evaluation
+
+if TYPE_CHECKING:
+    from symcum.simulation.systems.plan import SystemPlan, SystemStep
 
 # A step is a sum of some hundreds of terms at most. It may miss the boundary by this share of them.
 ROUNDING = 1e-13
 
 
 class ReplicatePools:
-    """`frequencies` has a row for each frequency, and a column for each replicate."""
+    """The replicates of a system. `frequencies` has a row for each frequency, and a column for each
+    replicate.
+    """
 
     def __init__(self, plan: SystemPlan, replicates: int, random: np.random.Generator) -> None:
         self.plan, self.random = plan, random
@@ -43,7 +50,7 @@ class ReplicatePools:
         self.frequencies[:] = expected
 
     def _draw(self, x: Floats, size: int | None, shared: bool) -> None:
-        """In place. It raises ValueError for what is not a probability, as NumPy does."""
+        """Replace `x` by a sample. As NumPy does, raise ValueError if it is not a probability."""
         if size is None:
             if x.min() < 0 or (x.sum(axis=0) if shared else x).max() > 1:
                 raise ValueError
@@ -69,7 +76,10 @@ class ReplicatePools:
 
 
 def _draws(plan: SystemPlan, step: SystemStep) -> list[tuple[slice, int | None, bool]]:
-    """Rows, their size, and whether they share a pool. Like binomials are drawn in one call."""
+    """For each call of NumPy: the rows drawn, their number of genomes, and if they share a pool.
+
+    Neighbouring pools that have two types and the same size are drawn in one call.
+    """
 
     def kind(pool: tuple[slice, int | None]) -> tuple[int | None, slice | None]:
         rows, size = pool
@@ -83,7 +93,7 @@ def _draws(plan: SystemPlan, step: SystemStep) -> list[tuple[slice, int | None, 
 
 
 def too_long_a_step(plan: SystemPlan, state: Floats, row: int, after: float) -> str:
-    """`row` counts the last type of each pool too."""
+    """The message for a step out of [0, 1]. `row` counts the last type of each pool too."""
     return (
         f"the drift is too strong for population_size {plan.population_size:,}: at "
         f"{where(plan, state)}, the step x + a(x)/N takes the frequency "

@@ -1,9 +1,8 @@
 """The result of simulating a system."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
-import numpy as np
 import sympy as sp
 
 from symcum.algebra.array_types import Floats
@@ -11,14 +10,12 @@ from symcum.algebra.names import name_of
 from symcum.errors import InputError
 from symcum.models.systems.description import heading_of
 from symcum.models.systems.system import System
-from symcum.output.result import Result
 from symcum.output.text import text_of
-from symcum.output.views import Table
-from symcum.simulation.result import replicates_and_seed, standard_error_of
+from symcum.simulation.replicates import SimulationResult, epochs_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SystemSimulation(Result):
+class SystemSimulation(SimulationResult):
     """Statistics of each replicate of a system, at the times that were recorded.
 
     `simulate` gives it for a System. With x the variables of replicate r at time i::
@@ -43,6 +40,9 @@ class SystemSimulation(Result):
         The starting value of each variable, before it was rounded to whole genomes.
     values : ndarray
         The statistics, of shape (replicates, times, statistics).
+    numpy_version : str or None
+        The version of NumPy that drew the values, since a seed may give others under another. It
+        is None if an earlier symcum saved the result, and it does not count in comparisons.
     mean : ndarray
         The mean of `values` over replicates, of shape (times, statistics).
     standard_error : ndarray or None
@@ -65,61 +65,40 @@ class SystemSimulation(Result):
     seed: int
     initial: dict[str, Fraction]
     values: Floats
+    numpy_version: str | None = field(default=None, compare=False)
+
+    _column = "statistic"
 
     @property
-    @np.errstate(all="ignore")
-    def mean(self) -> Floats:
-        """The mean of `values` over replicates: shape (times, statistics)."""
-        # Measured from one replicate, since a sum of millions of like numbers loses digits.
-        return np.asarray(self.values[0] + (self.values - self.values[0]).mean(axis=0))
+    def _values(self) -> Floats:
+        return self.values
 
     @property
-    def standard_error(self) -> Floats | None:
-        """The standard error of `mean`, from the spread of replicates; None for one replicate."""
-        return standard_error_of(self.values)
+    def _names(self) -> list[str]:
+        return [*map(text_of, self.statistics)]
 
-    def __view__(self) -> Table:
-        require_shapes(self)
-        mean, error = self.mean, self.standard_error
-        columns, errors, formulas = {"t": self.times}, [], {}
-        for j, statistic in enumerate(self.statistics):
-            name = text_of(statistic)
-            while name in columns or f"{name}_standard_error" in columns:
-                name = f"({name})"
-            columns[name], formulas[name] = mean[:, j], statistic
-            if error is not None:
-                errors.append(f"{name}_standard_error")
-                columns[errors[-1]] = error[:, j]
-                formulas[errors[-1]] = sp.Function("SE")(statistic)
-        return Table(columns, description(self), errors, formulas)
+    @property
+    def _statistics(self) -> tuple[sp.Expr, ...]:
+        return self.statistics
+
+    def _require_shapes(self) -> None:
+        super()._require_shapes()
+        if self.values.shape[2] != len(self.statistics):
+            raise InputError(
+                f"the simulation is damaged: values of shape {self.values.shape} do not fit "
+                f"{len(self.statistics)} statistics"
+            )
+        if [*self.initial] != [*map(name_of, first_system(self).variables)]:
+            raise InputError("the simulation is damaged: its start does not fit its variables")
+
+    def _setting(self) -> list[str]:
+        if isinstance(self.model, tuple):
+            lines = [x for t, system in self.model for x in (f"for {t:g}:", *heading_of(system))]
+        else:
+            lines = [*heading_of(self.model)]
+        start = ", ".join(f"{name} = {float(x):g}" for name, x in self.initial.items())
+        return [*lines, f"N = {self.population_size}, from {start}"]
 
 
 def first_system(simulation: SystemSimulation) -> System:
-    return simulation.model if isinstance(simulation.model, System) else simulation.model[0][1]
-
-
-def require_shapes(simulation: SystemSimulation) -> None:
-    """Refuse fields that do not fit together, as from a damaged file."""
-    times, shape, count = simulation.times, simulation.values.shape, len(simulation.statistics)
-    if len(shape) != 3 or 0 in shape or shape != (simulation.replicates, *times.shape, count):
-        raise InputError(
-            f"the simulation is damaged: values of shape {shape} do not fit "
-            f"{simulation.replicates} replicates, times of shape {times.shape} and {count} "
-            "statistics"
-        )
-    if [*simulation.initial] != [*map(name_of, first_system(simulation).variables)]:
-        raise InputError("the simulation is damaged: its start does not fit its variables")
-
-
-def description(simulation: SystemSimulation) -> tuple[str, ...]:
-    """What was simulated, in a few lines."""
-    if isinstance(simulation.model, System):
-        lines = [*heading_of(simulation.model)]
-    else:
-        lines = [x for t, system in simulation.model for x in (f"for {t:g}:", *heading_of(system))]
-    start = ", ".join(f"{name} = {float(x):g}" for name, x in simulation.initial.items())
-    return (
-        *lines,
-        f"N = {simulation.population_size}, from {start}",
-        replicates_and_seed(simulation.replicates, simulation.seed),
-    )
+    return epochs_of(simulation.model)[0][1]

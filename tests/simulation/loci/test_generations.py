@@ -9,7 +9,8 @@ from scipy.stats import binom
 import symcum as sc
 from symcum.simulation.loci import bits
 from symcum.simulation.loci.generations import Individuals
-from symcum.simulation.plan import LifeCycle, Plan
+from symcum.simulation.loci.plan import LociPlan
+from symcum.simulation.loci.rules import LifeCycle
 from tests.simulation.plain_chain import plain_chain
 
 METHODS = ["individual", "frequency"]
@@ -91,7 +92,7 @@ def test_neutral_loss_of_heterozygosity(options):
 def test_linkage_disequilibrium_decays_at_the_recombination_rate(recombination):
     """E D falls by (1 - c)(1 - 1/N) in a generation, where c = (1 - (1 - 2r)^distance) / 2."""
     size, loci, rule = 20, 130, LifeCycle(20, 0, 0, 0)
-    plan = Plan(((0, rule),), np.array([0]), ((0, loci),), loci, 2, recombination)
+    plan = LociPlan(((0, rule),), np.array([0]), ((0, loci),), loci, 2, recombination)
     population = Individuals(plan, 2000, np.random.default_rng(5))
     population.genomes[:, : size // 2] = bits.pack(np.arange(192) < loci)
     first, second = np.array([(0, 1), (63, 64), (60, 70), (127, 128), (0, 129)]).T
