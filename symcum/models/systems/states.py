@@ -1,15 +1,24 @@
 """A state of a system: a number for each variable, at which no frequency is negative."""
 
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
+import numpy as np
 import sympy as sp
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
+from symcum.algebra.array_types import Floats
+from symcum.algebra.decimals import decimal
 from symcum.algebra.names import listed, name_of
-from symcum.algebra.polynomials import symbols_of
+from symcum.algebra.polynomials import Ring, symbols_of
+from symcum.algebra.signs.floats import enclosure
+from symcum.algebra.signs.polynomial import never_negative
 from symcum.errors import InputError, brief
+from symcum.models.model import Model
 from symcum.models.parameters import ByName
 from symcum.models.parsing.values import number
-from symcum.models.systems.system import System
+from symcum.models.systems.frequencies import Frequencies
+from symcum.models.systems.system import AnyModel, System
 from symcum.output.text import text_of
 
 # A start that was worked out in floats, such as D = -p q, may miss the boundary by this much.
@@ -53,11 +62,57 @@ def frequencies_at(state: dict[str, Fraction], system: System) -> list[list[Frac
         values = [number(frequency.xreplace(rule)) for frequency in types]
         for frequency, value in zip(types, values, strict=True):
             if value < -_ROUNDING:
-                where = (f"{x} = {float(rule[x]):g}" for x in symbols_of([frequency]))
-                raise InputError(
-                    f"initial: {', '.join(where)} is impossible, since it makes the frequency "
-                    f"{text_of(frequency)} negative"
-                )
+                where = {x: float(rule[x]) for x in symbols_of([frequency])}
+                raise InputError(f"initial: {_impossible(system, frequency, where)}")
         possible = [max(value, Fraction(0)) for value in values]
         pools.append([value / sum(possible) for value in possible])
     return pools
+
+
+@np.errstate(all="ignore")
+def require_possible_states(model: Frequencies, values: Mapping[str, Floats]) -> None:
+    """Refuse arrays of values of some variables, if at any point no state has them."""
+    given = [x for x in model.variables if name_of(x) in values]
+    for frequency in _known_frequencies(model, values) if given else ():
+        ring = Ring(symbols := symbols_of([frequency]))
+        context = fmpq_mpoly_ctx.get(("x", len(symbols)), "lex")
+        above, below = (fmpq_mpoly(side, context) for side in ring.ratio(frequency))
+        arrays = np.broadcast_arrays(*(own := [values[name_of(x)] for x in symbols]))
+        highest = enclosure(above * below, own)[1] / enclosure(below**2, own)[1]
+        if (highest < -float(_ROUNDING)).any():
+            where = {x: a.flat[np.nanargmin(highest)] for x, a in zip(symbols, arrays, strict=True)}
+            raise InputError(_impossible(model.model, frequency, where))
+    if len(given) < len(model.variables):
+        for x in given:
+            _require_in_range(model, x, values[name_of(x)])
+
+
+def _known_frequencies(model: Frequencies, values: Mapping[str, Floats]) -> Iterator[sp.Expr]:
+    """Those of the types that the values settle, and of all the other types of a pool together."""
+    for pool in model.pools:
+        if known := [f for f in pool if all(name_of(x) in values for x in f.free_symbols)]:
+            yield from (*known, sp.expand(1 - sum(known)))
+
+
+def _require_in_range(model: Frequencies, x: sp.Symbol, values: Floats) -> None:
+    """Refuse a value that a variable has at no state, such as D = 0.3."""
+    above, below = model.quotient(x)
+    numbers = values[~np.isnan(values)]
+    if not numbers.size or any(n > 0 for n in (above * below).degrees()[model.count :]):
+        return
+    for sign, value in (1, numbers.min()), (-1, numbers.max()):
+        gap = sign * (above / below - decimal(value)) - fmpq(*_ROUNDING.as_integer_ratio())
+        if never_negative(gap, model.simplices):
+            side = "small" if sign > 0 else "large"
+            raise InputError(
+                f"{x} = {value:g} is impossible, since no frequencies make it so {side}"
+            )
+
+
+def _impossible(model: AnyModel, frequency: sp.Expr, where: Mapping[sp.Symbol, float]) -> str:
+    reason = f"it makes the frequency {text_of(frequency)} negative"
+    if isinstance(model, Model):
+        reason = "a frequency is from 0 to 1"
+    elif model.relative_size is None:
+        reason = "each variable must lie in [0, 1] where numbers are computed"
+    return f"{', '.join(f'{x} = {a:g}' for x, a in where.items())} is impossible, since {reason}"

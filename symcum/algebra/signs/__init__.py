@@ -1,0 +1,1 @@
+"""Whether polynomials can be negative, and whether inequalities can all hold."""
