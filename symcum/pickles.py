@@ -15,7 +15,8 @@ _FORMER_MODULES = """
     exact.dynamics exact.equilibrium exact.proofs exact.slow_mode exact.spectrum exact.trajectory
     exact.triangle numeric.evaluation numeric.evaluation.program numeric.evaluation.quadrature
     numeric.kernel numeric.spectrum numeric.values simulation.run
-    numeric.kernels numeric.kernels.kernel numeric.tabulation numeric.tabulation.values
+    numeric.kernels numeric.kernels.kernel numeric.kernels.quadrature
+    numeric.tabulation numeric.tabulation.values
 """  # checking, exact.series and numeric.solver are packages now, and call `former_names`
 # What is not public under the same name today
 _FORMER_NAMES = {
@@ -24,7 +25,8 @@ _FORMER_NAMES = {
     "exact.triangle.Triangle": "CoefficientTable",
     "numeric.evaluation.program.Program": "kernels.released.ReleasedProgram",
     "numeric.evaluation.program.Step": "kernels.released.ReleasedStep",
-    "numeric.evaluation.quadrature.softplus": "kernels.quadrature.softplus",
+    "numeric.evaluation.quadrature.softplus": "programs.quadrature.softplus",
+    "numeric.kernels.quadrature.softplus": "programs.quadrature.softplus",
 }
 _Digits = tuple[int, str, int, int]
 _PUBLIC = import_module("symcum")

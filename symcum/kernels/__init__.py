@@ -1,1 +1,1 @@
-"""What is behind a kernel: expressions become a program, run in floats and, if need be, in Arb."""
+"""Programs on arrays: in floats with a bound on their error, and in Arb where that is too wide."""

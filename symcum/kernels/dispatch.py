@@ -14,13 +14,13 @@ from flint import arb
 from symcum import progress
 from symcum.algebra.array_types import Flags, Floats
 from symcum.errors import InputError, SymcumError
-from symcum.kernels.balls import InBalls
 from symcum.kernels.error_bounds import FloatArithmetic
 from symcum.kernels.floats import BLOCK, InFloats, invariants
 from symcum.kernels.generated.functions import FAILED, Attempt, GeneratedFunctions
 from symcum.kernels.generated.runtime import Doubles
-from symcum.kernels.limiting_values import value_or_limit
-from symcum.kernels.program import Program
+from symcum.programs.balls import InBalls
+from symcum.programs.limiting_values import value_or_limit
+from symcum.programs.program import Program
 
 # Where it is longer than a double, a long double has three more digits and 16 times the range.
 _LONG_DOUBLE = np.finfo(np.longdouble).nmant in (63, 112)

@@ -14,12 +14,12 @@ import numpy as np
 
 from symcum.algebra.array_types import Flags
 from symcum.kernels.horner import Reals, aligned, horner, majorant, nested, sparse_horner
+from symcum.programs.program import SPECIAL_FUNCTIONS
 
 LIBRARY = 8  # units allowed to NumPy's elementary functions
 SPECIAL = 2_000  # and to SciPy's special functions
 SMALL = 1e-6  # relative errors below this act linearly
 KUMMER_RANGE = 600  # M(a, b, x) grows as exp(x), which overflows soon after
-SPECIAL_FUNCTIONS = frozenset({"gamma", "loggamma", "erf", "erfc"})
 
 
 @dataclass(slots=True)

@@ -12,10 +12,10 @@ from symcum.algebra.array_types import Flags
 from symcum.algebra.decimals import decimal
 from symcum.algebra.precision import working_precision
 from symcum.errors import SymcumError
-from symcum.kernels.balls import BELOW_FLOATS, LEAST_BITS, InBalls, Singular
 from symcum.kernels.error_bounds import Estimate, FloatArithmetic
 from symcum.kernels.horner import Reals
-from symcum.kernels.program import (
+from symcum.programs.balls import BELOW_FLOATS, LEAST_BITS, InBalls, Singular
+from symcum.programs.program import (
     Call,
     Horner,
     Hypergeometric,
@@ -24,7 +24,7 @@ from symcum.kernels.program import (
     Program,
     Quadrature,
 )
-from symcum.kernels.quadrature import TrapezoidalSum, trapezoidal_sums
+from symcum.programs.quadrature import TrapezoidalSum, trapezoidal_sums
 
 TOLERANCE = 5e-12  # half of what is promised, which leaves room for errors of second order
 BLOCK = 30_000  # points: enough to hide Python's overhead, and few enough to stay in the cache

@@ -14,7 +14,6 @@ from symcum.algebra import names
 from symcum.algebra.array_types import Flags, Floats
 from symcum.algebra.horner_form import argument_names
 from symcum.errors import InputError, brief
-from symcum.kernels.compiler import compiled
 from symcum.kernels.dispatch import Dispatcher
 from symcum.kernels.generated.runtime import Doubles
 from symcum.kernels.released import Released, ReleasedProgram, translated
@@ -25,6 +24,7 @@ from symcum.models.parameters import Name, Value, by_name
 from symcum.models.parsing.values import expression
 from symcum.output.result import Result, view
 from symcum.output.views import Formulas
+from symcum.programs.compiler import compiled
 
 Evaluable: TypeAlias = "Value | Result | sp.MatrixBase | np.ndarray | Sequence[Evaluable]"
 

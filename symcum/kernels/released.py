@@ -6,7 +6,7 @@ Such a kernel keeps that program, as plain tuples, to be pickled again.
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
-from symcum.kernels import program as today
+from symcum.programs import program as today
 
 Released: TypeAlias = tuple[
     tuple[tuple[str, tuple[int, ...], object], ...], tuple[frozenset[int], ...], tuple[int, ...]

@@ -10,10 +10,10 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import symcum as sc
-from symcum.kernels.compiler import compiled
 from symcum.kernels.error_bounds import FloatArithmetic
 from symcum.kernels.floats import InFloats, invariants
 from symcum.kernels.horner import majorant
+from symcum.programs.compiler import compiled
 
 x, y = sp.symbols("x y")
 VALUES = [0, 1, -1, 0.1, 0.5, 1 + 1e-9, -3.7, 41.5, 700, 1e-8, -1e-170, 1e-300, 1e30, 1e160]

@@ -21,8 +21,8 @@ from hypothesis import strategies as st
 import symcum as sc
 from benchmarks import baselines
 from symcum import alpha, beta, p
-from symcum.kernels.balls import InBalls, Singular
-from symcum.kernels.compiler import compiled
+from symcum.programs.balls import InBalls, Singular
+from symcum.programs.compiler import compiled
 
 x, y = sp.symbols("x y")
 MODEL = sc.wright_fisher()

@@ -10,7 +10,7 @@ from functools import cache
 
 from flint import fmpq, fmpq_poly
 
-from symcum.kernels.program import Horner, Program, Ratio
+from symcum.programs.program import Horner, Program, Ratio
 
 _HIGHEST = 150  # degree: beyond it a ceiling is too high to be of use
 

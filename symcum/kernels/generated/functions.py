@@ -13,12 +13,12 @@ from flint import arb
 
 from symcum.algebra.array_types import Flags
 from symcum.algebra.precision import working_precision
-from symcum.kernels.balls import LEAST_BITS
 from symcum.kernels.floats import TOLERANCE, invariants
 from symcum.kernels.generated.coefficient_bounds import ceilings
 from symcum.kernels.generated.operations import LINEAR, Named, Operations
 from symcum.kernels.generated.runtime import TINY, UNIT, Doubles
-from symcum.kernels.program import Call, Horner, Hypergeometric, Input, Program
+from symcum.programs.balls import LEAST_BITS
+from symcum.programs.program import Call, Horner, Hypergeometric, Input, Program
 
 Attempt: TypeAlias = tuple[Sequence[Doubles], bool | Flags]  # the outputs, and where they are right
 Generated: TypeAlias = Callable[..., Attempt]

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symcum.kernels.error_bounds import LIBRARY, SMALL, SPECIAL, SPECIAL_FUNCTIONS
+from symcum.kernels.error_bounds import LIBRARY, SMALL, SPECIAL
 from symcum.kernels.generated.listing import Listing
 from symcum.kernels.generated.runtime import NAMESPACE, TINY, UNIT, library_function
 from symcum.kernels.horner import majorant
+from symcum.programs.program import SPECIAL_FUNCTIONS
 
 LINEAR = SMALL / UNIT  # units: a relative error below this acts linearly
 _UNDERFLOW = 1e-300  # units: more than is lost by the underflows of any one operation

@@ -9,9 +9,9 @@ import pytest
 import sympy as sp
 
 import symcum as sc
-from symcum.kernels.compiler import compiled
 from symcum.kernels.generated import listing
 from symcum.kernels.generated.functions import GeneratedFunctions
+from symcum.programs.compiler import compiled
 from tests.kernels.in_arb import assert_right
 
 x, y = sp.symbols("x y")

@@ -11,8 +11,8 @@ from sympy.core.function import AppliedUndef
 from symcum.algebra.horner_form import ELEMENTARY, RECIPROCAL_OF, Run, exact_number, gathered
 from symcum.algebra.names import alphabetical, name_of
 from symcum.errors import InputError, brief
-from symcum.kernels.error_bounds import SPECIAL_FUNCTIONS
-from symcum.kernels.program import (
+from symcum.programs.program import (
+    SPECIAL_FUNCTIONS,
     BySympy,
     Call,
     Horner,
@@ -24,7 +24,7 @@ from symcum.kernels.program import (
     Quadrature,
     Ratio,
 )
-from symcum.kernels.quadrature import softplus, tanh_sinh_form
+from symcum.programs.quadrature import softplus, tanh_sinh_form
 
 Powers: TypeAlias = dict[int, int]  # exponents, by the index of the instruction that gives the base
 PowerProduct: TypeAlias = tuple[fmpq, Powers]  # a number times a product of powers

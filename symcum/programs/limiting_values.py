@@ -13,7 +13,7 @@ from flint import fmpq
 from symcum.algebra.decimals import decimal
 from symcum.algebra.precision import working_precision
 from symcum.errors import ConvergenceError, InputError, SymcumError
-from symcum.kernels.balls import (
+from symcum.programs.balls import (
     LEAST_BITS,
     Coordinates,
     InBalls,

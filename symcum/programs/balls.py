@@ -14,7 +14,7 @@ from flint import arb, ctx, fmpq, fmpz_poly
 
 from symcum.algebra.precision import working_precision
 from symcum.errors import ConvergenceError, InputError, brief
-from symcum.kernels.program import (
+from symcum.programs.program import (
     BySympy,
     Call,
     Horner,
@@ -25,7 +25,7 @@ from symcum.kernels.program import (
     Quadrature,
     Ratio,
 )
-from symcum.kernels.quadrature import TrapezoidalSum, trapezoidal_sums
+from symcum.programs.quadrature import TrapezoidalSum, trapezoidal_sums
 
 Coordinates: TypeAlias = Sequence[fmpq]  # the value of each argument
 X = TypeVar("X")

@@ -6,6 +6,8 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import sympy as sp
 
+SPECIAL_FUNCTIONS = frozenset({"gamma", "loggamma", "erf", "erfc"})
+
 
 @dataclass(frozen=True)
 class Input:
