@@ -14,7 +14,9 @@ from symcum.algebra.precision import working_precision
 from symcum.errors import SymcumError
 from symcum.kernels.error_bounds import Estimate, FloatArithmetic
 from symcum.kernels.horner import Reals
-from symcum.programs.balls import BELOW_FLOATS, LEAST_BITS, InBalls, Singular
+from symcum.programs.balls import BELOW_FLOATS, InBalls
+from symcum.programs.peaks import RESOLVED, Heights, bends
+from symcum.programs.points import LEAST_BITS, Singular
 from symcum.programs.program import (
     Call,
     Horner,
@@ -24,7 +26,7 @@ from symcum.programs.program import (
     Program,
     Quadrature,
 )
-from symcum.programs.quadrature import TrapezoidalSum, trapezoidal_sums
+from symcum.programs.quadrature import TrapezoidalSum, reach, trapezoidal_sums
 
 TOLERANCE = 5e-12  # half of what is promised, which leaves room for errors of second order
 BLOCK = 30_000  # points: enough to hide Python's overhead, and few enough to stay in the cache
@@ -132,11 +134,19 @@ class InFloats:
             case Hypergeometric(1) if len(instruction.operands) == 3:
                 return arithmetic.kummer
             case Quadrature(integrand):
-                return InFloats(integrand, invariants(integrand, {}), arithmetic).integral
+                return _Integral(Heights(integrand, len(instruction.operands)), arithmetic)
         return lambda *_: arithmetic.unknown()
 
-    def integral(self, *parameters: Estimate) -> Estimate:
-        """The integral of this program, once for each different set of parameters."""
+
+class _Integral:
+    """An integral in floats. One with a peak that the finest step does not resolve is nan."""
+
+    def __init__(self, heights: Heights, arithmetic: FloatArithmetic) -> None:
+        self.heights, self.arithmetic = heights, arithmetic
+        self.run = InFloats(heights.program, invariants(heights.program, {}), arithmetic).run
+
+    def __call__(self, *parameters: Estimate) -> Estimate:
+        """Its values, found once for each different set of parameters."""
         shape = np.broadcast_shapes((1,), *(x.value.shape for x in parameters))
         table = np.zeros((math.prod(shape), len(parameters) + 1), self.arithmetic.dtype)
         for x, column in zip(parameters, table.T, strict=False):
@@ -153,18 +163,27 @@ class InFloats:
         """The integral for each row of parameters, and its error."""
         unit = self.arithmetic.unit
         given = [Estimate(x[:, None], 2, None, bool(x.min() >= 0)) for x in rows.T]
-        exponents = [float(x.value.min()) for x in self.run(given.__getitem__)[1:]]
+        reaches = [reach(float(x.value.min()), 64) for x in self.run(given.__getitem__)[1:3]]
+        resolved = np.ones(len(rows), dtype=bool)
 
         def terms(nodes: range, level: int) -> tuple[Reals, Reals]:
             """The size of a term is here its error, with 32 roundings for the sum."""
             u = np.arange(nodes.start, nodes.stop, nodes.step, dtype=rows.dtype) / 2**level
             given[-1] = Estimate(u[None, :], 0)
-            found = self.run(given.__getitem__)[0]
-            return found.value, found.absolute_error(32)
+            outputs = self.run(given.__getitem__)
+            resolved[:] = True
+            for height in self.heights.at(lambda k: outputs[k].value, lambda k: sure(outputs[k])):
+                resolved[:] &= ~(bends(height) > RESOLVED).any(axis=-1)
+            return outputs[0].value, outputs[0].absolute_error(32)
 
-        sums: Iterator[TrapezoidalSum[Reals]] = trapezoidal_sums(terms, exponents, 64)
+        def sure(x: Estimate) -> Reals:
+            """The absolute values, with nan for those that are mostly error and so look jagged."""
+            return x.size if x.doubt is None else np.where(x.doubt < 0.1 / unit, x.size, np.nan)
+
+        sums: Iterator[TrapezoidalSum[Reals]] = trapezoidal_sums(terms, reaches)
         while True:
             level, total, previous, rounding, tails = next(sums)
             change = np.abs(total - previous) / unit
-            if level == _LAST_LEVEL or not (change > rounding).any():
-                return total, np.where(tails / unit <= rounding, rounding + change, np.nan)
+            if level == _LAST_LEVEL or (resolved.all() and not (change > rounding).any()):
+                whole = resolved & (tails / unit <= rounding)
+                return total, np.where(whole, rounding + change, np.nan)

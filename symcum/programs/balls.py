@@ -2,18 +2,25 @@
 
 import sys
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 from operator import mul, truediv
-from typing import TypeAlias, TypeVar
 
-import numpy as np
 import sympy as sp
 from flint import arb, ctx, fmpq, fmpz_poly
 
 from symcum.algebra.precision import working_precision
 from symcum.errors import ConvergenceError, InputError, brief
+from symcum.programs.integrals import Integrand
+from symcum.programs.peaks import Heights
+from symcum.programs.points import (
+    GOOD_BITS,
+    PRECISIONS,
+    SINGULAR_BITS,
+    Coordinates,
+    NotReal,
+    Singular,
+)
 from symcum.programs.program import (
     BySympy,
     Call,
@@ -25,36 +32,15 @@ from symcum.programs.program import (
     Quadrature,
     Ratio,
 )
-from symcum.programs.quadrature import TrapezoidalSum, trapezoidal_sums
 
-Coordinates: TypeAlias = Sequence[fmpq]  # the value of each argument
-X = TypeVar("X")
-
-LEAST_BITS = 128
-_PRECISIONS = (LEAST_BITS, 384, 1280, 4096, 16384, 65536)
-_SINGULAR = 4096  # bits: a value that is still not finite then is taken for a singularity
-_GOOD_BITS = 66  # enough for a long double
 BELOW_FLOATS = arb((1, -1080))
 _REMEMBERED = 1024  # values of the instructions that need only some of the arguments
-_GUARD_BITS = 32  # of an integral, left for the rounding of its terms
-_SAMPLE = fmpq(-1, 7)  # a node at which an integrand has no reason to be 0 or infinite
-
-
-class Singular(Exception):
-    """An instruction has no finite value: `certain` if more precision would not give it one."""
-
-    def __init__(self, certain: bool = False) -> None:
-        self.certain = certain
-
-
-class NotReal(Singular):
-    """A root, power or logarithm of a negative number."""
 
 
 def settled(ball: arb) -> bool:
     """Whether a ball is narrow enough to be rounded to a float, or too large for any."""
     return bool(
-        ball.rel_accuracy_bits() >= _GOOD_BITS
+        ball.rel_accuracy_bits() >= GOOD_BITS
         or ball.abs_upper() < BELOW_FLOATS
         or ball.abs_lower() > sys.float_info.max
     )
@@ -88,14 +74,14 @@ class InBalls:
 
     def accurate(self, point: Coordinates, *, patient: bool = False) -> list[arb]:
         """The values, settled. Unless `patient`, it soon gives a singularity up as one."""
-        for bits in _PRECISIONS:
+        for bits in PRECISIONS:
             try:
                 with working_precision(bits):
                     values = self.run(point)
                     if all(map(settled, values)):
                         return values
             except Singular as fault:
-                if fault.certain or bits >= (_PRECISIONS[-1] if patient else _SINGULAR):
+                if fault.certain or bits >= (PRECISIONS[-1] if patient else SINGULAR_BITS):
                     raise
         raise ConvergenceError(f"its terms still cancel at a precision of {bits:,} bits")
 
@@ -146,8 +132,9 @@ class InBalls:
             case Hypergeometric(upper):
                 return lambda *x: _hyper(x[:upper], x[upper:-1], x[-1])
             case Quadrature(program):
-                integrand = InBalls(program)
-                return lambda *_: _integral(integrand, self._exact(instruction))
+                heights = Heights(program, len(instruction.operands))
+                integrand = Integrand(InBalls(heights.program).run, heights)
+                return lambda *_: integrand.integral(self._exact(instruction))
             case BySympy(expression, symbols):
                 return lambda *_: _by_sympy(expression, symbols, self._exact(instruction))
             case "quotient":
@@ -203,86 +190,6 @@ def _hyper(upper: Sequence[arb], lower: Sequence[arb], z: arb) -> arb:
     if len(upper) == len(lower) == 1:
         return z.hypgeom_1f1(upper[0], lower[0])
     return z.hypgeom(list(upper), list(lower))
-
-
-def weighted(point: Sequence[X], turn: int) -> list[tuple[X, int]]:
-    """Each coordinate with a weight, so that the two turns come from different directions."""
-    return [(x, (index + 2) ** (turn + 1)) for index, x in enumerate(point)]
-
-
-def probe(point: Coordinates, side: int, turn: int, bits: int) -> Coordinates:
-    """A point about 2^-bits away, on the scale of the point's own digits."""
-    size = max((x.height_bits() for x in point), default=0)
-    return [x + fmpq(side * weight, 2 ** (bits + size)) for x, weight in weighted(point, turn)]
-
-
-def _integral(integrand: InBalls, point: Coordinates) -> arb:
-    bits = ctx.prec
-    try:
-        return _trapezoid(integrand, point, bits)
-    except NotReal:
-        raise
-    except Singular as fault:
-        if bits in _PRECISIONS[:2]:  # beyond them, this would be no short cut
-            with suppress(Singular):
-                return _limit(integrand, point, bits)
-        if fault.certain or bits == _SINGULAR:
-            integrand.run([*point, _SAMPLE])  # which raises if the parameters are to blame
-            raise ConvergenceError("an integrand is infinite inside its range") from None
-        raise
-
-
-def _limit(integrand: InBalls, point: Coordinates, bits: int) -> arb:
-    """The integral where its integrand has only a limit, as (1 + c p)^(1/c) has at c = 0.
-
-    The integrand takes whatever precision it loses, and the sum runs to no more than `bits`.
-    """
-
-    def sample(x: Coordinates) -> arb:
-        return abs(integrand.run([*x, fmpq(0)])[0]) + abs(integrand.run([*x, _SAMPLE])[0])
-
-    goal = bits - _GUARD_BITS
-    for precision in (2 * bits, 3 * bits, 6 * bits, 12 * bits):
-        with working_precision(precision):
-            if _probed(sample, point, goal).rel_accuracy_bits() >= _GOOD_BITS + goal // 8:
-                return _probed(lambda x: _trapezoid(integrand, x, bits), point, goal)
-    raise Singular()
-
-
-def _probed(function: Callable[[Coordinates], arb], point: Coordinates, bits: int) -> arb:
-    """A ball around the values at two probes, which must share half of their bits.
-
-    They are on opposite sides of the point, unless it is at the edge of the domain.
-    """
-    values = []
-    for side, turn in (1, 0), (-1, 1), (1, 1), (-1, 0):
-        with suppress(NotReal, ConvergenceError):
-            values.append(function(probe(point, side, turn, bits)))
-        if len(values) == 2:
-            first, second = values
-            if not abs(first - second) > abs(first) / 2 ** (bits // 2):
-                return first.union(second)
-            break
-    raise Singular()
-
-
-def _trapezoid(integrand: InBalls, point: Coordinates, bits: int) -> arb:
-    """The trapezoidal sum, with its step halved until that changes nothing."""
-    _, *exponents = integrand.run([*point, fmpq(0)])
-
-    def terms(nodes: range, level: int) -> tuple[np.ndarray, np.ndarray]:
-        values = np.array([integrand.run([*point, fmpq(u, 2**level)])[0] for u in nodes], object)
-        return values, abs(values)
-
-    sums: Iterator[TrapezoidalSum[arb]] = trapezoidal_sums(terms, map(float, exponents), bits)
-    for _level, total, previous, size, tails in sums:
-        change = abs(total.mid() - previous.mid())
-        negligible = size.mid() / 2 ** (bits - _GUARD_BITS)
-        if tails > negligible:
-            raise ConvergenceError("an integral diverges at an end of its range")
-        if not change > negligible + total.rad() + previous.rad():
-            return total + arb(0, change + tails)
-    raise ConvergenceError("an integral does not converge, as if its integrand were not smooth")
 
 
 def _by_sympy(expression: sp.Expr, symbols: Sequence[sp.Symbol], point: Coordinates) -> arb:

@@ -13,15 +13,8 @@ from flint import fmpq
 from symcum.algebra.decimals import decimal
 from symcum.algebra.precision import working_precision
 from symcum.errors import ConvergenceError, InputError, SymcumError
-from symcum.programs.balls import (
-    LEAST_BITS,
-    Coordinates,
-    InBalls,
-    NotReal,
-    Singular,
-    probe,
-    weighted,
-)
+from symcum.programs.balls import InBalls
+from symcum.programs.points import LEAST_BITS, Coordinates, NotReal, Singular, probe, weighted
 
 _PROBE_BITS = (2400, 3000)  # twice the range of floats, so that even a square root vanishes
 _AGREEMENT = 1e-14

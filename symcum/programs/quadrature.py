@@ -9,7 +9,7 @@ so nothing is lost when a is tiny and most of the integral lies at p below the s
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -95,16 +95,15 @@ class TrapezoidalSum(NamedTuple, Generic[Summed]):
 
 def trapezoidal_sums(
     terms: Callable[[range, int], tuple[np.ndarray, np.ndarray]],
-    exponents: Iterable[float],
-    bits: int,
+    reaches: Sequence[int],
 ) -> Iterator[TrapezoidalSum[Summed]]:
-    """The sum, with its step halved each time, for an integrand with the exponents a and b.
+    """The sum, with its step halved each time, over so much of the line to each side of 0.
 
     `terms(nodes, level)` gives the values of the integrand at u = node / 2^level, and their sizes,
     along the last axis of arrays of floats or of balls.
     """
     level = _FIRST_LEVEL
-    left, right = (_reach(exponent, bits) for exponent in exponents)
+    left, right = reaches
     values, sizes = terms(range(-left << level, (right << level) + 1), level)
     tails, size = abs(values[..., [0, -1]]).sum(axis=-1), sizes.sum(axis=-1)
     previous, total = values[..., ::2].sum(axis=-1), values.sum(axis=-1)
@@ -120,7 +119,7 @@ def trapezoidal_sums(
         previous, total, size = total, total + values.sum(axis=-1), size + sizes.sum(axis=-1)
 
 
-def _reach(exponent: float, bits: int) -> int:
+def reach(exponent: float, bits: int, depth: int = _DEPTH) -> int:
     """How far the sum must run in u, towards an end where the integrand is p^(exponent - 1)."""
     slowest = max(exponent, 1e-300) if 0 < exponent < 1 else 1
-    return math.ceil(math.asinh((_DEPTH + bits) / (math.pi * slowest)))
+    return math.ceil(math.asinh((depth + bits) / (math.pi * slowest)))

@@ -21,8 +21,9 @@ from hypothesis import strategies as st
 import symcum as sc
 from benchmarks import baselines
 from symcum import alpha, beta, p
-from symcum.programs.balls import InBalls, Singular
+from symcum.programs.balls import InBalls
 from symcum.programs.compiler import compiled
+from symcum.programs.points import Singular
 
 x, y = sp.symbols("x y")
 MODEL = sc.wright_fisher()

@@ -17,7 +17,7 @@ from symcum.kernels.floats import TOLERANCE, invariants
 from symcum.kernels.generated.coefficient_bounds import ceilings
 from symcum.kernels.generated.operations import LINEAR, Named, Operations
 from symcum.kernels.generated.runtime import TINY, UNIT, Doubles
-from symcum.programs.balls import LEAST_BITS
+from symcum.programs.points import LEAST_BITS
 from symcum.programs.program import Call, Horner, Hypergeometric, Input, Program
 
 Attempt: TypeAlias = tuple[Sequence[Doubles], bool | Flags]  # the outputs, and where they are right
