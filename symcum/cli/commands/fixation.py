@@ -1,6 +1,7 @@
 """`symcum fixation` and `symcum frequency-spectrum`."""
 
 from dataclasses import replace
+from typing import Any
 
 import click
 
@@ -79,6 +80,8 @@ def fixation(
             f"--{name} is for a series; add --order. Without both, --initial gives the probability "
             "and the times as numbers"
         )
+    from symcum.models.parsing.values import number
+
     model = model_options.one_locus()
     if initial is None:
         _deliver_formula(model, at, destination)
@@ -88,7 +91,13 @@ def fixation(
     if "p" in grid:
         raise InputError("--initial and --at p=... both give the starting frequency; give one")
     # As a float, a start such as 1-1e-20 would be 1.
-    exact = initial.split(",") if ":" not in initial else starts
+    exact: list[Any] = initial.split(",")
+    if ":" in initial:
+        first, last = (number(end, "--initial") for end in initial.split(":")[:2])
+        exact = [
+            first + (last - first) * i / max(len(starts) - 1, 1) if x > 0.999 else x
+            for i, x in enumerate(starts.tolist())
+        ]
     destination.deliver(sc.fixation(require_numbers(model, grid), exact, parameters=grid))
 
 

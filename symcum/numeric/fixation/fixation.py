@@ -11,14 +11,16 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial, reduce
+from typing import NamedTuple
 
 import numpy as np
+from flint import fmpq
 from numpy.typing import ArrayLike
 
 from symcum import limits, progress
 from symcum.algebra.array_types import Floats
 from symcum.algebra.decimals import decimal
-from symcum.errors import InputError, brief
+from symcum.errors import ConvergenceError, InputError, brief
 from symcum.models import arguments, labelled
 from symcum.models.arrays import broadcast_shape, reals
 from symcum.models.model import Model, describe
@@ -28,6 +30,7 @@ from symcum.numeric.fixation.diffusions import Diffusions, absorbing_grid
 from symcum.numeric.fixation.mesh import Mesh
 from symcum.numeric.fixation.refinement import converged, fail_at
 from symcum.numeric.fixation.scale import Scale, WithinPanels, log_sums_after, log_sums_before
+from symcum.numeric.one_locus.diffusion import EPSILON, logarithm
 from symcum.numeric.one_locus.panels import GaussRule
 from symcum.numeric.tables import check_shape, long_columns
 from symcum.output.result import Result
@@ -37,10 +40,23 @@ QUANTITIES = ("probability", "fixation_time", "loss_time", "absorption_time")
 
 _STARTS = 20_000  # on one mesh
 _NEAR_ONE = 0.999  # above it, 1 - p in floats is off from that of the decimal by 1e-13 or more
+_NEAREST = 1e-307  # to an end: a float that is much smaller has lost some of its digits
 _TOO_LONG = (
     "a mean time is beyond the range of floats, which ends at 1.8e308; for the probability alone, "
     "use lambdify(fixation_probability(model)), or on the command line --at p=... for --initial"
 )
+
+
+class _Starts(NamedTuple):
+    """Each starting frequency p, and q = 1 - p.
+
+    A start that is too near to an end is moved out to `_NEAREST`. `nearer` is the logarithm of its
+    true distance over that one, and is 0 for all other starts.
+    """
+
+    p: Floats
+    q: Floats
+    nearer: Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -142,39 +158,46 @@ def fixation(
     (array([0.01    , 0.095167]), array([1.989966, 1.096734]))
     """
     model = arguments.model(model, "expectation or solve")
-    starts, complements = _frequencies(initial)
+    shown, starts = _starts(initial)
     grid = absorbing_grid(model, parameters)
-    shape = (*broadcast_shape(grid), *starts.shape)
+    shape = (*broadcast_shape(grid), *shown.shape)
     limits.whole("the count of numbers asked for", 4 * math.prod(shape), 0, limits.NUMBERS)
     diffusions = Diffusions.of(model, grid)
 
-    found = np.empty((len(diffusions), len(QUANTITIES), starts.size))
-    firsts = range(0, starts.size, _STARTS)
+    found = np.empty((len(diffusions), len(QUANTITIES), shown.size))
+    firsts = range(0, shown.size, _STARTS)
     for first in progress.track(firsts, "Starts") if len(firsts) > 1 else firsts:
         some = slice(first, first + _STARTS)
-        p, q = starts.ravel()[some], complements[some]
+        p, q, _ = own = _Starts(*(each[some] for each in starts))
         mesh = Mesh.through(_graded(p[p <= q]), _graded(q[q < p]))
-        for rows, values in converged(partial(_fates, p, q), diffusions, mesh, grid):
+        for rows, values in converged(partial(_fates, own), diffusions, mesh, grid):
             if (large := np.isinf(values).any(axis=(1, 2))).any():
                 fail_at(grid, rows[large].min(), _TOO_LONG)
             found[rows, :, some] = values
-    return Fixation(model, grid, starts, *(x.reshape(shape).copy() for x in found.swapaxes(0, 1)))
+    return Fixation(model, grid, shown, *(x.reshape(shape).copy() for x in found.swapaxes(0, 1)))
 
 
-def _frequencies(initial: object) -> tuple[Floats, Floats]:
-    """p, and 1 - p flattened. The second is taken before p is rounded to a float."""
+def _starts(initial: object) -> tuple[Floats, _Starts]:
+    """Read the starts, as they are shown and as they are used. 1 - p is taken before p rounds."""
     if isinstance(initial, Mapping):
         raise InputError("initial is one frequency or an array of them; fixation takes no mixture")
-    p = np.array(reals(initial, "initial")) + 0.0
-    q = 1 - p.ravel()
+    shown = np.array(reals(initial, "initial")) + 0.0
+    p, q, nearer = shown.flatten(), 1 - shown.ravel(), np.zeros(shown.size)
     given = labelled.unmasked(initial, "initial").ravel()
-    for i in np.flatnonzero((p.ravel() > _NEAR_ONE) & (q >= 0)):
+    wrong = ~((p >= 0) & (q >= 0))
+    for i in np.flatnonzero(~wrong & ((p > _NEAR_ONE) | ((p > 0) & (p < _NEAREST)))):
         exact = decimal(given[i]) if given.dtype.kind == "f" else number(given[i], "initial")
-        q[i] = float(1 - exact)
-    if (wrong := ~((p.ravel() >= 0) & (q >= 0))).any():
-        shown = brief(given[wrong].tolist()[0])
-        raise InputError(f"initial must be a frequency from 0 to 1, not {shown}")
-    return np.asarray(p), q
+        distance, distances = (1 - exact, q) if p[i] > _NEAR_ONE else (exact, p)
+        wrong[i], distances[i] = distance < 0, float(distance)
+        if distance > 0 and distances[i] < _NEAREST:
+            distances[i] = _NEAREST
+            nearer[i] = logarithm(
+                fmpq(distance.numerator, distance.denominator) / decimal(_NEAREST)
+            )
+    if wrong.any():
+        first = brief(given[wrong].tolist()[0])
+        raise InputError(f"initial must be a frequency from 0 to 1, not {first}")
+    return np.asarray(shown), _Starts(p, q, nearer)
 
 
 def _graded(distances: Floats) -> Floats:
@@ -183,7 +206,7 @@ def _graded(distances: Floats) -> Floats:
     return np.append(distances, 0.25 ** np.arange(1, -math.log(nearest, 4)))
 
 
-def _fates(p: Floats, q: Floats, diffusions: Diffusions, mesh: Mesh, rule: GaussRule) -> Floats:
+def _fates(starts: _Starts, diffusions: Diffusions, mesh: Mesh, rule: GaussRule) -> Floats:
     """The logarithms of the four quantities, in the shape (diffusions, 4, starts)."""
     rise, total, *moments = _moments(diffusions, mesh, rule)
     phi, below, above = Scale.of(rise, total, mesh)
@@ -198,6 +221,7 @@ def _fates(p: Floats, q: Floats, diffusions: Diffusions, mesh: Mesh, rule: Gauss
     fixing = log_sums_before(_log_sum(2 * left + m, math.log(2) + left + ms, mss))
     losing = log_sums_after(_log_sum(2 * right + m, math.log(2) + right + mr, mrr))
 
+    p, q, nearer = starts
     at = mesh.index(p, q)
     fixes, is_lost = below[:, at], above[:, at]
     inside = (p > 0) & (q > 0)
@@ -205,7 +229,26 @@ def _fates(p: Floats, q: Floats, diffusions: Diffusions, mesh: Mesh, rule: Gauss
     late = np.where(inside, fixes - is_lost + losing[:, at], -np.inf)
     to_fix = np.logaddexp(early, log_sums_after(both)[:, at])
     to_lose = np.logaddexp(late, log_sums_before(both)[:, at])
+    for end, far_fate, near_time in (0, fixes, to_lose), (-1, is_lost, to_fix):
+        if (own := (nearer < 0) & ((p < q) == (end == 0))).any():
+            far_fate[:, own] += nearer[own]
+            near_time[:, own] = _time_from_nearer(near_time[:, own], nearer[own], diffusions, end)
     return np.stack([fixes, to_fix, to_lose, np.logaddexp(fixes + to_fix, is_lost + to_lose)], 1)
+
+
+def _time_from_nearer(time: Floats, nearer: Floats, diffusions: Diffusions, end: int) -> Floats:
+    """The logarithm of the time to reach an end from nearer than `_NEAREST`, given that from there.
+
+    At so small a distance d, it is d (C - 2 log(d) / noise), with the noise that the end has.
+    """
+    noise = diffusions.noise[:, [end]]
+    largest = abs(np.c_[diffusions.noise, diffusions.selection]).max(axis=1, keepdims=True)
+    if (largest * _NEAREST > EPSILON * noise).any():
+        raise ConvergenceError(
+            f"the variance is too small near an end for a start within {_NEAREST:g} of that end"
+        )
+    added = np.log(-2 * nearer) + math.log(_NEAREST) - np.log(noise) - diffusions.log_scale[:, None]
+    return np.asarray(nearer + np.logaddexp(time, added))
 
 
 def _moments(diffusions: Diffusions, mesh: Mesh, rule: GaussRule) -> Floats:

@@ -18,6 +18,8 @@ def test_numbers_on_a_grid(run, start):
 
 
 def test_a_start_is_not_rounded_to_1(saved):
+    steps = saved("fixation --alpha 0 --initial 1-1e-20:1-3e-20:3").fixation_time
+    assert steps / steps[0] == pytest.approx([1, 1.97, 2.93], abs=0.01)
     found = saved('fixation --alpha 0 --initial "0.5, 1-1e-20"').fixation_time
     np.testing.assert_allclose(found, [2 * np.log(2), 2e-20 * np.log(1e20)], rtol=1e-10)
 

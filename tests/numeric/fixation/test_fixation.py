@@ -106,6 +106,34 @@ def test_kimura_and_ohtas_neutral_times(start, q):
     assert_allclose(fates(sc.wright_fisher(0, 0, relative_size=3), start), expected, rtol=1e-11)
 
 
+@pytest.mark.parametrize("digits", [300, 310, 322, 323, 330, 500])
+def test_starts_nearer_to_an_end_than_a_float_can_say(digits):
+    """Where the noise is 2e-200 at p = 1, the time to fix from 1 - q is q (C - 1e200 log q)."""
+    model = sc.Model(0, "1e-200 p(1-p)(1+p)")
+    with mpmath.workdps(600):
+        d = mpmath.mpf(10) ** -digits
+
+        def absorption(p):
+            def twice_integrated(x):
+                terms = [(x, 1), (1 - x, 0.5), (1 + x, -0.5)]
+                return sum(c * y * mpmath.log(y) for y, c in terms if y)
+
+            return float(-2e200 * (twice_integrated(p) - p * twice_integrated(mpmath.mpf(1))))
+
+        starts = {f"1 - 1e-{digits}": absorption(1 - d)}
+        starts |= {float(d): absorption(d)} if float(d) else {}
+    assert_allclose(sc.fixation(model, [*starts]).absorption_time, [*starts.values()], rtol=1e-9)
+
+
+def test_the_least_floats_stand_for_their_decimals():
+    found = fates(MODEL, [1e-322, 1e-300], alpha=200, h=2)
+    assert_allclose(found[3], [7.4586e-265, 7.4586e-243], rtol=1e-5)
+    with pytest.raises(sc.InputError, match="from 0 to 1"):
+        sc.fixation(MODEL.subs(alpha=1, h=1), "1 + 1e-400")
+    with pytest.raises(sc.ConvergenceError, match="too small near an end"):
+        sc.fixation(sc.Model(0, "p(1-p)(1e-299 + p)"), 1e-322)
+
+
 def test_the_ends_give_the_limits():
     at_0, near_0, near_1, at_1 = fates(MODEL, [0, 1e-14, "1 - 1e-14", 1], alpha=7, h=0.1).T
     assert_allclose(at_0, [0, near_0[1], 0, 0], rtol=1e-10)
