@@ -38,7 +38,7 @@ def rate_for(times: Floats) -> float:
     return float(10 / np.sqrt(times[0]) / np.sqrt(times[-1]))
 
 
-class Projection:
+class KrylovExponential:
     """The flow from one state, at some rising times within a `WINDOW`.
 
     Vectors are added until the states change by less than `tolerance`, relatively. The rows
@@ -73,8 +73,8 @@ class Projection:
             if complete or n in (due, most):
                 work.multiply(_CUBES * n**3)
                 self._vectors = vectors[:n]
-                self._flow = _Flow(projected[:n, :n], self._norm * np.eye(1, n)[0], times)
-                now = self._flow.observe(np.eye(n), tried)
+                self._small = _SmallExponential(projected[:n, :n], self._norm * np.eye(1, n)[0], times)
+                now = self._small.observe(np.eye(n), tried)
                 change = (now - before[:, :n]) * (not complete)
                 last, size = size, abs(change).max() / max(self._norm, abs(now).max())
                 if size <= tolerance or last / 3 < size < _NOISE:
@@ -88,13 +88,13 @@ class Projection:
 
     def observe(self, rows: Floats, times: Floats) -> Floats:
         """`rows @ state`, a row for each time."""
-        return self._flow.observe(rows @ self._vectors.T, times)
+        return self._small.observe(rows @ self._vectors.T, times)
 
     def states(self, times: Floats) -> Floats:
-        return self._flow.observe(np.eye(len(self._vectors)), times) @ self._vectors
+        return self._small.observe(np.eye(len(self._vectors)), times) @ self._vectors
 
 
-class _Flow:
+class _SmallExponential:
     """exp(t rate (1 - 1/H)) applied to a start, by squaring the approximant for a short step.
 
     The approximant needs no inverse of H, and damps the modes that are only its rounding. No mode

@@ -1,4 +1,4 @@
-"""The converged trajectory of a population through its epochs: levels rise until two agree."""
+"""The converged trajectory of a population through its epochs: resolutions rise until two agree."""
 
 import math
 from collections.abc import Sequence
@@ -10,15 +10,15 @@ from symcum.algebra.array_types import Floats
 from symcum.errors import ConvergenceError, InputError
 from symcum.numeric.epochs import ScheduledEpoch
 from symcum.numeric.one_locus.degenerate.later_epochs import ENDS, LaterEpochs, recall, watersheds
-from symcum.numeric.one_locus.degenerate.no_variance import Flow
+from symcum.numeric.one_locus.degenerate.no_variance import DeterministicLoci
 from symcum.numeric.one_locus.diffusion import EPSILON, Diffusion, floats, zeros
 from symcum.numeric.one_locus.end_state import end_state
 from symcum.numeric.one_locus.measure import Measure
 from symcum.numeric.one_locus.one_epoch import Population, follow
 
 TOLERANCE = 1e-10
-_AGREEMENT = 1e-11  # between two levels, of which the better is returned
-_LEVELS = 13
+_AGREEMENT = 1e-11  # between two resolutions, of which the better is returned
+_RESOLUTIONS = 13
 
 
 def converged_expectations(
@@ -26,7 +26,7 @@ def converged_expectations(
 ) -> tuple[Floats, Floats]:
     """The expectations of polynomials of size about 1, a row for each time; and each row's error.
 
-    Each level has more polynomials, shorter steps, more nodes and more bits than the last.
+    Each resolution has more polynomials, shorter steps, more nodes and more bits than the last.
     """
     for each in (start, *(epoch.diffusion for epoch in epochs)):
         if isinstance(each, Diffusion):
@@ -45,10 +45,10 @@ def converged_expectations(
     # A size that is too small may be unstable; it then fails to agree with the next.
     with np.errstate(all="ignore"), progress.bar("Solving", None) as advance:
         size = _first_size(watched, rows.shape[1])
-        for level in range(_LEVELS):
+        for resolution in range(_RESOLUTIONS):
             if size > limits.BASIS:
                 break
-            values, rounding = _attempt(start, watched, rows, size, level)
+            values, rounding = _attempt(start, watched, rows, size, resolution)
             if previous is not None:
                 difference = abs(values - previous).max(axis=1)
                 error = difference + rounding + EPSILON * (8 + rows.shape[1])
@@ -59,7 +59,7 @@ def converged_expectations(
                 worst.append(error.max())
                 if len(worst) > 3 and worst[-4] < 1e-7 and min(worst[-3:]) > worst[-4] / 2:
                     break  # what is left is rounding
-            previous, size = values, size + size // (4 if level < 2 else 2) + 3
+            previous, size = values, size + size // (4 if resolution < 2 else 2) + 3
             advance(1)
     reached = f" (the error is still {error.max():.1g})" if error.max() < 1 else ""
     raise ConvergenceError(
@@ -85,7 +85,7 @@ def _check_range(diffusion: Diffusion) -> None:
 
 
 def _checkpoints(epoch: ScheduledEpoch[Diffusion]) -> Floats:
-    """More times at which levels must agree: two grids that leak end alike, but not at once."""
+    """More times at which resolutions must agree: two grids that leak end alike, but not at once."""
     if epoch.diffusion.regular or epoch.diffusion.variance.is_zero() or not epoch.span:
         return np.empty(0)
     octaves = math.log2(epoch.span) + math.log2(epoch.diffusion.strength / 100)
@@ -131,17 +131,17 @@ def _attempt(
     epochs: Sequence[ScheduledEpoch[Diffusion]],
     rows: Floats,
     size: int,
-    level: int,
+    resolution: int,
 ) -> tuple[Floats, Floats]:
-    """The expectations at one level, and the rounding error in each row of them."""
+    """The expectations at one resolution, and the rounding error in each row of them."""
     now: Population
     if isinstance(start, Measure):
         now, carried = start, 0.0
     else:
-        now, carried = _equilibrium(start, _later_epochs(epochs), size, level)
+        now, carried = _equilibrium(start, _later_epochs(epochs), size, resolution)
     values, errors = [], []
     for epoch in epochs:
-        passage = follow(epoch, now, rows, size, level)
+        passage = follow(epoch, now, rows, size, resolution)
         values.append(passage.values)
         errors.append(carried + passage.rounding)
         now, carried = passage.end, carried + passage.end_rounding
@@ -149,16 +149,16 @@ def _attempt(
 
 
 def _equilibrium(
-    diffusion: Diffusion, later: LaterEpochs, size: int, level: int
+    diffusion: Diffusion, later: LaterEpochs, size: int, resolution: int
 ) -> tuple[Measure, float]:
     """The end state, which must be the same from p = 0 as from p = 1, and so from anywhere."""
     ends = []
     for p in (0, 1):
         start = Measure.of([(p, 1)])
         if diffusion.variance.is_zero():
-            ends.append((Flow(diffusion, start, level).after(math.inf), 0.0))
+            ends.append((DeterministicLoci(diffusion, start, resolution).after(math.inf), 0.0))
         else:
-            ends.append(end_state(diffusion, start, size, level, later))
+            ends.append(end_state(diffusion, start, size, resolution, later))
     lowest, highest = (np.array([end.p, end.q]) @ end.weights for end, _ in ends)
     if not np.allclose(lowest, highest, rtol=1e-12, atol=0):
         raise InputError(

@@ -21,7 +21,7 @@ from symcum.numeric.one_locus.diffusion import EPSILON, Diffusion, logarithm
 from symcum.numeric.one_locus.measure import Measure
 from symcum.numeric.one_locus.panels import (
     BernsteinForm,
-    Interval,
+    LogitInterval,
     Panels,
     edges_to,
     end_powers,
@@ -52,8 +52,8 @@ class _End(NamedTuple):
 class _Segment:
     """The diffusion between two neighbouring zeros of its variance."""
 
-    def __init__(self, diffusion: Diffusion, interval: Interval, level: int) -> None:
-        self.interval, self.level, self.rounding = interval, level, 0.0
+    def __init__(self, diffusion: Diffusion, interval: LogitInterval, resolution: int) -> None:
+        self.interval, self.resolution, self.rounding = interval, resolution, 0.0
         self.variance = interval.form(diffusion.variance)
         self.drift: BernsteinForm | None = None
         self.extent = self.variance.extent()
@@ -126,7 +126,7 @@ class _Segment:
     def probability_of_right(self, y: Floats) -> Floats:
         """The probability of ending at the right, when both ends attract: the scale function."""
         powers = [1 - end.power for end in self.ends]
-        edges = edges_to(self.extent, self.level)
+        edges = edges_to(self.extent, self.resolution)
         within = y.clip(edges[0], edges[-1])
         edges = np.union1d(edges, within)
         panels, masses, tails = self._masses(-1, lambda y: end_powers(y, 1, 1), powers, edges)
@@ -151,14 +151,14 @@ class _Segment:
             left, right = self.variance.orders
             return end_powers(y, 1 - left, 1 - right) - np.log(self.variance.reduced(y))
 
-        edges = edges_to(self.extent, self.level)
+        edges = edges_to(self.extent, self.resolution)
         panels, masses, tails = self._masses(1, factor, powers, edges, degree)
         kept = masses > 1e-25 * masses.max()
         parts = [(panels.nodes[kept], masses[kept])]
         for side, zero in enumerate(self.interval.ends):
             if later and tails[side] > 1e-25:
                 fine = min(recall(later, zero), _FINEST) + 1
-                depths, shares = exponential_rule(_rate(powers[side]), fine, self.level)
+                depths, shares = exponential_rule(_rate(powers[side]), fine, self.resolution)
                 parts.append((panels.edges[-side] + (2 * side - 1) * depths, tails[side] * shares))
             elif not later:
                 parts.append((ends[[side]], tails[[side]]))
@@ -174,7 +174,7 @@ class _Segment:
                 "loci wander for ever between two zeros of the variance, and their shares at "
                 "t = inf are out of reach; ask for a finite time"
             )
-        panels = Panels(self._slope, edges_to(self.extent, self.level))
+        panels = Panels(self._slope, edges_to(self.extent, self.resolution))
         ends = panels.edges[[0, -1]]
         logarithms = panels.integral_at_edges(0)[[0, -1]] - end_powers(ends, 1, 1)
         return np.asarray(softmax(logarithms - np.log(self.variance.reduced(ends)) / 2))
@@ -188,11 +188,11 @@ def _rate(power: fmpq | int) -> float:
 
 
 def end_state(
-    diffusion: Diffusion, start: Measure, degree: int, level: int, later: LaterEpochs = ()
+    diffusion: Diffusion, start: Measure, degree: int, resolution: int, later: LaterEpochs = ()
 ) -> tuple[Measure, float]:
     """The limit at infinite time, good for polynomials up to `degree`; and its rounding error."""
-    intervals = Interval.between_zeros(diffusion.variance)
-    segments = [_Segment(diffusion, interval, level) for interval in intervals]
+    intervals = LogitInterval.between_zeros(diffusion.variance)
+    segments = [_Segment(diffusion, interval, resolution) for interval in intervals]
     at_zero, absorbed, within = np.zeros((3, len(segments) + 1))
 
     zeros = [fmpq(0), *(interval.right for interval in intervals)]

@@ -38,7 +38,7 @@ def gauss_rule(order: int) -> GaussRule:
     return GaussRule((1 + nodes) / 2, weights / 2, before, before[::-1, ::-1].copy())
 
 
-class Interval:
+class LogitInterval:
     """Frequencies from `left` to `right`, in y = log((p - left) / (right - p))."""
 
     def __init__(self, left: Zero, right: Zero) -> None:
@@ -46,7 +46,7 @@ class Interval:
         self.width = float(self.right - self.left)
 
     @classmethod
-    def between_zeros(cls, polynomial: fmpq_poly) -> list["Interval"]:
+    def between_zeros(cls, polynomial: fmpq_poly) -> list["LogitInterval"]:
         ends = zeros(polynomial * P * (1 - P))
         return [cls(ends[i], ends[i + 1]) for i in range(len(ends) - 1)]
 
@@ -152,19 +152,19 @@ class Panels:
         return np.asarray(self.integral_at_edges(origin)[:-1, None] + within)
 
 
-def edges_to(extent: float, level: int) -> Floats:
+def edges_to(extent: float, resolution: int) -> Floats:
     """Edges from -extent to extent or beyond, through 0."""
-    step = 1.5 / 1.3 ** min(level, 6)
+    step = 1.5 / 1.3 ** min(resolution, 6)
     count = math.ceil(extent / step)
     return step * np.arange(-count, count + 1.0)
 
 
-def exponential_rule(rate: float, fine: float, level: int) -> tuple[Floats, Floats]:
+def exponential_rule(rate: float, fine: float, resolution: int) -> tuple[Floats, Floats]:
     """Nodes and weights for the density rate exp(-rate y), on panels that widen beyond `fine`."""
     last = 45 / rate  # exp(-45) of the mass is left out
-    edges = edges_to(min(fine, last), level)
+    edges = edges_to(min(fine, last), resolution)
     edges = edges[edges >= 0] * min(1 / rate, 1)
-    ratio = 1 + 1 / (1 + level / 3)
+    ratio = 1 + 1 / (1 + resolution / 3)
     count = math.ceil(math.log(max(last / edges[-1], 1), ratio))
     edges = np.r_[edges, edges[-1] * ratio ** np.arange(1, count + 1)]
     halves = np.diff(edges)[:, None] / 2

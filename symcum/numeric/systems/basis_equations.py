@@ -69,7 +69,7 @@ class Dynamics:
         return float(np.linalg.eigvals(jacobians).real.max())
 
 
-class Truncation:
+class BasisEquations:
     """A, with the means of all higher polynomials taken as 0."""
 
     def __init__(self, basis: Basis, dynamics: Dynamics, work: Work) -> None:
@@ -88,7 +88,7 @@ class Truncation:
         return sparse.csr_array((abs(matrix.data), matrix.indices, matrix.indptr), matrix.shape)
 
 
-class Resolvent:
+class ShiftedEquations:
     """Solves (rate - A) x = b. At a rate of 0, the total probability fixes x.
 
     The corners' equations sum to that for the total probability, which replaces the last of them.
@@ -141,19 +141,19 @@ class LongRun:
     With y the integral over time of the state less its limit, A y = limit - start.
     """
 
-    def __init__(self, truncation: Truncation) -> None:
-        faces = truncation.dynamics.faces
-        basis, matrix, work = truncation.basis, truncation.matrix, truncation.work
-        self.truncation, self._whole = truncation, None
+    def __init__(self, equations: BasisEquations) -> None:
+        faces = equations.dynamics.faces
+        basis, matrix, work = equations.basis, equations.matrix, equations.work
+        self.equations, self._whole = equations, None
         self._equilibria = np.zeros((len(faces), basis.size))
         self._roundings = np.zeros((_DRAWS, basis.size))
         for equilibrium, own in zip(self._equilibria, map(basis.on_face, faces), strict=True):
-            part = Resolvent(
+            part = ShiftedEquations(
                 matrix if own.all() else matrix[own][:, own], basis.corners[own], 0, work
             )
             equilibrium[own] = part.refined(np.eye(1, own.sum(), own.sum() - 1)[0])  # any corner
             self._roundings[:, own] = [
-                part.solve(row[own], 0) for row in truncation.roundings(equilibrium)
+                part.solve(row[own], 0) for row in equations.roundings(equilibrium)
             ]
             if own.all():
                 self._whole = part
@@ -183,7 +183,7 @@ class LongRun:
         if self._whole:
             return self._roundings
         _, lag = self._solve(state)
-        weights = [self._solve(row)[0] for row in self.truncation.roundings(lag)]
+        weights = [self._solve(row)[0] for row in self.equations.roundings(lag)]
         return np.asarray(self._roundings + weights @ self._equilibria)
 
     def _solve(self, state: Floats) -> tuple[Floats, Floats]:
@@ -194,7 +194,7 @@ class LongRun:
 
     def _refined(self, state: Floats) -> tuple[Floats, Floats]:
         weights, lag = self._solve(state)
-        more = self._solve(state - weights @ self._equilibria + self.truncation.matrix @ lag)
+        more = self._solve(state - weights @ self._equilibria + self.equations.matrix @ lag)
         return weights + more[0], lag + more[1]
 
 

@@ -15,7 +15,7 @@ from symcum.numeric.matrices.work import ExhaustedError, Work
 from symcum.numeric.systems.bases import shares
 from symcum.numeric.systems.bases.products import basis_of, degree_of, size_of
 from symcum.numeric.systems.basis_equations import Dynamics
-from symcum.numeric.systems.degrees import Ladder
+from symcum.numeric.systems.degrees import DegreeSearch
 from symcum.numeric.systems.diffusion import (
     Polynomial,
     Pools,
@@ -24,7 +24,7 @@ from symcum.numeric.systems.diffusion import (
     no_single_equilibrium,
     unknowns,
 )
-from symcum.numeric.systems.one_resolution import Level, Passage
+from symcum.numeric.systems.one_resolution import DegreeMeans, Evolution
 from symcum.numeric.systems.second_start import spread_states
 
 TOLERANCE = 1e-8
@@ -56,29 +56,29 @@ def converged_means(pools: Pools, problem: Problem, work: Work) -> tuple[Floats,
     if isinstance(origin, Dynamics) and len(origin.faces) > 1:
         raise no_single_equilibrium()
 
-    def at_degree(degree: int) -> Level | None:
+    def at_degree(degree: int) -> DegreeMeans | None:
         basis = basis_of(pools, degree)
-        passage = Passage(basis, basis.rows(terms) / sizes[:, None], work)
+        evolution = Evolution(basis, basis.rows(terms) / sizes[:, None], work)
         try:
             if isinstance(origin, Dynamics):
-                passage.start_at_equilibrium(origin)
+                evolution.start_at_equilibrium(origin)
             else:
-                passage.start_at(origin)
+                evolution.start_at(origin)
             for epoch in epochs:
-                passage.follow(epoch)
+                evolution.follow(epoch)
         except UnresolvedError:
             return None
-        return passage.level()
+        return evolution.level()
 
-    ladder, count = Ladder(pools, least, _likely_degree(problem), work), len(problem.statistics)
+    search, count = DegreeSearch(pools, least, _likely_degree(problem), work), len(problem.statistics)
     previous, before, worst, noisy = None, None, math.inf, 0
     with suppress(ExhaustedError):
-        for degree in ladder:
+        for degree in search:
             level, gaps = at_degree(degree), None
             if level and previous:
                 gaps = abs(level.means - previous.means).max(axis=1)
                 earlier = _SUDDEN**2 * gaps if before is None else before
-                error = np.maximum(ladder.margin * gaps, earlier / _SUDDEN) + level.errors
+                error = np.maximum(search.margin * gaps, earlier / _SUDDEN) + level.errors
                 worst = error.max() if _probes_agree(level, previous) else math.inf
                 if worst <= TOLERANCE:
                     means = _with_exact_start(level.means[:, :count] * sizes[:count], problem)
@@ -87,7 +87,7 @@ def converged_means(pools: Pools, problem: Problem, work: Work) -> tuple[Floats,
                 noisy = noisy + 1 if rounding > max(TOLERANCE, gaps.max() / 20) else 0
                 if noisy == _NOISY:
                     raise _out_of_reach(error.max(), _ROUNDING)
-                ladder.record(gaps.max() / TOLERANCE)
+                search.record(gaps.max() / TOLERANCE)
             previous, before = level, gaps
     raise _out_of_reach(worst, _RESOLUTION)
 
@@ -104,7 +104,7 @@ def _size(pools: Pools, statistic: Polynomial) -> float:
     return max(0.01, *(abs(float(statistic(*state))) for state in spread_states(pools)))
 
 
-def _probes_agree(level: Level, previous: Level) -> bool:
+def _probes_agree(level: DegreeMeans, previous: DegreeMeans) -> bool:
     """A level that has settled stops early, so the two may differ in their last checkpoints."""
     shared = level.probes.keys() & previous.probes.keys()
     settled = {key for key in level.probes if key[1] == math.inf}

@@ -16,7 +16,7 @@ _DEGREES = 256  # even two islands have 32,000 polynomials here
 _AIM = 0.1  # of the tolerance: the error that the last level but one should have
 
 
-class Ladder:
+class DegreeSearch:
     """Long steps while the error is far too large, and then a short one to confirm it."""
 
     def __init__(self, pools: Pools, least: int, likely: int, work: Work) -> None:

@@ -9,11 +9,11 @@ from flint import fmpq
 
 from symcum.algebra.array_types import Floats
 from symcum.numeric.epochs import ScheduledEpoch
-from symcum.numeric.matrices.krylov import WINDOW, Projection, rate_for
+from symcum.numeric.matrices.krylov import WINDOW, KrylovExponential, rate_for
 from symcum.numeric.matrices.work import Work
 from symcum.numeric.one_locus.diffusion import EPSILON
 from symcum.numeric.systems.bases.products import Basis
-from symcum.numeric.systems.basis_equations import Dynamics, LongRun, Resolvent, Truncation
+from symcum.numeric.systems.basis_equations import Dynamics, LongRun, ShiftedEquations, BasisEquations
 from symcum.numeric.systems.diffusion import State
 from symcum.numeric.systems.second_start import probe_near, probe_of
 
@@ -22,7 +22,7 @@ _LATE = 1e4  # in coalescence times; from here on it pays to see whether the sta
 _SETTLED = 1e-12
 
 
-class Level(NamedTuple):
+class DegreeMeans(NamedTuple):
     """A row for each time, and its error from all but the cut; then what must roughly agree."""
 
     means: Floats
@@ -39,7 +39,7 @@ class _Window(NamedTuple):
     until: float  # when the state is handed on
 
 
-class Passage:
+class Evolution:
     """The state, as it is carried through the epochs. `rows @ state` is what is wanted."""
 
     def __init__(self, basis: Basis, rows: Floats, work: Work) -> None:
@@ -55,9 +55,9 @@ class Passage:
         self._probe = np.sum([float(w) * probe_near(basis, x) for x, w in mixture], axis=0)
 
     def start_at_equilibrium(self, dynamics: Dynamics) -> None:
-        truncation = Truncation(self._basis, dynamics, self._work)
+        equations = BasisEquations(self._basis, dynamics, self._work)
         self._state = self._fresh
-        self._settle(LongRun(truncation))
+        self._settle(LongRun(equations))
 
     def follow(self, epoch: ScheduledEpoch[Dynamics]) -> None:
         self._epoch += 1
@@ -67,12 +67,12 @@ class Passage:
         self._record(len(epoch.times) - len(wanted))
         if epoch.horizon <= dynamics.instant:
             return
-        truncation = Truncation(self._basis, dynamics, self._work)
+        equations = BasisEquations(self._basis, dynamics, self._work)
         late = epoch.horizon * dynamics.noise > _LATE
-        long_run = LongRun(truncation) if late else None
+        long_run = LongRun(equations) if late else None
         checkpoints = _checkpoints(epoch.span, dynamics)
         if epoch.span:
-            self._average_probe(truncation, epoch.span)
+            self._average_probe(equations, epoch.span)
         stops, now = np.union1d(wanted[wanted < math.inf], checkpoints), 0.0
         while len(stops) and not (long_run and self._has_settled(long_run)):
             count = ((stops - now) / WINDOW).searchsorted(stops[0] - now, "right")
@@ -81,45 +81,45 @@ class Passage:
             until = min(own[-1], now + (stops[0] - now) / 2) if len(stops) else own[-1]
             probed = {time: time - now for time in np.intersect1d(own, checkpoints).tolist()}
             window = _Window(own - now, own[np.isin(own, wanted)] - now, probed, until - now)
-            self._advance(truncation, window)
+            self._advance(equations, window)
             now = until
         if long_run and (len(stops) or epoch.horizon == math.inf):
             self._settle(long_run)
             self._record(int((np.isin(wanted, stops) | (wanted == math.inf)).sum()))
 
-    def level(self) -> Level:
-        return Level(np.vstack(self._means), np.concatenate(self._errors), self._probes)
+    def level(self) -> DegreeMeans:
+        return DegreeMeans(np.vstack(self._means), np.concatenate(self._errors), self._probes)
 
-    def _advance(self, truncation: Truncation, window: _Window) -> None:
+    def _advance(self, equations: BasisEquations, window: _Window) -> None:
         times, rows, rate = window.times, self._rows, rate_for(window.times)
-        resolvent = Resolvent(truncation.matrix, self._basis.corners, rate, self._work)
-        mean_probe = resolvent.refined(self._probe)
-        rough = abs(mean_probe - resolvent.averaged(self._probe)).max()
-        averaged = resolvent.refined if rough > _PRECISE / 10 else resolvent.averaged
-        flow = Projection(averaged, self._state, times, _PRECISE, self._work)
+        shifted = ShiftedEquations(equations.matrix, self._basis.corners, rate, self._work)
+        mean_probe = shifted.refined(self._probe)
+        rough = abs(mean_probe - shifted.averaged(self._probe)).max()
+        averaged = shifted.refined if rough > _PRECISE / 10 else shifted.averaged
+        flow = KrylovExponential(averaged, self._state, times, _PRECISE, self._work)
         early, late, self._state = flow.states(np.array([times[-1] / 8, times[-1], window.until]))
-        roundings = truncation.roundings(np.maximum(abs(early), abs(late)))
-        residual = resolvent.residual(averaged(early), rate * early)
-        self._doubt([resolvent.gathered(row, times[-1]) for row in (*roundings, residual)])
+        roundings = equations.roundings(np.maximum(abs(early), abs(late)))
+        residual = shifted.residual(averaged(early), rate * early)
+        self._doubt([shifted.gathered(row, times[-1]) for row in (*roundings, residual)])
         self._doubt(flow.doubts)
         if len(window.wanted):
             self._means.append(flow.observe(rows, window.wanted))
             self._errors.append(np.full(len(window.wanted), self._error + self._floor()))
 
-        flow = Projection(resolvent.averaged, self._probe, times, _ROUGH, self._work)
+        flow = KrylovExponential(shifted.averaged, self._probe, times, _ROUGH, self._work)
         *probed, self._probe = flow.states(np.array([*window.probed.values(), window.until]))
         for time, state in zip(window.probed, probed, strict=True):
             self._probes[self._epoch, time] = np.append(rows @ state, rows @ mean_probe)
 
-    def _average_probe(self, truncation: Truncation, duration: float) -> None:
+    def _average_probe(self, equations: BasisEquations, duration: float) -> None:
         """Over times that are exponential, as `_advance` also does at its own rate.
 
         Where the basis is blind to an unstable point, true growth looks like the cut's. Flows drop
         it and limits skip it, in the same wrong way at every degree. These averages keep it.
         """
-        for rate in truncation.dynamics.unsmoothed_rates(duration):
-            resolvent = Resolvent(truncation.matrix, self._basis.corners, rate, self._work)
-            self._probes[self._epoch, -rate] = self._rows @ resolvent.averaged(self._fresh)
+        for rate in equations.dynamics.unsmoothed_rates(duration):
+            shifted = ShiftedEquations(equations.matrix, self._basis.corners, rate, self._work)
+            self._probes[self._epoch, -rate] = self._rows @ shifted.averaged(self._fresh)
 
     def _has_settled(self, long_run: LongRun) -> bool:
         """The probe too, so that the time scale of the approach has been seen."""
@@ -135,7 +135,7 @@ class Passage:
         lags = self._rows @ lag
         longest = abs(lags).max()
         self._probes[self._epoch, math.inf] = np.append(lags / longest, np.log(longest) / 10)
-        self._average_probe(long_run.truncation, longest)
+        self._average_probe(long_run.equations, longest)
 
     def _record(self, count: int) -> None:
         self._means.append(np.tile(self._rows @ self._state, (count, 1)))

@@ -24,17 +24,17 @@ def observe(
     state: Floats,
     rows: basis.Observables,
     times: Floats,
-    level: int,
+    resolution: int,
 ) -> Floats:
-    """`rows @ state` at rising times, a row for each. A higher `level` is more accurate."""
+    """`rows @ state` at rising times, a row for each. A higher `resolution` is more accurate."""
     parts, first = [np.empty((0, rows.shape[0]))], 0
     while first < len(times):
         last = int(np.searchsorted(times / _WINDOW, times[first], side="right"))
         latest, fractions = float(times[last - 1]), times[first:last] / times[last - 1]
-        nodes, weights = _hyperbola(1 / fractions[0], 31 + 4 * level)
+        nodes, weights = _hyperbola(1 / fractions[0], 31 + 4 * resolution)
         # The ratio of the fastest rate to 1 / t is lost once by itself, and once in a small pivot.
         stiffness = max(math.log2(latest) + math.log2(equations.strength * len(state) ** 2), 0)
-        with working_precision(int((2 + level / 4) * stiffness) + 64 + 20 * level):
+        with working_precision(int((2 + resolution / 4) * stiffness) + 64 + 20 * resolution):
             change, mass = _resolved_pencil(equations, len(state), latest)
             transform = _transform(change, mass, state, nodes)
         transform = rows @ transform[: rows.shape[1]]

@@ -18,7 +18,7 @@ from symcum.numeric.one_locus.diffusion import EPSILON, complex_roots
 
 _Vector = TypeVar("_Vector", Floats, Complexes)
 # From a state and a step h, to (pole - h A)^-1 h A state
-Resolvent: TypeAlias = Callable[[Floats, float], Complexes]
+StepFactor: TypeAlias = Callable[[Floats, float], Complexes]
 
 
 def _pade_factors(degree: int) -> list[tuple[complex, complex]]:
@@ -50,20 +50,20 @@ class LinearEquations(Protocol):
 
     first_step: float  # a time in which nothing that matters changes much
 
-    def resolvent(self, pole: complex, step: float) -> Resolvent: ...
+    def factor(self, pole: complex, step: float) -> StepFactor: ...
 
     def allows(self, time: float, state: Floats) -> bool:
         """Whether floats can be trusted up to this time, having come to this state."""
 
 
 class Stepping:
-    """Steps that lengthen in proportion to the time, and shorten with `level`."""
+    """Steps that lengthen in proportion to the time, and shorten with `resolution`."""
 
-    def __init__(self, equations: LinearEquations, state: Floats, level: int) -> None:
+    def __init__(self, equations: LinearEquations, state: Floats, resolution: int) -> None:
         self.equations, self.state, self.time = equations, state, 0.0
         self._trusted = True
-        self._steps_a_doubling = 4 * 1.4 ** min(level, 9)
-        self._step, self._resolvents = 0.0, list[Resolvent]()
+        self._steps_a_doubling = 4 * 1.4 ** min(resolution, 9)
+        self._step, self._factors = 0.0, list[StepFactor]()
 
     def observe(self, rows: basis.Observables, times: Floats) -> Floats:
         """`rows @ state` at as many of some rising times as floats can be trusted with."""
@@ -107,12 +107,12 @@ class Stepping:
         count = math.ceil((end - self.time) / longest)
         step = (end - self.time) / count
         if abs(step - self._step) > 1e-13 * step:
-            self._step, self._resolvents = (
+            self._step, self._factors = (
                 step,
-                [self.equations.resolvent(z, step) for z, _ in _FACTORS],
+                [self.equations.factor(z, step) for z, _ in _FACTORS],
             )
         for _ in range(count):
-            for (_, weight), solve in zip(_FACTORS, self._resolvents, strict=True):
+            for (_, weight), solve in zip(_FACTORS, self._factors, strict=True):
                 self.state = self.state + (weight * solve(self.state, step)).real
             self.state[abs(self.state) < 1e-200] = 0  # numbers that underflow are very slow
         self.time = end
@@ -137,7 +137,7 @@ class BandedEquations:
             transposed(band).T for band in pencil(equations.diffusion, len(state), float)
         )
 
-    def resolvent(self, pole: complex, step: float) -> Resolvent:
+    def factor(self, pole: complex, step: float) -> StepFactor:
         banded = banded_solver(pole * self._mass - step * self._change)
 
         def solve(right: _Vector) -> Complexes:

@@ -59,11 +59,11 @@ def _from_a_grid(diffusion: Diffusion, count: int, digits: int) -> RatesAndError
     Where rounding stops it short of `digits`, its rates are the guesses for `_polished`.
     """
     previous, best, doubts = np.full(count + 1, np.nan), None, np.full(count + 1, np.inf)
-    for level in range(9):
-        variable = StretchedVariable(diffusion, Measure.of([(1, 1)]), 1.0, (), 2 * count + 2, level)
+    for resolution in range(9):
+        variable = StretchedVariable(diffusion, Measure.of([(1, 1)]), 1.0, (), 2 * count + 2, resolution)
         if variable.traps:
             return None
-        matrix = -FiniteDifferences(variable, level).matrix.tocsc()
+        matrix = -FiniteDifferences(variable, resolution).matrix.tocsc()
         start = np.ones(matrix.shape[0])
         rates = np.sort(eigs(matrix, count + 1, sigma=0, v0=start, return_eigenvectors=False))
         errors = (abs(rates - previous) + abs(rates.imag)) / abs(rates) + 1e-13

@@ -13,7 +13,7 @@ from symcum import limits
 from symcum.algebra.array_types import Complexes, Counts, Floats
 from symcum.errors import ConvergenceError
 from symcum.numeric.one_locus.chebyshev import basis
-from symcum.numeric.one_locus.chebyshev.stepping import Resolvent, banded_solver
+from symcum.numeric.one_locus.chebyshev.stepping import StepFactor, banded_solver
 from symcum.numeric.one_locus.degenerate.stretched_variable import StretchedVariable
 from symcum.numeric.one_locus.measure import Measure
 
@@ -29,11 +29,11 @@ _SECOND = 2 * _FIRST / np.where(_OFFSETS, _OFFSETS, 1)
 class FiniteDifferences:
     """The forward equation as flows between neighbours, so that rounding loses no weight."""
 
-    def __init__(self, variable: StretchedVariable, level: int) -> None:
+    def __init__(self, variable: StretchedVariable, resolution: int) -> None:
         self._variable = variable
         low, high = variable.at(Measure.of([(0, 0.5), (1, 0.5)]))
         self._low, self._radius = low, (high - low) / 2
-        points = np.pi * self._radius * 1.4**level / 0.3
+        points = np.pi * self._radius * 1.4**resolution / 0.3
         if not points <= limits.BASIS // 2:
             raise ConvergenceError(
                 f"the accuracy is out of reach with a grid of {limits.BASIS // 2:,} points; "
@@ -93,7 +93,7 @@ class FiniteDifferences:
         """Polynomials, given in the solver's basis, at each point of the grid."""
         return rows @ basis.values_at(self.points.p, self.points.q, rows.shape[1])
 
-    def resolvent(self, pole: complex, step: float) -> Resolvent:
+    def factor(self, pole: complex, step: float) -> StepFactor:
         band = -step * self._band.astype(complex)
         band[_REACH] += pole
         solve = banded_solver(band)

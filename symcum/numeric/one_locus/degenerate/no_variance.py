@@ -13,19 +13,19 @@ from symcum.algebra.array_types import Floats
 from symcum.numeric.one_locus.chebyshev import basis
 from symcum.numeric.one_locus.diffusion import EPSILON, Diffusion
 from symcum.numeric.one_locus.measure import Measure
-from symcum.numeric.one_locus.panels import Interval, Panels, edges_to, end_powers
+from symcum.numeric.one_locus.panels import LogitInterval, Panels, edges_to, end_powers
 
 _BLOCK = 1 << 14  # pairs of a locus and a time that are worked on at once
 
 
-class Flow:
+class DeterministicLoci:
     """Some loci, sorted by the zeros of the drift that they lie between."""
 
-    def __init__(self, diffusion: Diffusion, start: Measure, level: int) -> None:
-        drift, self._level, self._resting = diffusion.drift, level, start
+    def __init__(self, diffusion: Diffusion, start: Measure, resolution: int) -> None:
+        drift, self._resolution, self._resting = diffusion.drift, resolution, start
         self._moving: list[tuple[_Run, Floats, Floats]] = []
-        for interval in [] if drift.is_zero() else Interval.between_zeros(drift):
-            run = _Run(diffusion, interval, level)
+        for interval in [] if drift.is_zero() else LogitInterval.between_zeros(drift):
+            run = _Run(diffusion, interval, resolution)
             u = run.direction * interval.coordinate(self._resting)
             inside = np.isfinite(u) | ((u < 0) & run.open)
             if inside.any():
@@ -48,14 +48,14 @@ class Flow:
         return (rows @ states).T, rounding
 
     def after(self, time: float) -> Measure:
-        """The loci at one time, moved up or down by their rounding error at alternate levels.
+        """The loci at one time, moved up or down by their rounding error at alternate resolutions.
 
-        So if a later epoch magnifies that error, the levels disagree.
+        So if a later epoch magnifies that error, the resolutions disagree.
         """
         parts = [self._resting]
         for run, starts, weights in self._moving:
             (u,), (doubt,) = run.path(starts, np.array([time]))
-            y = run.direction * u + (-1) ** self._level * doubt
+            y = run.direction * u + (-1) ** self._resolution * doubt
             parts.append(run.interval.measure(y, weights))
         return Measure.joined(*parts)
 
@@ -63,13 +63,13 @@ class Flow:
 class _Run:
     """The motion from one zero of the drift to the next, in u = y or -y, whichever rises."""
 
-    def __init__(self, diffusion: Diffusion, interval: Interval, level: int) -> None:
+    def __init__(self, diffusion: Diffusion, interval: LogitInterval, resolution: int) -> None:
         self.interval, self._drift = interval, interval.form(diffusion.drift)
         self.direction = 1 if self._drift.exact[0] > 0 else -1
         behind, ahead = self._drift.orders[:: self.direction]
         self.open = not behind  # mutation moves even a locus that is on the end
         # Slowness is capped where floats would overflow, at times of 1e304.
-        edges = edges_to(self._drift.extent(), level)
+        edges = edges_to(self._drift.extent(), resolution)
         self._panels = Panels(lambda u: np.exp(np.minimum(self._log_slowness(u), 700)), edges)
         self._clocks = self._panels.integral_within()
         self._behind, self._ahead = (

@@ -22,7 +22,7 @@ from symcum.numeric.one_locus.degenerate.later_epochs import (
 )
 from symcum.numeric.one_locus.diffusion import Diffusion, Zero, zeros
 from symcum.numeric.one_locus.measure import Measure
-from symcum.numeric.one_locus.panels import Interval, end_powers
+from symcum.numeric.one_locus.panels import LogitInterval, end_powers
 
 _NARROW = 1e-3  # a wider layer is seen by the grid as it is
 _DEEPEST = 330.0  # -log(distance) from a zero, whose square must still be a float
@@ -43,10 +43,10 @@ class StretchedVariable:
         span: float,
         later: LaterEpochs,
         degree: int,
-        level: int,
+        resolution: int,
     ) -> None:
         self.diffusion, self._slope = diffusion, degree / 2
-        self._start, self._span, self._later, self._level = start, span, later, level
+        self._start, self._span, self._later, self._resolution = start, span, later, resolution
         a, b = diffusion.drift, diffusion.variance
         self._strength = diffusion.strength
         vanishing = b if a.is_zero() else a * b
@@ -54,7 +54,7 @@ class StretchedVariable:
             if self._spread(zero) < _NARROW:
                 vanishing *= zero[1]
         cuts = zeros(vanishing)
-        self._intervals = [Interval(cuts[i], cuts[i + 1]) for i in range(len(cuts) - 1)]
+        self._intervals = [LogitInterval(cuts[i], cuts[i + 1]) for i in range(len(cuts) - 1)]
         self._frequencies = [frequency for frequency, _ in cuts]
         self.traps: list[fmpq] = []  # where a locus stays for ever
         self._scales = np.array([self._scale(cut) for cut in cuts])
@@ -92,7 +92,7 @@ class StretchedVariable:
                 f"loci come too near to the zero of the variance at p = {float(frequency):g} for "
                 "floats to follow them; earlier times or t = inf would help"
             )
-        return math.exp(-depth - 2 * min(self._level, 4))
+        return math.exp(-depth - 2 * min(self._resolution, 4))
 
     def _depth(self, frequency: fmpq, speed: float, noise: float, recalled: float) -> float:
         """How near loci come to a trap and still matter: log(distance) is a Brownian motion."""
@@ -118,7 +118,7 @@ class StretchedVariable:
         ends = np.log1p(ratios[..., 0]) - np.log1p(-ratios[..., -1])
         return np.asarray(self._slope * distances[..., 0] + ends + inner)
 
-    def _distances(self, interval: Interval) -> Callable[[Floats], Floats]:
+    def _distances(self, interval: LogitInterval) -> Callable[[Floats], Floats]:
         """p - z as a function of the interval's y, each measured from the nearer end."""
         behind = np.array([z <= interval.left for z in self._frequencies])
         gaps = [
@@ -156,7 +156,7 @@ class StretchedVariable:
         return Measure.joined(*points), np.hstack(parts)
 
 
-def _values(interval: Interval, polynomial: fmpq_poly, y: Floats) -> Floats:
+def _values(interval: LogitInterval, polynomial: fmpq_poly, y: Floats) -> Floats:
     if polynomial.is_zero():
         return np.zeros_like(y)
     form = interval.form(polynomial)

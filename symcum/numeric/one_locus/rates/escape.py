@@ -19,7 +19,7 @@ from symcum import progress
 from symcum.algebra.array_types import Floats, Objects
 from symcum.algebra.precision import working_precision
 from symcum.numeric.one_locus.diffusion import Diffusion
-from symcum.numeric.one_locus.panels import Interval, Panels, edges_to
+from symcum.numeric.one_locus.panels import LogitInterval, Panels, edges_to
 
 _CLIMB = 24.0  # of psi across a panel, which the spare nodes and bits allow for
 _MOST_NODES = 500_000  # some ten seconds
@@ -38,7 +38,7 @@ def lifetime(diffusion: Diffusion, digits: int) -> arb | None:
 
 
 def _edges(diffusion: Diffusion, digits: int, most: int) -> Floats | None:
-    (interval,) = Interval.between_zeros(diffusion.variance)
+    (interval,) = LogitInterval.between_zeros(diffusion.variance)
     drift, noise = interval.form(diffusion.drift), interval.form(diffusion.noise)
 
     def slope(y: Floats) -> Floats:  # d psi / dy

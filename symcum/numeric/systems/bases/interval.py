@@ -27,7 +27,7 @@ class Factor(NamedTuple):
 Terms: TypeAlias = Mapping[tuple[Factor, ...], float]  # an operator, with a factor for each axis
 
 
-class Interval:
+class IntervalBasis:
     """Those up to a degree, which is counted from 0 for the two that are linear."""
 
     def __init__(self, degree: int) -> None:

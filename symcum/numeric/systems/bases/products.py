@@ -11,8 +11,8 @@ from flint import fmpz_poly
 from scipy import sparse
 
 from symcum.algebra.array_types import Counts, Flags, Floats
-from symcum.numeric.systems.bases.interval import Factor, Interval, Terms
-from symcum.numeric.systems.bases.simplex import Simplex
+from symcum.numeric.systems.bases.interval import Factor, IntervalBasis, Terms
+from symcum.numeric.systems.bases.simplex import SimplexBasis
 from symcum.numeric.systems.diffusion import Polynomial, Pools, State, members
 from symcum.numeric.systems.faces import Face, with_last_types
 
@@ -133,8 +133,8 @@ basis_of = lru_cache(32)(Basis)
 
 
 @lru_cache(32)
-def _of_pool(count: int, degree: int) -> Interval | Simplex:
-    return Interval(degree) if count == 1 else Simplex(count, degree)
+def _of_pool(count: int, degree: int) -> IntervalBasis | SimplexBasis:
+    return IntervalBasis(degree) if count == 1 else SimplexBasis(count, degree)
 
 
 @lru_cache(256)

@@ -22,7 +22,7 @@ _NOISE = 2e-14  # relative to the largest entry in a row: what quadrature leaves
 _VERTEX = -1  # the j of u_1 itself
 
 
-class Simplex:
+class SimplexBasis:
     """Those of `count` frequencies up to a degree, which is counted from 0 for the linear ones.
 
     They are in order of degree. `supports` has a bit for each type of their face, from the last.
@@ -32,7 +32,7 @@ class Simplex:
         self._degree = degree
         self.degrees: Counts = np.zeros(1, dtype=int)
         self.supports: Counts = np.ones(1, dtype=int)
-        self._rest = Simplex(count - 1, degree) if count else None
+        self._rest = SimplexBasis(count - 1, degree) if count else None
         if self._rest:
             degrees, supports = self._rest.degrees, self._rest.supports
             tail, j = (degrees[:, None] + np.arange(degree + 1) <= degree).nonzero()
