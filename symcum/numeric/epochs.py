@@ -17,14 +17,12 @@ _LATEST = float(np.finfo(float).max)
 class ScheduledEpoch(NamedTuple, Generic[D]):
     """An epoch, with the rising times that are wanted in it, counted from its start.
 
-    `duration` is None if no later epoch is needed. A method that must know what follows finds in
-    `later` each diffusion to come, and how long it is followed.
+    `duration` is None if no later epoch is needed.
     """
 
     diffusion: D
     duration: float | None
     times: Floats
-    later: Sequence[tuple[D, float]] = ()
 
     @property
     def horizon(self) -> float:
@@ -37,7 +35,7 @@ class ScheduledEpoch(NamedTuple, Generic[D]):
         return self.duration or float(self.times[self.times < math.inf].max(initial=0))
 
 
-class Schedule:
+class TimesByEpoch:
     """The distinct times in each epoch that is reached.
 
     Rows that are found epoch after epoch are put in the order of `times` by ``rows[order]``.

@@ -1,15 +1,15 @@
 """A grid of parameters, and the walk over its points. It serves any kind of model."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 import sympy as sp
 from flint import fmpq
 
-from symcum import progress
+from symcum import limits, progress
 from symcum.algebra import names
 from symcum.algebra.array_types import Floats
 from symcum.algebra.decimals import decimal
@@ -18,6 +18,8 @@ from symcum.models.arrays import broadcast_shape
 from symcum.models.parameters import grid_of
 
 ParameterValues: TypeAlias = Mapping[str, fmpq]  # at one point of a grid
+Posed = TypeVar("Posed")
+Found = TypeVar("Found")
 
 
 def common_grid(symbols: Iterable[sp.Symbol], parameters: object) -> dict[str, Floats]:
@@ -32,6 +34,30 @@ def grid_points(grid: Mapping[str, Floats]) -> Iterator[ParameterValues]:
         yield {name: decimal(value) for name, value in zip(grid, values, strict=True)}
     if not grid:
         yield {}
+
+
+def over_grid(
+    grid: Mapping[str, Floats],
+    numbers: int,
+    description: str,
+    pose: Callable[[ParameterValues], Posed],
+    solve: Callable[[Posed], Found],
+) -> Iterator[Found]:
+    """Pose and solve a problem at each point of a grid, in C order. Each gives so many numbers.
+
+    `pose` is quick, and refuses an impossible point. It sees every point before any is solved.
+    """
+    count = math.prod(broadcast_shape(grid))
+    limits.whole("the count of numbers asked for", count * numbers, 0, limits.NUMBERS)
+    for point in grid_points(grid) if count > 1 else ():
+        with naming(point):
+            pose(point)
+
+    def at(point: ParameterValues) -> Found:
+        with naming(point):
+            return solve(pose(point))
+
+    return map(at, tracked(grid, description))
 
 
 def tracked(grid: Mapping[str, Floats], description: str) -> Iterator[ParameterValues]:

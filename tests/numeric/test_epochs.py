@@ -4,11 +4,11 @@ from math import inf
 
 import numpy as np
 
-from symcum.numeric.epochs import Schedule
+from symcum.numeric.epochs import TimesByEpoch
 
 
 def shared_out(durations, times):
-    schedule = Schedule(durations, np.array(times, dtype=float))
+    schedule = TimesByEpoch(durations, np.array(times, dtype=float))
     return schedule.epochs("abc"), schedule.order.tolist()
 
 

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TypeAlias, TypeVar
 
 import mpmath
 import numpy as np
 from flint import acb, arb
 from mpmath.libmp import dps_to_prec, from_man_exp
+from numpy.typing import ArrayLike
 
 from symcum import limits
 from symcum.algebra.array_types import Complexes, Floats, Objects
@@ -20,14 +21,14 @@ from symcum.models.arrays import broadcast_shape
 from symcum.models.model import Model, describe
 from symcum.models.parameters import ByName, grid_of
 from symcum.numeric.one_locus.diffusion import EPSILON, Diffusion
-from symcum.numeric.one_locus.parametrised_diffusion import ParametrisedDiffusion
 from symcum.numeric.one_locus.rates.convergence import converged_rates
 from symcum.numeric.one_locus.truncated.spectrum import (
     nearest_complex,
     truncated_rates,
     truncated_vectors,
 )
-from symcum.numeric.parameter_grid import grid_points, naming, tracked
+from symcum.numeric.parameter_grid import over_grid
+from symcum.numeric.parametrised import diffusion_at
 from symcum.numeric.tables import check_shape, long_columns, truncation_notes, width_of
 from symcum.output.result import Result
 from symcum.output.views import Precise, Table
@@ -104,14 +105,11 @@ class Spectrum(Result):
     @cached_property
     @np.errstate(all="ignore")
     def _vectors(self) -> Complexes:
-        parametrised, size = ParametrisedDiffusion(self.model), self.truncation or 0
-        shape = (*self.values.shape[:-1], 2, size, size)
-        limits.whole(
-            "the count of numbers in V and its inverse", math.prod(shape), 0, limits.NUMBERS
-        )
-        each = tracked(self.parameters, "Eigenvectors")
-        found = [truncated_vectors(parametrised.at(point), size, self.basis) for point in each]
-        return np.array(found, dtype=complex).reshape(shape)
+        size = self.truncation or 0
+        vectors = partial(truncated_vectors, size=size, basis=self.basis)
+        pose = partial(diffusion_at, self.model)
+        found = over_grid(self.parameters, 2 * size**2, "Eigenvectors", pose, vectors)
+        return np.array([*found], dtype=complex).reshape(*self.values.shape[:-1], 2, size, size)
 
     def __view__(self) -> Table:
         count = width_of("values", self.values)
@@ -194,24 +192,19 @@ def eigenvalues(
     truncation = arguments.truncation(truncation, basis, count, "eigenvalues")
     grid = grid_of(model.parameters, parameters)
     shape = (*broadcast_shape(grid), count)
-    limits.whole("the count of numbers asked for", math.prod(shape), 0, limits.NUMBERS)
-    parametrised = ParametrisedDiffusion(model)
-    for point in grid_points(grid):  # refuse a bad point before any long work
-        parametrised.at(point)
 
-    values = np.empty(shape, dtype=complex if truncation else float)
-    errors = np.empty(shape)
+    def rates(diffusion: Diffusion) -> tuple[Sequence[arb | acb], ArrayLike, ArrayLike]:
+        if not truncation:
+            return _rates_and_floats(diffusion, count, digits)
+        roots = truncated_rates(diffusion, truncation, basis, digits or 17)[:count]
+        nearest = _finite([nearest_complex(root) for root in roots])
+        return roots, nearest, _distances(diffusion, np.array(nearest))
+
+    found = over_grid(grid, count, "Eigenvalues", partial(diffusion_at, model), rates)
+    values, errors = np.empty(shape, dtype=complex if truncation else float), np.empty(shape)
     precise = []
-    balls: Sequence[arb | acb]
-    for index, point in zip(np.ndindex(shape[:-1]), tracked(grid, "Eigenvalues"), strict=True):
-        diffusion = parametrised.at(point)
-        with naming(point):
-            if truncation:
-                balls = roots = truncated_rates(diffusion, truncation, basis, digits or 17)[:count]
-                values[index] = _finite([nearest_complex(root) for root in roots])
-                errors[index] = _distances(diffusion, values[index])
-            else:
-                balls, values[index], errors[index] = _rates_and_floats(diffusion, count, digits)
+    for index, (balls, *floats) in zip(np.ndindex(shape[:-1]), found, strict=True):
+        values[index], errors[index] = floats
         if digits:
             precise += [_to_mpmath(ball, digits) for ball in balls]
     kept = tuple(precise) if digits else None

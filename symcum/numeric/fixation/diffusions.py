@@ -16,8 +16,8 @@ from symcum.exact.fixation.absorption import require_absorption
 from symcum.exact.long_run.wright_density import at_frequency
 from symcum.models.model import Model, coefficients
 from symcum.models.parameters import by_name, grid_of
-from symcum.numeric.one_locus.parametrised_diffusion import ParametrisedDiffusion
 from symcum.numeric.parameter_grid import ParameterValues, naming, tracked
+from symcum.numeric.parametrised import diffusion_at
 
 _LARGEST = fmpq(10**300)  # a larger ratio is infinite, so that no mesh will resolve it
 
@@ -75,7 +75,7 @@ def absorbing_grid(model: Model, parameters: object) -> dict[str, Floats]:
 
 
 class _BernsteinCoefficients:
-    """Those of a polynomial in p, as functions of the parameters."""
+    """The Bernstein coefficients of a polynomial in p, as functions of the parameters."""
 
     def __init__(self, model: Model, polynomial: sp.Expr) -> None:
         ring, plain = Ring(model.parameters), coefficients(polynomial)
@@ -98,10 +98,10 @@ class _BernsteinCoefficients:
 
 def _require_regular(model: Model, point: ParameterValues) -> None:
     """The exact test, for the few points where the signs of the coefficients do not settle it."""
-    diffusion = ParametrisedDiffusion(model).at(point)
-    if diffusion.regular and not diffusion.gain and not diffusion.loss:
-        return
     with naming(point):
+        diffusion = diffusion_at(model, point)
+        if diffusion.regular and not diffusion.gain and not diffusion.loss:
+            return
         require_absorption(model.subs({name: to_rational(x) for name, x in point.items()}))
         raise InputError(
             "the variance has a multiple zero at an end, where genetic drift is then too weak to "

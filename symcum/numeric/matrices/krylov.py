@@ -73,7 +73,9 @@ class KrylovExponential:
             if complete or n in (due, most):
                 work.multiply(_CUBES * n**3)
                 self._vectors = vectors[:n]
-                self._small = _SmallExponential(projected[:n, :n], self._norm * np.eye(1, n)[0], times)
+                self._small = _SmallExponential(
+                    projected[:n, :n], self._norm * np.eye(1, n)[0], times
+                )
                 now = self._small.observe(np.eye(n), tried)
                 change = (now - before[:, :n]) * (not complete)
                 last, size = size, abs(change).max() / max(self._norm, abs(now).max())

@@ -6,17 +6,19 @@ import numpy as np
 
 from symcum.algebra.array_types import Floats
 
-_BLOCK = 1 << 18  # numbers held at once
+_BLOCK = 1 << 15  # numbers worked on at once, which fit in the cache
+_FEWEST = 256  # times in a block, which is enough for BLAS to run at full speed
 
 
 def by_digits(
-    powers: Sequence[Floats], step: float, state: Floats, times: Floats
+    powers: Sequence[Floats], step: float, state: Floats, times: Floats, less_one: bool = False
 ) -> Iterator[tuple[Floats, Floats]]:
-    """For each block of times, a row for the state after the whole steps, and what is left of one.
+    """Yield, for each block of times, the states after their whole steps, and the parts left over.
 
-    `powers[k]` carries a state through 2^k steps. Times share the work for their leading digits.
+    `powers[k]` carries a state through 2^k steps, or with `less_one` gives the change that those
+    make. Times that agree in their leading digits share the work for those digits.
     """
-    block = _BLOCK // len(state) + 1
+    block = max(_BLOCK // len(state), _FEWEST)
     for first in range(0, len(times), block):
         left = times[first : first + block]
         states, owner = state[None, :], np.zeros(len(left), dtype=int)
@@ -26,5 +28,8 @@ def by_digits(
                 used = np.bincount(branches) > 0
                 owner, kept = used.cumsum()[branches] - 1, used.nonzero()[0]
                 states, moved = states[kept // 2], kept % 2 == 1
-                states[moved] = states[moved] @ powers[k].T
+                if less_one:
+                    states[moved] += states[moved] @ powers[k].T
+                else:
+                    states[moved] = states[moved] @ powers[k].T
         yield states[owner], left / step

@@ -51,6 +51,16 @@ class Diffusion:
         return floats(harmonics(self.selection)), floats(harmonics(self.noise))
 
     @cached_property
+    def profiles(self) -> tuple[Floats, Floats]:
+        """The selection and the noise at 65 frequencies, which crowd towards the ends."""
+        theta = np.linspace(0, np.pi, 65)
+        selection, noise = (
+            np.cos(np.outer(theta, np.arange(len(c)) - len(c) // 2)) @ c
+            for c in self.float_harmonics
+        )
+        return selection, noise
+
+    @cached_property
     def strength(self) -> float:
         """A bound on the sum of the parts, and so the scale of the rates of change."""
         parts = floats([self.gain, self.loss]), *self.float_harmonics

@@ -16,8 +16,7 @@ from scipy.special import softmax
 
 from symcum.algebra.array_types import Floats
 from symcum.errors import ConvergenceError
-from symcum.numeric.one_locus.degenerate.later_epochs import LaterEpochs, recall
-from symcum.numeric.one_locus.diffusion import EPSILON, Diffusion, logarithm
+from symcum.numeric.one_locus.diffusion import EPSILON, Diffusion, Zero, logarithm
 from symcum.numeric.one_locus.measure import Measure
 from symcum.numeric.one_locus.panels import (
     BernsteinForm,
@@ -135,10 +134,10 @@ class _Segment:
         beyond = np.where(y < 0, tails[0] * left, -tails[1] * right)
         return np.asarray(scale[panels.edges.searchsorted(within)] + beyond)
 
-    def equilibrium(self, degree: int, later: LaterEpochs) -> Measure:
+    def equilibrium(self, degree: int, depth: Callable[[Zero], float] | None) -> Measure:
         """Wright's density exp(psi) / b, when both ends repel.
 
-        Its tails are put on the ends only if no epoch follows, which could draw them out again.
+        Its tails are put on the ends, unless `depth` says how far from each they must be kept.
         """
         ends = np.array([-np.inf, np.inf])
         powers = [end.mass_power for end in self.ends]
@@ -156,11 +155,11 @@ class _Segment:
         kept = masses > 1e-25 * masses.max()
         parts = [(panels.nodes[kept], masses[kept])]
         for side, zero in enumerate(self.interval.ends):
-            if later and tails[side] > 1e-25:
-                fine = min(recall(later, zero), _FINEST) + 1
+            if depth and tails[side] > 1e-25:
+                fine = min(depth(zero), _FINEST) + 1
                 depths, shares = exponential_rule(_rate(powers[side]), fine, self.resolution)
                 parts.append((panels.edges[-side] + (2 * side - 1) * depths, tails[side] * shares))
-            elif not later:
+            elif not depth:
                 parts.append((ends[[side]], tails[[side]]))
         return self.interval.measure(*np.hstack(parts))
 
@@ -188,9 +187,16 @@ def _rate(power: fmpq | int) -> float:
 
 
 def end_state(
-    diffusion: Diffusion, start: Measure, degree: int, resolution: int, later: LaterEpochs = ()
+    diffusion: Diffusion,
+    start: Measure,
+    degree: int,
+    resolution: int,
+    depth: Callable[[Zero], float] | None = None,
 ) -> tuple[Measure, float]:
-    """The limit at infinite time, good for polynomials up to `degree`; and its rounding error."""
+    """The limit at infinite time, good for polynomials up to `degree`; and its rounding error.
+
+    `depth` gives, for a zero of the variance, the -log(distance) down to which tails are kept.
+    """
     intervals = LogitInterval.between_zeros(diffusion.variance)
     segments = [_Segment(diffusion, interval, resolution) for interval in intervals]
     at_zero, absorbed, within = np.zeros((3, len(segments) + 1))
@@ -218,6 +224,6 @@ def end_state(
 
     parts = [Measure.of(zip(zeros, at_zero, strict=True))]
     for i in map(int, within.nonzero()[0]):
-        density = segments[i].equilibrium(degree, later)
+        density = segments[i].equilibrium(degree, depth)
         parts.append(density._replace(weights=within[i] * density.weights))
     return Measure.joined(*parts), max(segment.rounding for segment in segments)

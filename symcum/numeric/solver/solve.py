@@ -1,6 +1,5 @@
-"""`solve`: its arguments, and the cumulants of one locus. `means` has the statistics."""
+"""`solve`, which gives either the cumulants of one locus or the means of any statistics."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias, overload
 
@@ -8,22 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from symcum import limits
-from symcum.algebra.array_types import Floats
 from symcum.errors import InputError
-from symcum.models import arguments
-from symcum.models.arrays import broadcast_shape
 from symcum.models.model import Model
 from symcum.models.parameters import ByName, Value
 from symcum.models.systems.system import System
-from symcum.numeric.epochs import Schedule, ScheduledEpoch
-from symcum.numeric.one_locus.chebyshev.basis import cumulant_rows, sample_rows
-from symcum.numeric.one_locus.convergence import converged_expectations
-from symcum.numeric.one_locus.diffusion import Diffusion
-from symcum.numeric.one_locus.measure import Measure
-from symcum.numeric.one_locus.parametrised_diffusion import ParametrisedDiffusion
-from symcum.numeric.one_locus.truncated.solution import truncated_solution
-from symcum.numeric.parameter_grid import common_grid, grid_points, naming, tracked
+from symcum.numeric.solver.cumulants import solve_for_cumulants
 from symcum.numeric.solver.means import solve_for_means
+from symcum.numeric.solver.request import Request
 from symcum.numeric.solver.solution import Solution
 from symcum.numeric.systems.solution import SystemSolution
 
@@ -141,62 +131,11 @@ def solve(
     >>> linked.means.round(6)
     array([[ 0.76629 , -0.002374]])
     """
-    times = arguments.times(times)
-    history = arguments.epochs(model, times)
-    if of is not None or isinstance(history[0][1], System):
-        _refuse_one_locus_arguments(cumulants, sample_size, truncation, basis)
-        return solve_for_means(model, history, times, of, initial, parameters)
-
-    epochs = tuple((duration, arguments.model(each)) for duration, each in history)
-    if isinstance(initial, System):
-        arguments.alike(initial, "initial", epochs[0][1], "the model")
-    start = initial if isinstance(initial, Model) else arguments.mixture(initial)
-    cumulants = limits.whole("cumulants", cumulants, 1, limits.SOLVED_CUMULANTS)
-    truncation = arguments.truncation(truncation, basis, cumulants)
-    if sample_size is not None:
-        sample_size = limits.whole("sample_size", sample_size, 1, limits.SAMPLE_SIZE)
-        arguments.truncation(truncation, basis, sample_size, "genomes in a sample")
-    models = [each for _, each in epochs] + ([start] if isinstance(start, Model) else [])
-    grid = common_grid((symbol for each in models for symbol in each.parameters), parameters)
-    shape = broadcast_shape(grid)
-    width = cumulants + (sample_size + 1 if sample_size else 0)
-    count = math.prod(shape)
-    limits.whole("the count of numbers asked for", count * len(times) * width, 0, limits.NUMBERS)
-
-    diffusions = {each: ParametrisedDiffusion(each) for each in models}
-    for point in grid_points(grid) if count > 1 else ():  # refuse a bad point before any long work
-        for parametrised in diffusions.values():
-            parametrised.at(point)
-
-    schedule = Schedule([duration for duration, _ in epochs], times)
-    values = np.empty((count, len(times), width))
-    errors = np.empty((count, len(times), cumulants))
-    for i, point in enumerate(tracked(grid, "Solving")):
-        at = {each: parametrised.at(point) for each, parametrised in diffusions.items()}
-        reached = schedule.epochs([at[each] for _, each in epochs])
-        first = at[start] if isinstance(start, Model) else start
-        with naming(point):
-            found, error = _converged_solution(first, reached, cumulants, sample_size)
-            if truncation:
-                paper = truncated_solution(
-                    first, reached, truncation, basis, cumulants, sample_size
-                )
-                found, error = paper, abs(paper - found)[:, :cumulants]
-        values[i], errors[i] = found[schedule.order], error[schedule.order]
-
-    values = values.reshape(*shape, len(times), width)
-    return Solution(
-        model=model if isinstance(model, Model) else epochs,
-        times=times,
-        initial=start,
-        sample_size=sample_size,
-        truncation=truncation,
-        basis=basis,
-        parameters=grid,
-        cumulants=values[..., :cumulants].copy(),
-        error=errors.reshape(*shape, len(times), cumulants),
-        sample_probabilities=values[..., cumulants:].copy() if sample_size else None,
-    )
+    request = Request(model, times, initial, parameters)
+    if of is None and isinstance(request.history[0], Model):
+        return solve_for_cumulants(request, cumulants, sample_size, truncation, basis, None)
+    _refuse_one_locus_arguments(cumulants, sample_size, truncation, basis)
+    return solve_for_means(request, of)
 
 
 def _refuse_one_locus_arguments(
@@ -213,28 +152,3 @@ def _refuse_one_locus_arguments(
                 f"{name} is for the cumulants of one locus, and not for a System or with of; "
                 f"leave it out: {instead}"
             )
-
-
-def _converged_solution(
-    start: arguments.Mixture | Diffusion,
-    epochs: list[ScheduledEpoch[Diffusion]],
-    cumulants: int,
-    sample_size: int | None,
-) -> tuple[Floats, Floats]:
-    """The cumulants and then any sample probabilities, a row for each time; and the errors."""
-    # k2 is followed even if it is not wanted: k1 alone can agree at sizes that are too small.
-    rows, scales = cumulant_rows(max(cumulants, 2))
-    if sample_size:
-        parts = rows, sample_rows(sample_size)
-        width = max(part.shape[1] for part in parts)
-        rows = np.vstack([np.pad(part, ((0, 0), (0, width - part.shape[1]))) for part in parts])
-    found, error = converged_expectations(
-        Measure.of(start) if isinstance(start, tuple) else start, epochs, rows
-    )
-
-    # Rounding may have taken a value a little out of its range.
-    found[:, :2] = found[:, :2].clip(0, [1, 0.25])
-    probabilities = found[:, len(scales) :].clip(0, 1)
-    probabilities /= probabilities.sum(axis=1, keepdims=True)
-    scales = scales[:cumulants]
-    return np.hstack([found[:, :cumulants] * scales, probabilities]), np.outer(error, scales)

@@ -23,13 +23,8 @@ from symcum.algebra.precision import working_precision
 from symcum.numeric.matrices.powers import by_digits
 from symcum.numeric.matrices.work import Work
 from symcum.numeric.one_locus.diffusion import EPSILON
-from symcum.numeric.systems.diffusion import (
-    Polynomial,
-    Problem,
-    SystemDiffusion,
-    no_single_equilibrium,
-    vector_of,
-)
+from symcum.numeric.systems.diffusion import Polynomial, SystemDiffusion, vector_of
+from symcum.numeric.systems.problem import Problem, no_single_equilibrium
 
 _SPAN = 24  # combinations of monomials; the numbers in a longer echelon form grow too fast
 _TERMS = 13  # of Taylor's series, for a step of norm 1/4
@@ -72,7 +67,7 @@ def closed_means(problem: Problem, work: Work) -> tuple[Floats, Floats] | None:
     for epoch, stage in zip(problem.epochs, stages, strict=True):
         handed = _floats(_coordinates([*stage.functions.values()], functions))
         state, size, functions = handed.dot(state), abs(handed).dot(size), stage.functions
-        flow = _Flow(stage.matrix, epoch.span, work)
+        flow = _Exponential(stage.matrix, epoch.span, work)
         rows = _floats(_coordinates(problem.statistics, functions))
         roundings += 8 + min(len(flow.powers), 53) + len(handed.T)
         means.append(flow.observe(rows, state, epoch.times))
@@ -160,7 +155,7 @@ def _floats(matrix: fmpq_mat | arb_mat) -> Floats:
     return np.array([*map(float, matrix.entries())]).reshape(matrix.nrows(), matrix.ncols())
 
 
-class _Flow:
+class _Exponential:
     """exp(t matrix), up to a latest finite time and at inf. `slack` is its error, if any."""
 
     def __init__(self, matrix: fmpq_mat, latest: float, work: Work) -> None:

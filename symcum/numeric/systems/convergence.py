@@ -19,12 +19,11 @@ from symcum.numeric.systems.degrees import DegreeSearch
 from symcum.numeric.systems.diffusion import (
     Polynomial,
     Pools,
-    Problem,
     SystemDiffusion,
-    no_single_equilibrium,
     unknowns,
 )
 from symcum.numeric.systems.one_resolution import DegreeMeans, Evolution
+from symcum.numeric.systems.problem import Problem, no_single_equilibrium
 from symcum.numeric.systems.second_start import spread_states
 
 TOLERANCE = 1e-8
@@ -70,7 +69,10 @@ def converged_means(pools: Pools, problem: Problem, work: Work) -> tuple[Floats,
             return None
         return evolution.level()
 
-    search, count = DegreeSearch(pools, least, _likely_degree(problem), work), len(problem.statistics)
+    search, count = (
+        DegreeSearch(pools, least, _likely_degree(problem), work),
+        len(problem.statistics),
+    )
     previous, before, worst, noisy = None, None, math.inf, 0
     with suppress(ExhaustedError):
         for degree in search:

@@ -9,8 +9,6 @@ from typing import NamedTuple, TypeAlias
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from symcum.algebra.linear.vectors import Vector
-from symcum.errors import InputError
-from symcum.numeric.epochs import ScheduledEpoch
 
 Polynomial: TypeAlias = fmpq_mpoly
 Pools: TypeAlias = tuple[int, ...]  # how many frequencies each has: one less than its types
@@ -51,24 +49,39 @@ class SystemDiffusion:
         return abs(float(self.covariance[i][i][unknowns(len(self.drift))[i].monoms()[0]]))
 
     def image(self, f: Polynomial) -> Polynomial:
-        """L f."""
+        """Apply the generator to a polynomial."""
         total, slopes = 0 * f, [*map(f.derivative, range(len(self.drift)))]
         for (first, *second), coefficient in self.parts.items():
             if not (slope := slopes[first]).is_zero():
                 total += coefficient * (slope.derivative(*second) if second else slope)
         return total
 
+    def changed(self, new: Sequence[Polynomial], old: Sequence[Polynomial]) -> "SystemDiffusion":
+        """Apply Itô's rule for `new` variables, in which the present ones are `old`."""
+        each, zero = range(len(self.drift)), 0 * self.drift[0]
+        slopes = [[(i, g) for i in each if not (g := f.derivative(i)).is_zero()] for f in new]
+        halves = [
+            [sum((b[i] * g for i, g in own), zero) for b in self.covariance] for own in slopes
+        ]
+        covariance = [
+            [sum((half[i] * g for i, g in own), zero).compose(*old) for own in slopes]
+            for half in halves
+        ]
+        return SystemDiffusion([self.image(f).compose(*old) for f in new], covariance)
 
-class Problem(NamedTuple):
-    """The start is some states with their weights, or else a diffusion's equilibrium."""
 
-    start: Sequence[tuple[State, fmpq]] | SystemDiffusion
-    epochs: Sequence[ScheduledEpoch[SystemDiffusion]]
-    statistics: Sequence[Polynomial]
+class Coordinates(NamedTuple):
+    """A system's own variables and its frequencies, each as polynomials in the other.
 
+    Monomials may close in its variables. In its frequencies, which are listed pool after pool, its
+    states are a product of simplices.
+    """
 
-def no_single_equilibrium() -> InputError:
-    return InputError(
-        "initial: this model has no single equilibrium, since where it ends depends on where it "
-        "starts, as it does without mutation; give numbers, or a model with mutation"
-    )
+    pools: Pools
+    frequencies: tuple[Polynomial, ...]
+    variables: tuple[Polynomial, ...]
+
+    @classmethod
+    def plain(cls, pools: Pools) -> "Coordinates":
+        """The coordinates of a system whose variables are its frequencies."""
+        return cls(pools, unknowns(sum(pools)), unknowns(sum(pools)))

@@ -13,7 +13,12 @@ from symcum.numeric.matrices.krylov import WINDOW, KrylovExponential, rate_for
 from symcum.numeric.matrices.work import Work
 from symcum.numeric.one_locus.diffusion import EPSILON
 from symcum.numeric.systems.bases.products import Basis
-from symcum.numeric.systems.basis_equations import Dynamics, LongRun, ShiftedEquations, BasisEquations
+from symcum.numeric.systems.basis_equations import (
+    BasisEquations,
+    Dynamics,
+    LongRun,
+    ShiftedEquations,
+)
 from symcum.numeric.systems.diffusion import State
 from symcum.numeric.systems.second_start import probe_near, probe_of
 

@@ -13,7 +13,7 @@ from scipy.special import expit, logit, roots_hermitenorm
 
 import symcum as sc
 from benchmarks import oracle
-from symcum.numeric.one_locus import one_epoch
+from symcum.numeric.one_locus.diffusion import Diffusion
 
 MUTATION = st.sampled_from([0, 1e-12, 1e-9, 1e-4, 0.05, 2, 1000])
 STARTS = st.sampled_from([0, 1e-6, 0.25, 0.5, 1])
@@ -73,7 +73,7 @@ def test_the_strongest_selection_fixes_a_rare_allele():
 def test_the_strongest_selection_in_mid_sweep_by_two_methods(monkeypatch):
     model, times = sc.wright_fisher(10_000, 0.01), np.linspace(0, 0.003, 400)
     polynomials = sc.solve(model, times)
-    monkeypatch.setattr(one_epoch, "_polynomials", one_epoch._grid)
+    monkeypatch.setattr(Diffusion, "regular", False)  # so that the grid is used
     assert_allclose(polynomials.cumulants[::57], sc.solve(model, times[::57]).cumulants, 0, 1e-11)
 
 

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from symcum.algebra.array_types import Floats
+from symcum.numeric.matrices.powers import by_digits
 from symcum.numeric.one_locus.chebyshev.basis import ChebyshevEquations, Observables
 from symcum.numeric.one_locus.chebyshev.rounding import Exposure
 
 _MOST_SQUARINGS = 90
 _TERMS = 12  # of Taylor's series, for a step of norm 1/4
-_BLOCK = 1 << 15  # numbers worked on at once, which fit in the cache
 
 
 class Squaring:
@@ -52,31 +52,15 @@ class Squaring:
         times = times[times < self.reach]
         if self.settled:
             times = np.minimum(times, self.step * 2.0 ** (len(self.powers) - 1))
-        block = max(_BLOCK // len(self.state), 256)
-        parts = (self._states(times[i : i + block]) for i in range(0, len(times), block))
-        found = [(rows @ states.T[: rows.shape[1]]).T for states in parts]
-        return np.vstack([np.empty((0, rows.shape[0])), *found])
-
-    def _states(self, times: Floats) -> Floats:
-        steps = times / self.step
-        # Times that agree in their leading digits share the work for those digits.
-        states, owner = self.state[None, :], np.zeros(len(times), dtype=int)
-        for k in reversed(range(len(self.powers))):
-            digit = steps >= 2.0**k
-            if not digit.any():
-                continue
-            steps = steps - digit * 2.0**k
-            branches = 2 * owner + digit
-            used = np.bincount(branches) > 0
-            owner, kept = used.cumsum()[branches] - 1, used.nonzero()[0]
-            states, moved = states[kept // 2], kept % 2 == 1
-            states[moved] += states[moved] @ self.powers[k].T
-        states = term = states[owner]
-        if steps.any():
-            for n in range(1, _TERMS + 1):
-                term = (term @ self.matrix.T) * (steps[:, None] / n)
-                states = states + term
-        return states
+        found = [np.empty((0, rows.shape[0]))]
+        for states, left in by_digits(self.powers, self.step, self.state, times, less_one=True):
+            if left.any():
+                term = states
+                for n in range(1, _TERMS + 1):
+                    term = (term @ self.matrix.T) * (left[:, None] / n)
+                    states = states + term
+            found.append((rows @ states.T[: rows.shape[1]]).T)
+        return np.vstack(found)
 
 
 def _exponential_less_one(matrix: Floats) -> Floats:

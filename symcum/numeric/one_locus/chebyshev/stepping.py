@@ -17,7 +17,7 @@ from symcum.numeric.one_locus.chebyshev.rounding import Exposure
 from symcum.numeric.one_locus.diffusion import EPSILON, complex_roots
 
 _Vector = TypeVar("_Vector", Floats, Complexes)
-# From a state and a step h, to (pole - h A)^-1 h A state
+# One factor of a step of length h: it takes a state and h to (pole - h A)^-1 h A state.
 StepFactor: TypeAlias = Callable[[Floats, float], Complexes]
 
 

@@ -60,7 +60,9 @@ def _from_a_grid(diffusion: Diffusion, count: int, digits: int) -> RatesAndError
     """
     previous, best, doubts = np.full(count + 1, np.nan), None, np.full(count + 1, np.inf)
     for resolution in range(9):
-        variable = StretchedVariable(diffusion, Measure.of([(1, 1)]), 1.0, (), 2 * count + 2, resolution)
+        variable = StretchedVariable(
+            diffusion, Measure.of([(1, 1)]), 1.0, (), 2 * count + 2, resolution
+        )
         if variable.traps:
             return None
         matrix = -FiniteDifferences(variable, resolution).matrix.tocsc()

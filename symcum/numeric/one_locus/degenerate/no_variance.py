@@ -19,7 +19,7 @@ _BLOCK = 1 << 14  # pairs of a locus and a time that are worked on at once
 
 
 class DeterministicLoci:
-    """Some loci, sorted by the zeros of the drift that they lie between."""
+    """Loci that the drift alone moves, sorted by the zeros of the drift that they lie between."""
 
     def __init__(self, diffusion: Diffusion, start: Measure, resolution: int) -> None:
         drift, self._resolution, self._resting = diffusion.drift, resolution, start

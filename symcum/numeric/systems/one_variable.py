@@ -4,26 +4,24 @@ import numpy as np
 from flint import fmpq, fmpq_poly, fmpz_poly
 
 from symcum.algebra.array_types import Floats
-from symcum.models import arguments
+from symcum.numeric.accuracy import ONE_LOCUS
 from symcum.numeric.epochs import ScheduledEpoch
 from symcum.numeric.one_locus.chebyshev.basis import values_at
-from symcum.numeric.one_locus.convergence import converged_expectations
 from symcum.numeric.one_locus.diffusion import Diffusion, P, Q
+from symcum.numeric.one_locus.expectations import converged_expectations
 from symcum.numeric.one_locus.measure import Measure
-from symcum.numeric.systems.diffusion import Polynomial, Problem, SystemDiffusion
+from symcum.numeric.systems.diffusion import Polynomial, SystemDiffusion
+from symcum.numeric.systems.problem import Problem
 
 
 def of_one_variable(diffusion: SystemDiffusion) -> Diffusion:
-    """It is refused if the frequency would leave [0, 1]."""
-    drift, variance = _plain(diffusion.drift[0]), _plain(diffusion.covariance[0][0])
-    arguments.diffusion(drift.coeffs(), variance.coeffs())
-    return Diffusion(drift, variance)
+    return Diffusion(univariate(diffusion.drift[0]), univariate(diffusion.covariance[0][0]))
 
 
 def one_variable_means(problem: Problem) -> tuple[Floats, Floats]:
-    """A row for each time, and the errors."""
+    """Find the means, a row for each time, and their errors."""
     # p and p q are followed too: one statistic alone can agree at sizes that are too small.
-    polynomials = [*map(_plain, problem.statistics), P, P * Q]
+    polynomials = [*map(univariate, problem.statistics), P, P * Q]
     width = max(f.degree() for f in polynomials) + 2
     rows = np.array([_coefficients(f, width) for f in polynomials])
     angles = np.linspace(0, np.pi / 2, 8 * width)
@@ -34,18 +32,19 @@ def one_variable_means(problem: Problem) -> tuple[Floats, Floats]:
         of_one_variable(start)
         if isinstance(start, SystemDiffusion)
         else Measure.of((x, float(weight)) for (x,), weight in start),
-        [ScheduledEpoch(of_one_variable(d), duration, t) for d, duration, t, _ in problem.epochs],
+        [ScheduledEpoch(of_one_variable(d), duration, t) for d, duration, t in problem.epochs],
         rows / sizes[:, None],
+        ONE_LOCUS,
     )
     return (means * sizes)[:, :-2], np.outer(errors, sizes[:-2])
 
 
-def _plain(f: Polynomial) -> fmpq_poly:
+def univariate(f: Polynomial) -> fmpq_poly:
     return fmpq_poly([f[(n,)] for n in range(f.total_degree() + 1)])
 
 
 def _coefficients(f: fmpq_poly, width: int) -> list[float]:
-    """Of 1, p and each p q U_j(1 - 2p)."""
+    """Write a polynomial as a sum of 1, p and each p q U_j(1 - 2p)."""
     ends = [f(0), f(1) - f(0)]
     rest, inner = (f - fmpq_poly(ends)) // (P * Q), list[fmpq]()
     for j in reversed(range(width - 2)):
