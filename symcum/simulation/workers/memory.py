@@ -30,7 +30,7 @@ def available() -> float:
 
 
 def shared() -> float:
-    """The same, for this process and its workers together."""
+    """The bytes that this process and its workers can hope for together."""
     free = math.inf
     with suppress(OSError):
         free = psutil.virtual_memory().available
@@ -55,11 +55,11 @@ def _room_in_cgroups() -> Iterator[int]:
         for group in (Path(path), *Path(path).parents):
             limit = _read(root / group / ("memory.limit_in_bytes" if version_1 else "memory.max"))
             if limit.strip().isdigit():
-                # Not the group's whole usage, which counts cached files that would make way.
-                used = re.search(
-                    r"^(?:anon|total_rss) (\d+)", _read(root / group / "memory.stat"), re.M
-                )
-                yield int(limit) - (int(used[1]) if used else 0)
+                names = "total_rss|total_shmem" if version_1 else "anon|shmem"
+                # The group's whole usage counts cached files, which would make way. Shared memory,
+                # such as the files in /dev/shm, is counted with those, but would not.
+                used = re.findall(rf"^(?:{names}) (\d+)", _read(root / group / "memory.stat"), re.M)
+                yield int(limit) - sum(map(int, used))
 
 
 def _read(path: Path) -> str:

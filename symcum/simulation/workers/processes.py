@@ -4,15 +4,17 @@
 again, which fails without a main guard or from standard input. loky starts fresh interpreters.
 """
 
+import io
 import multiprocessing
 import os
 import signal
 import sys
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor, Future
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
+from threading import Lock
 
 from symcum.errors import SymcumError
 from symcum.simulation.workers import worker
@@ -20,6 +22,7 @@ from symcum.simulation.workers.executors import Outcome, Workers
 from symcum.simulation.workers.jobs import Advance, Job
 
 _MOST_ON_WINDOWS = 60  # it waits on 63 handles at once, and loky has some of its own
+_starting = Lock()  # for the settings of the whole process that are changed while others start
 
 
 def possible(count: int) -> int:
@@ -37,6 +40,7 @@ def local_workers(count: int, advance: Advance) -> Iterator[Workers]:
     ours, theirs = multiprocessing.Pipe()
     with ours, theirs:
         try:
+            _start_trackers()
             pool = ProcessPoolExecutor(
                 count, initializer=worker.start, initargs=(theirs,), env=_environment()
             )
@@ -48,24 +52,48 @@ def local_workers(count: int, advance: Advance) -> Iterator[Workers]:
             pool.shutdown(kill_workers=True)
 
 
+def _start_trackers() -> None:
+    """Start the two processes that clean up semaphores, with the working folder off their path.
+
+    Python and loky start them by `python -c`, which would run a user's `select.py` in place of the
+    library's. They take no environment but this process's own.
+    """
+    from loky.backend import resource_tracker as loky_tracker
+
+    with _starting:
+        before = os.environ.get("PYTHONSAFEPATH")
+        os.environ["PYTHONSAFEPATH"] = "1"
+        try:
+            loky_tracker.ensure_running()
+            if sys.platform != "win32":
+                resource_tracker.ensure_running()
+        finally:
+            if before is None:
+                del os.environ["PYTHONSAFEPATH"]
+            else:
+                os.environ["PYTHONSAFEPATH"] = before
+
+
 def _environment() -> dict[str, str]:
+    # As in loky, an empty entry means the folder that the process was in, and not one it moved to.
+    first_folder = getattr(multiprocessing.process, "ORIGINAL_DIR", None) or os.curdir
     return {
         # Modules are found where this process finds them, and not in the working folder besides.
-        "PYTHONPATH": os.pathsep.join(str(entry) or os.curdir for entry in sys.path),
+        "PYTHONPATH": os.pathsep.join(str(entry) or first_folder for entry in sys.path),
         "PYTHONSAFEPATH": "1",
         "OPENBLAS_NUM_THREADS": "1",  # its threads would only slow the start
     }
 
 
 class _Local(Workers):
-    """They tell of their progress within a job."""
+    """Local workers, which report their progress within a job too."""
 
     def __init__(self, pool: Executor, advance: Advance, reports: Connection) -> None:
         super().__init__(pool, advance)
         self.reports = reports
 
     def submit(self, job: Job[Outcome]) -> Future[Outcome]:
-        with _interrupts_held():  # loky starts its workers here
+        with _streams_to_flush(), _interrupts_held():  # loky starts its workers here
             return self.executor.submit(worker.run, job)
 
     def finished(self, job: Job[object]) -> None:
@@ -76,16 +104,26 @@ class _Local(Workers):
             self.advance(self.reports.recv())
 
     def cancel(self, futures: Iterable[Future[Outcome]]) -> None:
-        """Left to the pool's shutdown, which would stumble on a future that is cancelled."""
+        """Do nothing. The pool's shutdown ends the jobs, and would fail on a cancelled future."""
+
+
+@contextmanager
+def _streams_to_flush() -> Iterator[None]:
+    """Stand in for a stream that is closed, or None as under `pythonw`, since loky flushes both."""
+    with _starting, ExitStack() as stack:
+        if sys.stdout is None or getattr(sys.stdout, "closed", False):
+            stack.enter_context(redirect_stdout(io.StringIO()))
+        if sys.stderr is None or getattr(sys.stderr, "closed", False):
+            stack.enter_context(redirect_stderr(io.StringIO()))
+        yield
 
 
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """A new worker inherits this, or Ctrl-C before `worker.start` would print its traceback."""
+    """Block Ctrl-C. A new worker inherits that, so it prints no traceback while it starts."""
     if sys.platform == "win32":
         yield
         return
-    resource_tracker.ensure_running()  # starting it would let interrupts through again
     before = signal.pthread_sigmask(signal.SIG_BLOCK, ())
     try:
         signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})

@@ -67,6 +67,22 @@ def test_a_system_that_does_not_say(monkeypatch):
             },
             4,
         ),
+        (
+            "0::/job",
+            {
+                "job/memory.max": 5 * GB,
+                "job/memory.stat": f"anon {GB}\nfile {4 * GB}\nshmem {3 * GB}\nshmem_thp {GB}",
+            },
+            1,
+        ),
+        (
+            "4:memory:/",
+            {
+                "memory/memory.limit_in_bytes": 6 * GB,
+                "memory/memory.stat": f"shmem {GB}\ntotal_rss {GB}\ntotal_shmem {3 * GB}",
+            },
+            2,
+        ),
         ("4:blkio,memory:/a:b", {"memory/a:b/memory.limit_in_bytes": 2 * GB}, 2),
         # A container sees its own group as the root, under the name that the host gives it.
         ("4:memory:/docker/3f", {"memory/memory.limit_in_bytes": 2 * GB}, 2),

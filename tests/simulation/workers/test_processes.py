@@ -105,6 +105,27 @@ def test_workers_need_no_main_guard(source, tmp_path):
     assert (done.stdout, done.stderr) == (f"{simulate().mean.tolist()}\n", "")
 
 
+def test_files_in_the_working_folder_are_not_run_for_pythons_own(tmp_path):
+    (tmp_path / "data").mkdir()
+    for name in ("select", "random"):
+        (tmp_path / "data" / f"{name}.py").write_text("open('was-run', 'w')")
+    # As in a notebook: "" is on the path, and the folder changes after the imports.
+    moved = "import os, loky, symcum; symcum.simulate; os.chdir('data')\n" + script(0.05)
+    moved += "print(os.environ.get('PYTHONSAFEPATH'))"
+    done = subprocess.run(
+        [sys.executable, "-c", moved], cwd=tmp_path, capture_output=True, text=True, timeout=120
+    )
+    assert (done.stdout, done.stderr) == (f"{simulate().mean.tolist()}\nNone\n", "")
+    assert not (tmp_path / "data" / "was-run").exists()
+
+
+def test_workers_start_without_standard_streams(monkeypatch):
+    monkeypatch.setattr(sys, "stdout", None)
+    monkeypatch.setattr(sys, "stderr", None)
+    assert simulate(workers=2) == simulate()
+    assert (sys.stdout, sys.stderr) == (None, None)
+
+
 def test_workers_that_print_as_they_start(monkeypatch, tmp_path, capfd):
     (tmp_path / "sitecustomize.py").write_text("print('Welcome', flush=True)")
     monkeypatch.syspath_prepend(tmp_path)
