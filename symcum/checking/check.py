@@ -88,7 +88,8 @@ def check(
         If the simulation has one replicate, or the theory is at other times, is not finite, or
         lacks a number for a parameter, or is a long-run mean and a time is too early for it.
     ConvergenceError
-        If selection is too strong for the chain or the diffusion to be solved.
+        If selection is too strong for the chain or the diffusion to be solved, or if the theory
+        would hold only to within a numerical error that is above the simulation's noise.
 
     Examples
     --------

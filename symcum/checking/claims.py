@@ -19,7 +19,8 @@ class Claims:
 
     values: dict[int, Floats] = field(default_factory=dict)
     parameters: dict[str, float] = field(default_factory=dict)
-    error: Floats | float = 0
+    error: Floats | float = 0  # numerical
+    transient: Floats | float = 0  # what a long-run mean leaves out, which is excused too
 
 
 def require_no_parameters(parameters: object, meant_for: str) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from symcum.algebra.array_types import Counts, Flags, Floats
 from symcum.checking import significance
+from symcum.checking.units import units_of
 from symcum.errors import InputError, brief
 from symcum.output.result import Result
 from symcum.output.views import Table
@@ -14,7 +15,8 @@ from symcum.simulation.replicates import SimulationResult
 
 Simulated_co = TypeVar("Simulated_co", bound=SimulationResult, covariant=True)
 
-# Of a theory's value: well above the 1e-11 that a kernel may lose, and too small to simulate.
+# The share of a theory's value, from its origin, that is excused. It is well above the 1e-11 that a
+# kernel may lose, and too small to simulate.
 THEORY_ROUNDING = 1e-9
 
 
@@ -109,7 +111,9 @@ def conclusion(check: Comparison[SimulationResult]) -> list[str]:
     if (scored := judged & spread).any():
         worst = largest(check.z, scored, ".2f")
         lines[0] += f"; the largest of {scored.sum()} remainders is z = {worst}"
-    if (unscored := judged & ~spread & (abs(_remainder(check)) > THEORY_ROUNDING)).any():
+    units = units_of(check.simulation)
+    visible = abs(_remainder(check)) > THEORY_ROUNDING * units.unit + units.rounding
+    if (unscored := judged & ~spread & visible).any():
         worst = largest(_remainder(check), unscored, ".3g")
         lines.append(f"replicates without spread have no z; their largest remainder is {worst}")
     if len(check.judged) < judged.shape[1]:

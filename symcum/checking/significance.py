@@ -5,11 +5,13 @@ from scipy.special import stdtr, xlog1py
 
 from symcum.algebra.array_types import Flags, Floats
 from symcum.checking.prediction import ChainPrediction
+from symcum.checking.units import units_of
 from symcum.errors import InputError
 from symcum.models.arrays import real
 from symcum.simulation.replicates import SimulationResult
 
 _ROUNDING = 1e-14  # what summing over loci may leave between replicates that are the same
+_FINEST = 1e-3  # of a range: all that is asked where nothing is random, and finer than a plot shows
 
 
 def checked_level(level: object) -> float:
@@ -34,7 +36,25 @@ def has_spread(simulation: SimulationResult) -> Flags:
     """Where the replicates differ by more than rounding."""
     error = simulation.standard_error
     assert error is not None
-    return np.asarray(error > _ROUNDING * np.maximum(abs(simulation.mean), 1))
+    units = units_of(simulation)
+    size = np.maximum(abs(simulation.mean - units.origin), units.unit)
+    return np.asarray(error > _ROUNDING * size)
+
+
+@np.errstate(all="ignore")
+def noise(simulation: SimulationResult, chain: ChainPrediction) -> Floats:
+    """The least remainder that the simulation could show. A numerical error must be below it.
+
+    It is the standard error, from the replicates or from the chain, whichever is larger. Replicates
+    that all agree show no less than what one stray locus would add to their mean, or `_FINEST`.
+    """
+    error, n = simulation.standard_error, simulation.replicates * (simulation._loci or 1)
+    assert error is not None
+    span = chain.above + chain.below
+    variance = np.maximum(chain.variance - 3 * chain.error * span, 0)  # less what was added to it
+    unspread = ~has_spread(simulation) | (error <= _ROUNDING * span)
+    least = np.where(unspread, span * max(1 / n, _FINEST), error)
+    return np.asarray(np.maximum(least, np.sqrt(variance / n)))
 
 
 @np.errstate(all="ignore")

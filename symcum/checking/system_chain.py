@@ -21,6 +21,7 @@ from symcum import limits, progress
 from symcum.algebra.array_types import Floats
 from symcum.checking.polynomial_basis import DubinerBasis, basis_size
 from symcum.checking.prediction import ChainPrediction, Transition
+from symcum.checking.units import units_of
 from symcum.errors import ConvergenceError
 from symcum.simulation.planning import nearest_generations
 from symcum.simulation.replicates import epochs_of
@@ -43,15 +44,21 @@ _GROWTH = 1.2  # of the degree, so that the later of two bases is much the bette
 
 def prediction_for(simulation: SystemSimulation) -> ChainPrediction:
     """The mean and variance of each statistic, at each of the simulation's times."""
+    units = units_of(simulation)
     generations = nearest_generations(simulation.times, simulation.population_size)
     plan = make_plan(
         epochs_of(simulation.model),
         generations,
         population_size=simulation.population_size,
         initial=simulation.initial,
-        statistics=simulation.statistics,
+        statistics=units.standard_forms,
     )
-    return prediction(plan, simulation.values).at(plan.records.searchsorted(generations))
+    found = prediction(plan, units.to_standard(simulation.values))
+    return ChainPrediction(
+        units.from_standard(found.mean),
+        found.variance * units.unit**2,
+        *(x * units.unit for x in (found.above, found.below, found.error)),
+    ).at(plan.records.searchsorted(generations))
 
 
 @np.errstate(all="ignore")  # too small a basis may be unstable

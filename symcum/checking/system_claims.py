@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 from symcum.algebra.array_types import Floats
 from symcum.algebra.names import name_of
 from symcum.checking.claims import Claims, one_value_each, require_no_parameters, rows_in_time
+from symcum.checking.units import statistics_units, units_of
 from symcum.errors import InputError, brief
 from symcum.exact.series.pade_approximant import PadeApproximant
 from symcum.exact.systems.expectation import Expectation, ExpectationSeries
@@ -49,7 +51,20 @@ def solution_of(
     parameters: ByName | None = None,
 ) -> SystemSolution:
     """Solve a system from the simulation's start."""
-    return solve(open_ended(model), times, of=of, initial=simulation.initial, parameters=parameters)
+    units = statistics_units(tuple(of))
+    standard = solve(
+        open_ended(model),
+        times,
+        of=units.standard_forms,
+        initial=simulation.initial,
+        parameters=parameters,
+    )
+    return replace(
+        standard,
+        statistics=tuple(of),
+        means=units.from_standard(standard.means),
+        error=standard.error * units.unit,
+    )
 
 
 def claims_of(theory: object, parameters: ByName | None, simulation: SystemSimulation) -> Claims:
@@ -103,7 +118,10 @@ def _solution(
 def _long_run(
     theory: LongRunTheory, parameters: ByName | None, simulation: SystemSimulation
 ) -> Claims:
-    """The same at every time. A ratio is a claim on its numerator, given the true denominator."""
+    """What a long-run mean claims, which is the same at every time.
+
+    A ratio is a claim on its numerator, given the true denominator.
+    """
     mean = theory.series if isinstance(theory, PadeApproximant) else theory
     if not isinstance(mean, Expectation | ExpectationSeries):
         raise _no_theory(theory)
@@ -125,17 +143,19 @@ def _long_run(
         )
     transient = abs(solved.means[:-1, 0] - solved.means[-1, 0])
     _require_settled(simulation, next(iter(columns)), transient - 2 * solved.error[:, 0].max())
-    error = np.zeros(simulation.values.shape[1:])
-    error[:, [n - 1 for n in columns]] = (transient + abs(value) * denominator_error)[:, None]
+    own = np.isin(np.arange(len(simulation.statistics)) + 1, [*columns])
+    error = own * abs(value) * denominator_error
     claim = np.full(simulation.times.shape, value * denominator)
-    return Claims(dict.fromkeys(columns, claim), values, error)
+    return Claims(dict.fromkeys(columns, claim), values, error, own * transient[:, None])
 
 
 def _require_settled(simulation: SystemSimulation, number: int, transient: Floats) -> None:
     """What is left of the start is excused, so it must be smaller than the noise."""
     error = simulation.standard_error
     assert error is not None
-    noise = error[:, number - 1] + abs(simulation.mean[:, number - 1]) / simulation.replicates
+    units = units_of(simulation)
+    one_replicate = abs(simulation.mean - units.origin) / simulation.replicates
+    noise = (error + one_replicate + units.rounding)[:, number - 1]
     if (early := transient > noise).any():
         row = np.where(early, simulation.times, -1).argmax()
         raise InputError(

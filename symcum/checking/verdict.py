@@ -10,6 +10,8 @@ from symcum.checking import significance
 from symcum.checking.claims import Claims
 from symcum.checking.comparison import THEORY_ROUNDING, Comparison, counted
 from symcum.checking.prediction import ChainPrediction
+from symcum.checking.units import units_of
+from symcum.errors import ConvergenceError
 from symcum.simulation.replicates import SimulationResult
 
 Checked = TypeVar("Checked", bound=Comparison[SimulationResult])
@@ -39,18 +41,23 @@ class Trial:
         self._judged = tuple(sorted(claims.values) or range(1, diffusion.shape[1] + 1))
         # At t = 0 the bias is the rounding of the start, which a theory may have made too.
         rounded_start = np.where(simulation.times[:, None] == 0, abs(self._bias), 0)
-        doubt = claims.error + THEORY_ROUNDING * abs(diffusion)
-        chain = replace(chain, error=chain.error + error + rounded_start + doubt)
+        units = units_of(simulation)
+        rounding = THEORY_ROUNDING * abs(diffusion - units.origin) + units.rounding
+        numerical = chain.error + error + claims.error + rounding
+        excusing = replace(chain, error=numerical + rounded_start + claims.transient)
+        judged = counted(self._theory, self._judged)
 
         def is_noise(remainder: Floats) -> bool:
             """Bonferroni's rule, which holds however the comparisons are correlated."""
-            p_values = significance.p_values(remainder, simulation, chain)
-            p_values = p_values[counted(self._theory, self._judged)]
+            p_values = significance.p_values(remainder, simulation, excusing)[judged]
             return bool((p_values * p_values.size > level).all())
 
         self._holds = is_noise(simulation.mean - self._theory - self._bias)
         self._follows_chain = is_noise(simulation.mean - chain.mean)
         self._follows_diffusion = is_noise(diffusion - self._theory)
+        if self._holds:
+            noise = significance.noise(simulation, chain)
+            _require_sharp(simulation, np.where(judged & ~units.is_constant, numerical, 0), noise)
 
     def result(self, kind: type[Checked], chain: str, departure: str) -> Checked:
         """The verdict. `chain` names the chain, and `departure` says why a run may leave it."""
@@ -62,4 +69,16 @@ class Trial:
             diagnosis = departure + ("" if self._follows_diffusion else f"; besides, {_DIFFERS}")
         return kind(
             *self._arguments, self._holds, self._theory, self._bias, self._judged, diagnosis
+        )
+
+
+def _require_sharp(simulation: SimulationResult, error: Floats, noise: Floats) -> None:
+    """A theory is not said to hold where the error that was excused could hide a wrong one."""
+    if (blurred := error > noise).any():
+        row, column = np.argwhere(blurred)[0]
+        raise ConvergenceError(
+            f"the check cannot say whether the theory holds: for {simulation._names[column]} at "
+            f"t = {simulation.times[row]:g}, the numerical error of {error[row, column]:.2g} is "
+            f"above the noise of {noise[row, column]:.2g}; leave out that {simulation._column} or "
+            "that time, or give a more accurate theory"
         )
