@@ -16,6 +16,12 @@ class InputError(SymcumError, ValueError):
 
     It is also a `ValueError`.
 
+    Attributes
+    ----------
+    argument : str or None
+        The argument at fault, where a preset refuses the size or shape of one. The message then
+        begins with that name.
+
     Examples
     --------
     >>> import symcum as sc
@@ -24,6 +30,10 @@ class InputError(SymcumError, ValueError):
         ...
     symcum.errors.InputError: relative_size must be above 0, not 0
     """
+
+    def __init__(self, *message: object, argument: str | None = None) -> None:
+        super().__init__(*message)
+        self.argument = argument
 
 
 class ConvergenceError(SymcumError):

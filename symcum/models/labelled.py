@@ -1,17 +1,19 @@
-"""Arrays that say more than their numbers: labels (pandas, xarray), masks and units.
+"""Arrays that say more than their numbers: labels (pandas, polars, xarray), masks and units.
 
 `np.asarray` drops all of that without a word. No such library is imported here: a value can only
 be of its types if the user has imported it.
 """
 
 import sys
-from collections.abc import Hashable, Iterator, Mapping, Sequence
-from typing import NamedTuple, Protocol, cast
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, Protocol, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from symcum.algebra.array_types import Flags
+from symcum.algebra.names import name_of
 from symcum.errors import InputError, brief
 
 _PLAIN = frozenset({float, int, str, range, np.float64, np.int64, np.ndarray})
@@ -45,6 +47,36 @@ class _Axis(NamedTuple):
     labels: _Labels | None
 
 
+class _PlainLabels(list[Hashable]):
+    """Labels that pandas does not hold, with as much of an Index as pairing needs."""
+
+    names: Sequence[Hashable] = (None,)
+
+    def __init__(self, labels: Iterable[Hashable]) -> None:
+        super().__init__(labels)
+        self.is_unique = len({*self}) == len(self)
+
+    def equals(self, other: _Labels) -> bool:
+        return self == [*other]
+
+    def get_indexer(self, target: _Labels) -> NDArray[np.intp]:
+        return np.array([self.index(x) if x in self else -1 for x in target], np.intp)
+
+    def reorder_levels(self, order: Sequence[Hashable]) -> _Labels:
+        return self
+
+
+class Listed(list[object]):
+    """A list that keeps the labels of its entries, and the name of its axis, if it had any."""
+
+    def __init__(
+        self, entries: Iterable[object], dimension: Hashable = None, labels: _Labels | None = None
+    ) -> None:
+        super().__init__(entries)
+        self.labels = labels
+        self.dimension = labels.names[0] if dimension is None and labels is not None else dimension
+
+
 def paired(values: Mapping[str, object]) -> Mapping[str, object]:
     """The values, with labelled ones as plain arrays that broadcast label to label.
 
@@ -72,18 +104,71 @@ def paired(values: Mapping[str, object]) -> Mapping[str, object]:
     for name in [name for name in values if name not in labelled and reordered]:
         shape = unmasked(values[name], name).shape
         if any(-position <= len(shape) and shape[position] > 1 for position in reordered):
-            raise InputError(
-                f"{name} has no labels, and the other arrays have theirs in different orders; "
-                "label it too, or put them in one order"
-            )
+            raise _unlabelled(name)
     return arrays
+
+
+def put_in_place(lists: Sequence[tuple[str, Listed]], names: Sequence[str | None]) -> bool:
+    """Sort some named lists, each with an entry for every place, into the order of the places.
+
+    Labels that are the places' `names` say where the entries go, and the name None stands for any
+    other label. Other labels only pair the lists with each other, in the order of the first. The
+    result is False in that case.
+    """
+    counted = [*range(len(names))]
+    labelled = [(what, x, x.labels) for what, x in lists if x.labels is not None]
+    numbered = []  # beside labels of the user's own, the 0, 1, ... that pandas supplies say nothing
+    if any({*labels} != {*counted} for *_, labels in labelled):
+        numbered = [what for what, _, labels in labelled if [*labels] == counted]
+        labelled = [(what, x, labels) for what, x, labels in labelled if [*labels] != counted]
+    if not labelled:
+        return True
+    leader, _, wanted = labelled[0]
+    named = _named_order(leader, wanted, names)
+    unsure = numbered + [what for what, x in lists if x.labels is None and named is None]
+    for what, x, labels in labelled:
+        pairing = _order(leader, wanted, what, labels)
+        order = [i if pairing is None else pairing[i] for i in named or counted]
+        if order != counted and unsure:
+            raise _unlabelled(unsure[0])
+        x[:] = [x[i] for i in order]
+    return named is not None or [*wanted] == counted
+
+
+def listed(value: object) -> Listed | None:
+    """The entries of a Series or a DataArray, or the rows of a table. None for any other value."""
+    if _is(value, "pandas", "DataFrame") or _is(value, "polars", "DataFrame"):
+        return _rows(cast(Any, value))
+    if axes := _axes(value):
+        return _nested(np.asarray(value), axes)
+    if _is(value, "pandas", "Index") or _is(value, "polars", "Series"):
+        return Listed(np.asarray(value))  # their own iterators would widen a float32's digits
+    return None
+
+
+def without_units(value: object, what: str) -> object:
+    """The bare numbers of a quantity that has no dimension. One that has a unit is refused."""
+    if type(value) in _PLAIN:
+        return value
+    _refuse_units(value, what)
+    if _is(value, "xarray", "DataArray", "Variable"):
+        data = cast(_Named, value).data
+        return cast(Any, value).copy(data=bare) if (bare := _magnitude(data)) is not data else value
+    return _magnitude(value)
+
+
+def scalar(value: object, what: str) -> object:
+    """What an array with no axes holds, as a NumPy scalar. Any other value is left as it is."""
+    value = without_units(value, what)
+    if getattr(value, "shape", None) != ():
+        return value
+    return value.flat[0] if hasattr(value, "flat") else np.asarray(value).flat[0]
 
 
 def unmasked(value: object, what: str) -> NDArray[np.generic]:
     """The entries of a value as a plain array, whatever lies under its mask."""
     if type(value) not in _PLAIN:
-        for part in _parts(value):
-            _refuse_units(part, what)
+        value = _without_any_units(value, what)
         value = _without_masks(value) if mask(value) is not None else value
     try:
         array = np.asarray(value)
@@ -118,8 +203,48 @@ def _is(value: object, library: str, *kinds: str) -> bool:
     return any(isinstance(value, getattr(module, kind, ())) for kind in kinds)
 
 
+def _magnitude(value: object) -> object:
+    return cast(Any, value).magnitude if _is(value, "pint", "Quantity") else value
+
+
+def _without_any_units(value: object, what: str, depth: int = 0) -> object:
+    if not isinstance(value, list | tuple):
+        return without_units(value, what)
+    if depth == _DEEPEST or _PLAIN.issuperset(map(type, value)):
+        return value
+    return [_without_any_units(item, what, depth + 1) for item in value]
+
+
+def _nested(array: NDArray[np.generic], axes: Sequence[_Axis]) -> Listed:
+    """Where only some axes have labels, the others are numbered, as pandas numbers them."""
+    if any(labels is not None for _, labels in axes):
+        axes = [
+            _Axis(dimension, _PlainLabels(range(size)) if labels is None else labels)
+            for (dimension, labels), size in zip(axes, array.shape, strict=True)
+        ]
+    return Listed((_nested(x, axes[1:]) for x in array) if axes[1:] else array, *axes[0])
+
+
+def _rows(frame: Any) -> Listed:
+    """The rows of a DataFrame. It is read a column at a time, since each has a type of its own."""
+    names = [*frame.columns]
+    if axes := _axes(frame):
+        columns = [column for _, column in frame.items()]
+    else:
+        columns = frame.get_columns()
+        unnamed = names == [f"column_{j}" for j in range(len(names))]
+        axes = [_Axis(None, None), _Axis(None, None if unnamed else _PlainLabels(names))]
+    cells = np.empty(frame.shape, dtype=object)
+    for j, column in enumerate(columns):
+        cells[:, j] = [*np.asarray(without_units(column, "a column"))]
+    # A table that was read from a file often has the labels of its rows in its first column.
+    if names[1:] and Counter(first := [*map(str, cells[:, 0])]) == Counter(names[1:]):
+        return _nested(cells[:, 1:], [_Axis(None, _PlainLabels(x)) for x in (first, names[1:])])
+    return _nested(cells, axes)
+
+
 def _parts(value: object, depth: int = 0) -> Iterator[object]:
-    """The value, or whatever in its nested lists is not plain."""
+    """Whatever is not plain in a value, or in its nested lists."""
     if not isinstance(value, list | tuple):
         if type(value) not in _PLAIN:
             yield value
@@ -145,7 +270,9 @@ def _without_masks(value: object) -> object:
 
 
 def _refuse_units(part: object, what: str) -> None:
-    """As astropy, pint and unyt keep them. A label of pandas' can look like an attribute."""
+    """Refuse a unit, kept as astropy, pint and unyt keep it. A label of pandas' is no unit."""
+    if _is(part, "pandas", "Series") and hasattr(cast(Any, part).dtype, "units"):
+        part = cast(Any, part).dtype
     if _is(part, "xarray", "DataArray", "Variable"):
         part = cast(_Named, part).data
     for attribute in ("unit", "units"):
@@ -168,7 +295,7 @@ def _axes(value: object) -> list[_Axis]:
 
 
 def _dimensions(arrays: Sequence[Sequence[_Axis]]) -> list[Hashable]:
-    """In order of first appearance, unless NumPy's own rule already pairs each with itself."""
+    """The dimensions by first appearance, unless NumPy's rule already pairs each with itself."""
     named = [[axis.dimension for axis in axes if axis.dimension is not None] for axes in arrays]
     longest = max(named, key=len)
     if all(own == longest[len(longest) - len(own) :] for own in named):
@@ -218,6 +345,27 @@ def _order(leader: str, wanted: _Labels, name: str, labels: _Labels) -> NDArray[
     raise InputError(
         f"{leader} and {name} are paired by label, and {brief(alone[0])} has no partner; "
         "select the same labels in both, or use .to_numpy() to pair them by position"
+    )
+
+
+def _named_order(what: str, labels: _Labels, names: Sequence[str | None]) -> list[int] | None:
+    """Where each of the `names` is among `labels`. None if the labels are not such names."""
+    texts = [name_of(str(label)).strip() for label in labels]
+    found = [text if text in names else None for text in texts]
+    if {*found} == {*names}:
+        return [*map(found.index, names)]
+    if any(text and not text.isdigit() for text in found):
+        raise InputError(
+            f"{what} has the labels {brief(', '.join(texts), 80)}, of which some name a place and "
+            f"some do not; give each of {', '.join(filter(None, names))} once, or use .to_numpy()"
+        )
+    return None
+
+
+def _unlabelled(name: str) -> InputError:
+    return InputError(
+        f"{name} has no labels along an axis, and the other labels are in different orders; "
+        "label it too, or put them all in one order"
     )
 
 

@@ -6,10 +6,12 @@ from itertools import islice
 import sympy as sp
 
 from symcum.errors import InputError
+from symcum.models import labelled
+from symcum.models.labelled import Listed
 
 
-def entries(value: object, what: str, most: int) -> list[object] | None:
-    """Those of a list, a tuple, an array or an iterator, or a matrix's rows; None for one value.
+def entries(value: object, what: str, most: int) -> Listed | None:
+    """The entries of a list, an array or an iterator, or the rows of a table. None for one value.
 
     No more than `most` are read, so an iterator that never ends is refused too.
 
@@ -18,6 +20,11 @@ def entries(value: object, what: str, most: int) -> list[object] | None:
     """
     if isinstance(value, str | bytes | bytearray | Mapping | set | frozenset | type):
         return None
+    value = labelled.without_units(value, what)
+    if max(getattr(value, "shape", None) or [0]) > most:
+        raise _too_long(what, most)
+    if (found := value if isinstance(value, Listed) else labelled.listed(value)) is not None:
+        return found
     if isinstance(value, sp.MatrixBase):
         value = value.flat() if 1 in value.shape else value.tolist()
     elif hasattr(value, "toarray"):  # a sparse matrix
@@ -26,7 +33,10 @@ def entries(value: object, what: str, most: int) -> list[object] | None:
         value = value.getA()
     if not isinstance(value, Iterable) or getattr(value, "shape", None) == ():
         return None
-    found = list(islice(value, most + 1))
-    if len(found) > most:
-        raise InputError(f"{what} has more than {most:,} entries, the limit")
+    if len(found := Listed(islice(value, most + 1))) > most:
+        raise _too_long(what, most)
     return found
+
+
+def _too_long(what: str, most: int) -> InputError:
+    return InputError(f"{what} has more than {most:,} entries, the limit")

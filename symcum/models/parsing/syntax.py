@@ -21,15 +21,22 @@ NOT_POLYNOMIAL = "this is not a polynomial in p with rational coefficients"
 
 _GREEK = f"[{''.join(GREEK)}]"
 _GREEK_SUBSCRIPT = f"_{_GREEK}[0-9]*"
+NAME = rf"(?:{_GREEK}|[A-Za-z][A-Za-z0-9]*|(?=_))(?:{_GREEK_SUBSCRIPT}|_[A-Za-z0-9]*)*"
 _TOKEN = re.compile(
     rf"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−–]?[0-9]+)?)
-       | (?P<name>(?:{_GREEK}|[A-Za-z][A-Za-z0-9]*|(?=_))(?:{_GREEK_SUBSCRIPT}|_[A-Za-z0-9]*)*)
+       | (?P<name>{NAME})
        | (?P<superscript>⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)
        | (?P<operator>\*\*|==|[-+*/^(),=−–·⋅×∗÷])
        | (?P<space>[\s\ufeff\u200b]+)
        | (?P<other>.)""",
     re.VERBOSE,
 )
+# Python reads the start of these LaTeX commands as an escape, such as a tab, and leaves the rest.
+_ESCAPED = re.compile(
+    r"(?:\alpha|\x08eta|\frac|\nu|\r(?:ho|ight)|\t(?:heta|au|imes|ilde|frac)"
+    r"|\v(?:arepsilon|artheta|arphi|arpi|arrho|arsigma))(?![A-Za-z])"
+)
+_ESCAPES = str.maketrans("\a\b\f\n\r\t\v", "abfnrtv")
 _PLAIN = str.maketrans("−–⁻·⋅×∗÷⁰¹²³⁴⁵⁶⁷⁸⁹", "---****/0123456789")
 _SYNONYMS = {"**": "^", "==": "="}
 _NOT_FINITE = {"nan", "inf", "infinity", "oo", "zoo"}
@@ -90,7 +97,21 @@ def fault(text: str, position: int, problem: str) -> InputError:
     return InputError(f"{problem} (at character {position + 1})\n    {excerpt}\n    {pointer}")
 
 
+def _refuse_latex(text: str) -> None:
+    """Refuse a LaTeX command, even if its backslash has been taken for that of an escape."""
+    # In a text with other line breaks, one before u is just another.
+    has_lines = re.search(r"\n(?!u(?![A-Za-z]))", text)
+    escaped = (found for found in _ESCAPED.finditer(text) if not (has_lines and "\n" in found[0]))
+    if found := re.search(r"\\[A-Za-z]+", text) or next(escaped, None):
+        word = found[0].lstrip("\\").translate(_ESCAPES)
+        advice = f"write {word}" if word in GREEK.values() else "use names, + - * / ^ and brackets"
+        if "\n" in found[0]:
+            advice += ", or indent the line if it is meant to begin with u"
+        raise fault(text, found.start(), f"\\{word} is LaTeX, which is not read here; {advice}")
+
+
 def _tokens(text: str) -> Iterator[_Token]:
+    _refuse_latex(text)
     for match in _TOKEN.finditer(text):
         kind, word = str(match.lastgroup), match[0].translate(_PLAIN)
         if kind == "other":

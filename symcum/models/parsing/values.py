@@ -1,4 +1,4 @@
-"""object value that a user may give, as an exact SymPy expression or a Fraction."""
+"""Any value that a user may give, as an exact SymPy expression or a Fraction."""
 
 import math
 import re
@@ -12,13 +12,16 @@ import sympy as sp
 
 from symcum import limits
 from symcum.algebra.decimals import decimal_text
-from symcum.algebra.names import GREEK, listed
+from symcum.algebra.names import GREEK, listed, name_of
 from symcum.algebra.polynomials import symbols_of, to_rational
 from symcum.errors import InputError, brief
+from symcum.models import labelled
 from symcum.models.parsing import bounded
-from symcum.models.parsing.syntax import NOT_POLYNOMIAL, Node, fault, parse
+from symcum.models.parsing.syntax import NAME, NOT_POLYNOMIAL, Node, fault, parse
 
 _PIECE = re.compile(rf"(?:{'|'.join(GREEK.values())}|eps|[A-Za-z])[0-9]*")
+# In a model, x (2) may well be a product that a program wrote out. Nobody writes x(0) for one.
+_AT_THE_START = r"\(\s*0\s*\)"
 
 
 def expression(
@@ -29,8 +32,10 @@ def expression(
     >>> expression(0.1), expression("2αp²")
     (1/10, 2*alpha*p**2)
     """
+    value = labelled.scalar(value, what)
     try:
         if isinstance(value, str):
+            refuse_value_at_a_time(value, variables, _AT_THE_START)
             return _evaluate(parse(value), value, variables)
         return _exact(value)
     except InputError as error:
@@ -41,13 +46,27 @@ def expression(
 
 
 def number(value: object, what: str = "a value") -> Fraction:
-    """As `expression`, for a value that must be a number."""
+    """A value that must be a rational number, exactly."""
     exact = expression(value, what)
     if not exact.is_Rational:
         names = listed(symbols_of([exact]))
         hint = f"it holds the symbols: {names}" if exact.free_symbols else "give it as a decimal"
         raise InputError(f"{what} must be a rational number, not {brief(value)}; {hint}")
     return Fraction(exact.p, exact.q)
+
+
+def refuse_value_at_a_time(text: str, variables: Collection[str], bracket: str) -> None:
+    """Refuse a variable, or a power of one, before a `bracket`: p(0) would be p times 0."""
+    pattern = rf"({NAME})(?:(?:(?:\^|\*\*)[0-9]+|[⁰¹²³⁴⁵⁶⁷⁸⁹]+)?({bracket}))?"
+    for found in re.finditer(pattern, text[: limits.TEXT_LENGTH]):
+        if found[2] and name_of(found[1]) in variables:
+            raise fault(
+                text,
+                found.start(),
+                f"{found[0]} reads as the value of {found[1]} at a time, which a formula cannot "
+                "hold: all its variables are taken at one time. For a product, put * before the "
+                "bracket",
+            )
 
 
 def is_infinite(value: object) -> bool:
@@ -79,8 +98,6 @@ def _exact(value: object) -> sp.Expr:
         for part in value.atoms(sp.Rational):
             _sized(part)
         return value.xreplace({x: _of_float(x) for x in value.atoms(sp.Float)})
-    if getattr(value, "shape", None) == () and hasattr(value, "flat"):
-        value = value.flat[0]  # a NumPy scalar, which prints with the digits of its own precision
     if isinstance(value, Rational) and not isinstance(value, bool):
         return _sized(to_rational(value))
     if isinstance(value, Real | Decimal) and not isinstance(value, bool):
@@ -132,7 +149,7 @@ def _evaluate(node: Node, text: str, variables: Collection[str]) -> sp.Expr:
 
 
 def _combined(combine: type[sp.Add | sp.Mul], parts: list[sp.Expr]) -> sp.Expr:
-    """In halves, so that no number grows far past the limit before it is looked at."""
+    """A sum or product, taken in pairs so that no number grows far past the limit unseen."""
     while len(parts) > 1:
         parts = [_sized(combine(*parts[i : i + 2])) for i in range(0, len(parts), 2)]
     return parts[0]

@@ -1,19 +1,16 @@
 """Systems that have names: two linked loci, islands, and one locus with several alleles."""
 
 from collections.abc import Sequence
-from typing import TypeAlias
 
 import sympy as sp
 
 from symcum import limits
-from symcum.errors import InputError, brief
+from symcum.errors import InputError
 from symcum.models.parameters import Value, constant
 from symcum.models.parsing.lists import entries
 from symcum.models.systems import reading
+from symcum.models.systems.places import OneOrEach, OneOrMatrix, Places, rate
 from symcum.models.systems.system import System
-
-OneOrEach: TypeAlias = Value | Sequence[Value]
-OneOrMatrix: TypeAlias = Value | Sequence[Sequence[Value]]
 
 _MOST_TYPES = limits.VARIABLES + 1  # the last allele has no variable
 
@@ -57,16 +54,17 @@ def two_loci(
     >>> two_loci(alpha=0).drift[2]
     -D*(R + 4*beta + 1)
     """
+    _one_for_the_first_locus(alpha=alpha, beta=beta)
     own = sp.symbols("p q D")
-    s, u = constant(alpha, "alpha", own), _rate(beta, "beta", own)
+    s, u = constant(alpha, "alpha", own), rate(beta, "beta", own)
     s_2 = s if alpha_2 is None else constant(alpha_2, "alpha_2", own)
-    u_2 = u if beta_2 is None else _rate(beta_2, "beta_2", own)
+    u_2 = u if beta_2 is None else rate(beta_2, "beta_2", own)
     fitness = [s + s_2 + constant(epistasis, "epistasis", own), s, s_2, sp.S.Zero]
     mutation = sp.Matrix([[0, u_2, u, 0], [u_2, 0, 0, u], [u, 0, 0, u_2], [0, u, u_2, 0]])
 
     AB, Ab, aB = haplotypes = tuple(sp.Symbol(f"freq({name})") for name in ("AB", "Ab", "aB"))
     D = AB - (AB + Ab) * (AB + aB)
-    crossing_over = _rate(recombination, "recombination", own) * D
+    crossing_over = rate(recombination, "recombination", own) * D
     drift = _selection_and_mutation(haplotypes, fitness, mutation)
     drift = {x: drift[x] + sign * crossing_over for x, sign in zip(drift, (-1, 1, 1), strict=True)}
     size = reading.size(relative_size, "relative_size", own)
@@ -88,6 +86,9 @@ def islands(
 
         alpha_i p_i (1 - p_i) + beta_i (1 - 2 p_i) + sum over j of m_ij (p_j - p_i)
 
+    A list or a matrix may come from NumPy, pandas, polars or xarray. The labels p1, p2, ... put
+    values on those islands. Other labels pair the arguments with each other, in the first's order.
+
     Parameters
     ----------
     count : int, default 2
@@ -96,7 +97,8 @@ def islands(
         Selection N s, and mutation N u each way.
     migration : value or matrix
         N times the share of an island that is replaced each generation, equally from the others.
-        In a matrix, entry (i, j) is that rate into i from j, and the diagonal has no effect.
+        In a matrix, entry (i, j) is that rate into i from j, and the diagonal has no effect. So
+        with ``[[0, 1], [5, 0]]`` the second island receives at the rate 5.
     relative_size : value, or one for each island, default 1
         An island's size over N.
 
@@ -109,17 +111,21 @@ def islands(
     --------
     >>> islands(alpha=[4, -2], beta=0).drift[1]
     m*(p1 - p2) - 2*p2*(1 - p2)
+    >>> islands(2, 0, 0, migration=[[0, 0], ["m", 0]]).drift  # into the second, from the first
+    (0, m*(p1 - p2))
     """
     count = limits.whole("count", count, 1, limits.VARIABLES)
     own = sp.symbols(f"p1:{count + 1}")
-    s = [constant(value, "alpha", own) for value in _each(alpha, "alpha", count)]
-    u = [_rate(value, "beta", own) for value in _each(beta, "beta", count)]
-    m = _matrix(migration, "migration", count, own, shared_by=max(count - 1, 1))
+    lists = {"alpha": alpha, "beta": beta, "relative_size": relative_size}
+    given = Places("islands", [p.name for p in own], lists, {"migration": migration}, "count")
+    s = [constant(value, "alpha", own) for value in given.each("alpha")]
+    u = [rate(value, "beta", own) for value in given.each("beta")]
+    m = given.rates("migration", own, into_rows=True, shared_by=max(count - 1, 1))
     drift = {
         p: s[i] * p * (1 - p) + u[i] * (1 - 2 * p) + m.row(i).dot([other - p for other in own])
         for i, p in enumerate(own)
     }
-    sizes = _each(relative_size, "relative_size", count)
+    sizes = given.each("relative_size")
     return System(drift, relative_size=dict(zip(own, sizes, strict=True)))
 
 
@@ -136,6 +142,8 @@ def alleles(
 
         p_i (alpha_i - w) + sum over j of (beta_ji p_j - beta_ij p_i)
 
+    Labelled lists and matrices are read as in `islands`. The last allele may have any label.
+
     Parameters
     ----------
     count : int, default 3
@@ -144,7 +152,8 @@ def alleles(
         The scaled fitnesses N s. One value is the first allele's, and the others then have 0.
     beta : value or matrix
         The mutation rate N u from each allele to each other one. In a matrix, entry (i, j) is the
-        rate from i to j, and the diagonal has no effect.
+        rate from i to j, and the diagonal has no effect. So with ``[[0, 1], [5, 0]]`` the second
+        allele mutates to the first at the rate 5.
     relative_size : value, default 1
         The population's size over N.
 
@@ -157,11 +166,15 @@ def alleles(
     --------
     >>> alleles(3, alpha=0).drift
     (beta*(1 - 3*p1), beta*(1 - 3*p2))
+    >>> alleles(2, 0, beta=[[0, "u"], [0, 0]]).drift  # from the first, to the second
+    (-p1*u,)
     """
     count = limits.whole("count", count, 2, _MOST_TYPES)
     own = sp.symbols(f"p1:{count}")
-    fitness = [constant(value, "alpha", own) for value in _each(alpha, "alpha", count, others=0)]
-    drift = _selection_and_mutation(own, fitness, _matrix(beta, "beta", count, own))
+    names = [*(p.name for p in own), None]
+    given = Places("alleles", names, {"alpha": alpha}, {"beta": beta}, "count")
+    fitness = [constant(value, "alpha", own) for value in given.each("alpha", others=0)]
+    drift = _selection_and_mutation(own, fitness, given.rates("beta", own, into_rows=False))
     size = reading.size(relative_size, "relative_size", own)
     return System(drift, pools=[own], relative_size=size)
 
@@ -178,36 +191,11 @@ def _selection_and_mutation(
     }
 
 
-def _rate(value: object, what: str, own: Sequence[sp.Symbol]) -> sp.Expr:
-    rate = constant(value, what, own)
-    if rate.is_Rational and rate < 0:
-        raise InputError(f"{what} is a rate, so it cannot be negative, as {brief(value)} is")
-    return rate
-
-
-def _each(value: object, what: str, count: int, others: int | None = None) -> list[object]:
-    """One value stands for all, or for the first alone if the `others` have their own."""
-    if (values := entries(value, what, _MOST_TYPES)) is None:
-        return [value, *[value if others is None else others] * (count - 1)]
-    if len(values) != count:
-        raise InputError(f"{what} has {len(values):,} entries; give {count}, or one value")
-    return values
-
-
-def _matrix(
-    value: object, what: str, count: int, own: Sequence[sp.Symbol], shared_by: int = 1
-) -> sp.Matrix:
-    """Rates between different islands or alleles, with 0 on the diagonal.
-
-    One value is divided among `shared_by` entries of each row.
-    """
-    if (given := entries(value, what, _MOST_TYPES)) is None:
-        return _rate(value, what, own) / shared_by * (sp.ones(count) - sp.eye(count))
-    rows = [entries(row, f"a row of {what}", _MOST_TYPES) or [row] for row in given]
-    if [*map(len, rows)] != [count] * count:
-        raise InputError(f"{what} is one value, or a matrix of {count} rows of {count} values")
-
-    def entry(i: int, j: int, x: object) -> sp.Expr:
-        return 0 * constant(x, what, own) if i == j else _rate(x, what, own)
-
-    return sp.Matrix([[entry(i, j, x) for j, x in enumerate(row)] for i, row in enumerate(rows)])
+def _one_for_the_first_locus(**given: object) -> None:
+    for what, value in given.items():
+        if entries(value, what, _MOST_TYPES) is not None:
+            raise InputError(
+                f"{what} is one value here, with a point for a decimal; the second locus has "
+                f"{what}_2=VALUE",
+                argument=what,
+            )
