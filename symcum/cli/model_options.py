@@ -1,16 +1,16 @@
 """From the model's options to a Model or a System, or to epochs."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 
 import symcum as sc
 from symcum import limits
 from symcum.algebra import names
-from symcum.cli import notations
+from symcum.cli import notations, presets
 from symcum.cli.notations import assignments
-from symcum.cli.system_options import PRESETS, Family, family_of, flag
+from symcum.cli.presets import flag
+from symcum.cli.system_options import Family, family_of
 from symcum.errors import InputError
 
 if TYPE_CHECKING:
@@ -20,96 +20,94 @@ if TYPE_CHECKING:
 Modelled = TypeVar("Modelled", bound="AnyModel")
 
 _WRIGHT_FISHER = ("alpha", "beta", "beta_back", "dominance", "relative_size")
+_POLYNOMIALS = ("drift", "variance")
 
 
-@dataclass(frozen=True)
 class ModelOptions:
-    """The options that describe a model, as they were typed."""
+    """The options that describe a model, as they were typed. One that was not typed is None."""
 
-    alpha: str | None = None
-    beta: str | None = None
-    beta_back: str | None = None
-    dominance: str | None = None
-    relative_size: str | None = None
-    drift: str | None = None
-    variance: str | None = None
-    settings: tuple[str, ...] = ()
-    system: str | None = None
-    count: str | None = None
-    alpha_2: str | None = None
-    beta_2: str | None = None
-    epistasis: str | None = None
-    recombination: str | None = None
-    migration: str | None = None
+    def __init__(
+        self, settings: tuple[str, ...] = (), system: str | None = None, **offered: str | None
+    ) -> None:
+        self.settings, self.system, self._offered = settings, system, offered
+        self.typed = {name: text for name, text in offered.items() if text is not None}
+        self.alpha = self.typed.get("alpha")
+
+    def with_options(self, **texts: str | None) -> "ModelOptions":
+        """The same options, but for some that are typed anew or, with None, taken away."""
+        return ModelOptions(self.settings, self.system, **self._offered | texts)
 
     def model(self, changes: Sequence[str] = ()) -> "AnyModel":
         """The model, with `changes` to its options or parameters, each as NAME=VALUE."""
         return self.one_locus(changes) if self.system is None else self._system(changes)
 
     def one_locus(self, changes: Sequence[str] = ()) -> "Model":
-        """The same, where there is no --system."""
-        for name in self._typed().keys() - {*_WRIGHT_FISHER, "drift", "variance"}:
-            owners = " or ".join(preset for preset in PRESETS if name in PRESETS[preset])
-            raise InputError(f"{flag(name)} goes with --system {owners}")
+        """The Model of one locus, with `changes` to its options or parameters."""
+        for name in (name for name in self.typed if name not in _WRIGHT_FISHER + _POLYNOMIALS):
+            raise InputError(f"{flag(name)} goes with --system {' or '.join(presets.takers(name))}")
         values = assignments(self.settings, "--set")
-        given = {k: v for k in _WRIGHT_FISHER if (v := getattr(self, k)) is not None}
+        given = {name: text for name, text in self.typed.items() if name in _WRIGHT_FISHER}
         if twice := given.keys() & values.keys():
             raise InputError(f"{min(twice)} is given twice, by its option and by --set")
         changed = _changed(changes)
-        own = replace(
-            self,
-            drift=changed.pop("drift", self.drift),
-            variance=changed.pop("variance", self.variance),
-        )
+        usual = [self.typed.get(name) for name in _POLYNOMIALS]
+        drift, variance = own = [changed.pop(name, self.typed.get(name)) for name in _POLYNOMIALS]
         for name, value in changed.items():
             (given if name in _WRIGHT_FISHER and name not in values else values)[name] = value
-        if own.variance is not None and "relative_size" in given:
+        if variance is not None and "relative_size" in given:
             raise InputError("give either a variance or a relative size, since each sets the other")
-        if own.drift is None:
+        if drift is None:
             model = sc.wright_fisher(**given)
         else:
             model = sc.wright_fisher(relative_size=given.pop("relative_size", 1))
             values |= given
         model = sc.Model(
-            model.drift if own.drift is None else own.drift,
-            model.variance if own.variance is None else own.variance,
+            model.drift if drift is None else drift,
+            model.variance if variance is None else variance,
         )
-        if changed or own != self:  # an epoch need not use all of the model's parameters
-            spare = values if own != self else _parameters(replace(self, settings=()).one_locus())
+        if changed or own != usual:  # an epoch need not use all of the model's parameters
+            unset = ModelOptions((), None, **self.typed)
+            spare = values if own != usual else _parameters(unset.one_locus())
             unused = {*spare} - {*_parameters(model), *changed}
             values = {name: value for name, value in values.items() if name not in unused}
         return model.subs(values)
 
     def _system(self, changes: Sequence[str]) -> "System":
-        make, arguments = self._family
-        given, values = self._typed(), assignments(self.settings, "--set")
-        if foreign := [name for name in given if name not in arguments]:
-            own = ", ".join(map(flag, (name for name in arguments if name in asdict(self))))
+        options = {option.name: option for option in self._family.options}
+        given, values = dict(self.typed), assignments(self.settings, "--set")
+        if foreign := [name for name in given if name not in options]:
+            own = ", ".join(flag(name) for name in options if name in self._offered)
             raise InputError(
                 f"{flag(foreign[0])} does not go with --system {self.system}, which takes "
                 f"{f'{own} and ' * bool(own)}--set NAME=VALUE"
             )
-        usual = _parameters(make(given))
+        usual = _parameters(system := self._unchanged)
         if twice := given.keys() & values.keys() - {*usual}:
             raise InputError(f"{min(twice)} is given twice, by its option and by --set")
         changed = _changed(changes)
-        if "count" in changed and "count" not in usual:
-            raise InputError("an epoch cannot change the count, since the variables stay the same")
         for name, value in changed.items():
-            is_argument = name in arguments and (name not in values or "," in value)
-            (given if is_argument else values)[name] = value
-        system = make(given)
+            is_option = name in options and (name not in values or "," in value)
+            if is_option and options[name].counts:
+                if name not in usual:
+                    raise InputError(
+                        f"an epoch cannot change {flag(name)}, since the variables stay the same"
+                    )
+                is_option = False
+            (given if is_option else values)[name] = value
+        if given != self.typed:
+            system = self._family.system(given, self._offered)
         unused = {*usual} - {*_parameters(system), *(changed.keys() - given.keys())}
         return system.subs({name: value for name, value in values.items() if name not in unused})
 
     @cached_property
-    def _family(self) -> tuple[Family, tuple[str, ...]]:
-        """Kept, since a file may be a pipe, which reads once."""
+    def _family(self) -> Family:
+        """What --system names. It is kept, since a file may be a pipe, which reads once."""
         return family_of(str(self.system))
 
-    def _typed(self) -> dict[str, str]:
-        typed = {name: text for name, text in asdict(self).items() if isinstance(text, str)}
-        return {name: text for name, text in typed.items() if name != "system"}
+    @cached_property
+    def _unchanged(self) -> "System":
+        """The System of the options alone, without --set or the changes of an epoch."""
+        return self._family.system(self.typed, self._offered)
 
     def history(
         self, epochs: Sequence[str], free: Collection[str] = ()
@@ -127,10 +125,13 @@ class ModelOptions:
         return notations.initial(text.strip().removeprefix("p="))
 
     def without_linkage(self) -> tuple["ModelOptions", str]:
-        """In simulating a Model, --recombination is a probability, and no part of the model."""
-        if self.system is not None or self.recombination is None:
+        """The other options, and the probability of a crossover between a Model's simulated loci.
+
+        That is what --recombination gives where there is no --system.
+        """
+        if self.system is not None or "recombination" not in self.typed:
             return self, "0.5"
-        return replace(self, recombination=None), self.recombination
+        return self.with_options(recombination=None), self.typed["recombination"]
 
 
 def _changed(changes: Sequence[str]) -> dict[str, str]:

@@ -18,7 +18,7 @@ _ZERO_LED = re.compile(r"[-+−–]?0[0-9]+([eE][-+−–]?[0-9]+)?")
 
 
 def assignments(texts: Iterable[str], option: str) -> dict[str, str]:
-    """Each NAME=VALUE, by name."""
+    """The value of each NAME=VALUE, by its name."""
     found: dict[str, str] = {}
     for text in texts:
         name, equals, value = text.partition("=")
@@ -32,7 +32,7 @@ def assignments(texts: Iterable[str], option: str) -> dict[str, str]:
 
 
 def float_list(text: str, what: str) -> "Floats":
-    """`a,b,c`, or `count` even steps as `start:stop:count`.
+    """The numbers in `a,b,c`, or `count` evenly spaced ones for `start:stop:count`.
 
     >>> float_list("0:0.3:4", "times").tolist(), float_list("1/2,inf", "times").tolist()
     ([0.0, 0.1, 0.2, 0.3], [0.5, inf])
@@ -90,7 +90,7 @@ def _refuse_decimal_commas(listed: Sequence[str], what: str) -> None:
 
 
 def parts(text: str, what: str, part: str) -> list[str]:
-    """What lies between commas. Digits that do not start a `part`, a pattern, end a decimal."""
+    """The pieces between commas, each matching the pattern `part`. A decimal comma is refused."""
     found = text.split(",")
     for a, b in pairwise(found):
         whole, fraction = re.split("[:=]", a)[-1], re.match("[0-9]+", b)
@@ -108,11 +108,23 @@ def entries(text: str, what: str) -> list[str]:
     return listed
 
 
-def matrix(text: str, what: str) -> list[list[str]]:
-    """
-    >>> matrix("0,1;2,0", "migration")
+def as_typed(text: str, what: str) -> str:
+    return text
+
+
+def one_or_list(text: str, what: str) -> str | list[str]:
+    """One value as it was typed, or the values in `a,b,c`."""
+    return entries(text, what) if "," in text else text
+
+
+def one_or_matrix(text: str, what: str) -> str | list[list[str]]:
+    """One value as it was typed, or the rows of a matrix, which semicolons part.
+
+    >>> one_or_matrix("0,1;2,0", "migration")
     [['0', '1'], ['2', '0']]
     """
+    if not {",", ";"} & {*text}:
+        return text
     return [entries(row, what) for row in re.split(r";|\]\s*,\s*\[", text.strip("; "))]
 
 
@@ -129,7 +141,7 @@ def epoch(text: str, *, lists: bool) -> list[str]:
 
 
 def at_values(texts: Iterable[str]) -> dict[str, "Floats"]:
-    """Each --at NAME=LIST, by name."""
+    """The numbers of each --at NAME=LIST, by its name."""
     lists = assignments(texts, "--at")
     limits.whole("the number of lists of values", len(lists), 0, limits.GRID_AXES)
     size = math.prod(_length(text, f"--at {name}") for name, text in lists.items())
@@ -138,7 +150,7 @@ def at_values(texts: Iterable[str]) -> dict[str, "Floats"]:
 
 
 def at_mesh(texts: Iterable[str]) -> dict[str, "Floats"]:
-    """The same, each along an axis of its own."""
+    """The numbers of each --at NAME=LIST, along an axis of their own."""
     from symcum.evaluation.values import mesh
 
     return mesh(at_values(texts))

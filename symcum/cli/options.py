@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 import click
 
+from symcum.cli import presets
 from symcum.cli.click_extensions import Command, WholeNumber
 from symcum.cli.destination import Destination
 from symcum.cli.expansion_options import ExpansionOptions
@@ -44,9 +45,9 @@ def together(*decorators: Decorator) -> Decorator:
     return lambda function: reduce(lambda f, decorate: decorate(f), reversed(decorators), function)
 
 
-def as_one_argument(name: str, holder: type, but: Collection[str] = ()) -> Decorator:
-    """Pass the options that are the fields of a dataclass as the one argument `name`."""
-    keys = [field.name for field in fields(holder) if field.name not in but]
+def as_one_argument(name: str, holder: type, keys: Collection[str] = ()) -> Decorator:
+    """Pass some options as the one argument `name`. By default they are a dataclass's fields."""
+    keys = keys or [field.name for field in fields(holder)]
 
     def decorate(function: Callback) -> Callback:
         @wraps(function)
@@ -72,49 +73,60 @@ def _without_default(name: str) -> Decorator:
     return decorate
 
 
-def _any_model(recombination: Decorator) -> Decorator:
+_ONE_LOCUS = {
+    "alpha": "Selection, N s. Symbolic unless given.",
+    "beta": "Mutation, N u. Symbolic unless given.",
+    "beta_back": "Back mutation, if it differs from beta.",
+    "dominance": "Dominance h, if it is not 1/2.",
+    "relative_size": "The population's size over N, if not 1.",
+    "drift": "A model of your own: the mean change of p.",
+    "variance": "The variance of that change, if not p(1-p).",
+}
+_settings = option(
+    "--set", "settings", metavar="NAME=VALUE", multiple=True, help="A parameter's value."
+)
+
+
+def _model_option(name: str, *, of_presets: bool) -> Decorator:
+    """An option, with its help for one locus and perhaps that of each preset which takes it."""
+    records = [*presets.takers(name).values()] * of_presets
+    helps = dict.fromkeys([_ONE_LOCUS.get(name), *(record.help for record in records)])
+    usual = "TEXT" if name in ("drift", "variance") else "VALUE"
+    metavar = records[0].metavar if records else usual
+    return option(presets.flag(name), metavar=metavar, help=" ".join(filter(None, helps)))
+
+
+def any_model_but(*taken: str, **replaced: Decorator) -> Decorator:
+    """The options of one locus and of --system, but for some that the command has `taken`."""
+    names = [name for name in presets.OPTIONS if name not in (*_ONE_LOCUS, *taken)]
     return together(
-        _one_locus,
+        *(_model_option(name, of_presets=True) for name in _ONE_LOCUS),
+        _settings,
         option(
             "--system",
             metavar="NAME|FILE",
-            help="Several frequencies: two-loci, islands, alleles, or a TOML or JSON file. "
-            "Islands and alleles take lists, as in --alpha 4,-2.",
+            help=f"Several frequencies: {', '.join(presets.PRESETS)}, or a TOML or JSON file. "
+            "A list gives a value for each island, allele or locus, as in --alpha 4,-2.",
         ),
-        option("--count", metavar="N", help="How many islands, if not 2, or alleles, if not 3."),
-        option("--alpha-2", metavar="VALUE", help="Selection at the second locus, if it differs."),
-        option("--beta-2", metavar="VALUE", help="Mutation at the second locus, if it differs."),
-        option("--epistasis", metavar="VALUE", help="The extra fitness of AB, for two loci."),
-        recombination,
-        option("--migration", metavar="VALUE", help='Between islands: N m, or rows, as "0,1;2,0".'),
-        _without_default("recombination"),
-        as_one_argument("model_options", ModelOptions),
+        *(replaced.get(name) or _model_option(name, of_presets=True) for name in names),
+        *map(_without_default, replaced),
+        as_one_argument("model_options", ModelOptions, [*_ONE_LOCUS, "settings", "system", *names]),
     )
 
 
-_one_locus = together(
-    option("--alpha", metavar="VALUE", help="Selection, N s. Symbolic unless given."),
-    option("--beta", metavar="VALUE", help="Mutation, N u. Symbolic unless given."),
-    option("--beta-back", metavar="VALUE", help="Back mutation, if it differs from beta."),
-    option("--dominance", metavar="VALUE", help="Dominance h, if it is not 1/2."),
-    option("--relative-size", metavar="VALUE", help="The population's size over N, if not 1."),
-    option("--drift", metavar="TEXT", help="A model of your own: the mean change of p."),
-    option("--variance", metavar="TEXT", help="The variance of that change, if not p(1-p)."),
-    option("--set", "settings", metavar="NAME=VALUE", multiple=True, help="A parameter's value."),
+model = together(
+    *(_model_option(name, of_presets=False) for name in _ONE_LOCUS),
+    _settings,
+    as_one_argument("model_options", ModelOptions, [*_ONE_LOCUS, "settings"]),
 )
-model = together(  # a command for one locus may have a --count of its own
-    _one_locus, as_one_argument("model_options", ModelOptions, but=["count"])
-)
-any_model = _any_model(
-    option("--recombination", metavar="VALUE", help="R = N r, for two loci. Symbolic unless given.")
-)
-simulated_model = _any_model(
-    click.option(
+any_model = any_model_but()
+simulated_model = any_model_but(
+    recombination=click.option(
         "--recombination",
         metavar="VALUE",
         default="0.5",
-        help="For --system two-loci, R = N r. With no --system, the probability of a crossover "
-        "between neighbouring loci, by default 0.5.",
+        help="With --system, R = N r. With no --system, the probability of a crossover between "
+        "neighbouring loci, by default 0.5.",
     )
 )
 output = together(

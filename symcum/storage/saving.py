@@ -1,6 +1,7 @@
 """Results written to files, and read back from JSON."""
 
 import json
+import re
 from pathlib import Path
 
 from symcum import limits
@@ -74,17 +75,22 @@ def load(path: FileName) -> Loaded:
     """
     source = files.as_path(path)
     try:
-        document = _parsed(_content(source))
-        require_modest_powers(document)
-        return records.from_document(document)
+        return from_json(content_of(source))
     except OSError as error:
         raise InputError(f"cannot read {source}: {error.strerror or error}") from None
     except InputError as error:
         raise InputError(f"cannot load {source}: {error}") from None
 
 
-def _content(source: Path) -> bytearray:
-    """In pieces, since a pipe has no size, and one read would set aside the whole limit."""
+def from_json(content: bytearray) -> Loaded:
+    """The result that the bytes of a JSON file hold."""
+    document = _parsed(content)
+    require_modest_powers(document)
+    return records.from_document(document)
+
+
+def content_of(source: Path) -> bytearray:
+    """A file's bytes. They are read in pieces, since a pipe has no size to check beforehand."""
     content, size = bytearray(), source.stat().st_size
     with source.open("rb") as file:
         while max(size, len(content)) <= limits.FILE_BYTES:
@@ -102,7 +108,9 @@ def _parsed(content: bytearray) -> Json:
         if not error.doc.strip():
             raise InputError("the file is empty") from None
         if not error.doc.lstrip().startswith(("{", "[")):
-            raise InputError("it is not JSON, the only format that loads back") from None
+            wrapped = re.search(r'(?m)^\s?\{\s*"', error.doc)  # as by a comment, or a code fence
+            advice = "; take away the lines around the braces" * bool(wrapped)
+            raise InputError(f"it is not JSON, the only format that loads back{advice}") from None
         rest = error.doc[error.pos :]
         if error.msg.startswith("Unterminated") or not set(rest) & set(",]}"):
             raise InputError("the JSON is cut short; save or copy it again") from None

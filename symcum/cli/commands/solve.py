@@ -7,7 +7,7 @@ from symcum.cli import notations, options
 from symcum.cli.destination import Destination
 from symcum.cli.model_options import ModelOptions, require_numbers
 from symcum.cli.options import command, examples, option
-from symcum.cli.system_options import flag
+from symcum.cli.presets import flag
 from symcum.errors import InputError
 
 _FOR_CUMULANTS = ("cumulants", "sample_size", "truncation", "basis")

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import symcum as sc
-from symcum.cli.system_options import PRESETS, family_of
+from symcum.cli.presets import PRESETS
 from symcum.models.systems.toml import system_from_toml
 from symcum.storage.records import from_document
 
@@ -75,9 +75,9 @@ def test_any_toml_is_a_system_or_is_refused(lines, index):
 @given(st.data(), st.sampled_from(["islands", "alleles"]))
 def test_any_list_or_matrix_on_the_command_line_is_read_or_refused(data, preset):
     text = st.lists(st.sampled_from([*"0123,,;; -/([a", "inf"]), max_size=8).map("".join)
-    options = {data.draw(st.sampled_from(PRESETS[preset])): data.draw(text)}
+    options = {data.draw(st.sampled_from(PRESETS[preset].options)).name: data.draw(text)}
     with suppress(sc.InputError):
-        assert family_of(preset)[0](options).variables
+        assert PRESETS[preset].make(options).variables
 
 
 @pytest.mark.parametrize("form", [list, np.array, sp.Matrix, sparse.csr_array])

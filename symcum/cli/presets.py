@@ -1,0 +1,114 @@
+"""The presets that --system names. Each is one record, from which its options and help are made.
+
+A record says only how each option is written. The library judges the values.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias
+
+import symcum as sc
+from symcum.cli.notations import as_typed, one_or_list, one_or_matrix
+from symcum.errors import InputError
+
+if TYPE_CHECKING:
+    from symcum.models.systems.system import System
+
+Typed: TypeAlias = Mapping[str, str]  # the values of options, by their names in Python
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+@dataclass(frozen=True)
+class Option:
+    """An option of a preset. One that a single locus has too, such as --alpha, needs no help."""
+
+    name: str
+    read: Callable[[str, str], object] = as_typed  # from its text and its flag
+    help: str = ""
+    metavar: str = "VALUE"
+    counts: str = ""  # the argument that it gives, if that decides which variables there are
+
+    @property
+    def argument(self) -> str:
+        return self.counts or self.name
+
+
+@dataclass(frozen=True)
+class Preset:
+    """A public function that makes a model, and the options that give its arguments."""
+
+    function: str
+    options: tuple[Option, ...]
+
+    def make(self, typed: Typed) -> "System":
+        given: dict[str, Option] = {}
+        for option in (option for option in self.options if option.name in typed):
+            if (other := given.setdefault(option.argument, option)) is not option:
+                raise InputError(
+                    f"{flag(other.name)} and {flag(option.name)} mean the same; give one"
+                )
+        make: Callable[..., System] = getattr(sc, self.function)
+        return make(**{key: o.read(typed[o.name], flag(o.name)) for key, o in given.items()})
+
+
+def _count(name: str, help: str, argument: str = "count") -> Option:
+    return Option(name, help=help, metavar="N", counts=argument)
+
+
+PRESETS = {
+    "two-loci": Preset(
+        "two_loci",
+        (
+            Option("alpha", one_or_list),
+            Option("beta", one_or_list),
+            Option("recombination", help="For two loci, R = N r."),
+            Option("alpha_2", help="Selection at the second of two loci, if it differs."),
+            Option("beta_2", help="Mutation at the second of two loci, if it differs."),
+            Option("epistasis", help="The extra fitness of AB, for two loci."),
+            Option("relative_size"),
+        ),
+    ),
+    "islands": Preset(
+        "islands",
+        (
+            _count("count", "The same as --islands."),
+            _count("islands", "How many islands, if not 2."),
+            Option("alpha", one_or_list),
+            Option("beta", one_or_list),
+            Option(
+                "migration",
+                one_or_matrix,
+                'N m, or a matrix whose row i has the rates into i: with "0,1;5,0", the second '
+                "island receives from the first at the rate 5.",
+            ),
+            Option("relative_size", one_or_list),
+        ),
+    ),
+    "alleles": Preset(
+        "alleles",
+        (
+            _count("count", "For alleles, the same as --alleles."),
+            _count("alleles", "How many alleles, if not 3."),
+            Option("alpha", one_or_list),
+            Option(
+                "beta",
+                one_or_matrix,
+                'For alleles, also a matrix whose row i has the rates from i: with "0,1;5,0", the '
+                "second allele mutates to the first at the rate 5.",
+            ),
+            Option("relative_size"),
+        ),
+    ),
+}
+
+
+def takers(name: str) -> dict[str, Option]:
+    """The presets that have the option of this name, each with its own record of it."""
+    found = ((key, o) for key, preset in PRESETS.items() for o in preset.options)
+    return {key: option for key, option in found if option.name == name}
+
+
+OPTIONS = tuple(dict.fromkeys(o.name for preset in PRESETS.values() for o in preset.options))
