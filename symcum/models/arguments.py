@@ -17,6 +17,7 @@ from symcum.models.arrays import real, reals
 from symcum.models.model import Model
 from symcum.models.parameters import Name, Value
 from symcum.models.parsing.values import number
+from symcum.models.systems.possibility import require_possible
 from symcum.models.systems.system import AnyModel, System
 
 Mixture: TypeAlias = tuple[tuple[Fraction, Fraction], ...]  # (frequency, weight), by frequency
@@ -29,7 +30,12 @@ _ROUNDING = 1e-12  # relative: 0.1 + 0.2 is the end of epochs that last 0.3
 
 
 def model(value: object, instead: str = "solve") -> Model:
-    """A model of one locus. `instead` names the call that serves a System."""
+    """A possible model of one locus. `instead` names the call that serves a System."""
+    require_possible(one_locus := _one_locus(value, instead))
+    return one_locus
+
+
+def _one_locus(value: object, instead: str = "solve") -> Model:
     if isinstance(value, System):
         raise InputError(
             f"this call is for one locus, and takes a Model; for a System, use {instead}"
@@ -123,7 +129,9 @@ def epochs(value: object, times: Floats) -> Epochs | SystemEpochs:
     They are all Models, or all Systems with the same variables in the same order.
     """
     if not isinstance(value, list | tuple):
-        return ((math.inf, value),) if isinstance(value, System) else ((math.inf, model(value)),)
+        return (
+            ((math.inf, value),) if isinstance(value, System) else ((math.inf, _one_locus(value)),)
+        )
     limits.whole("the number of epochs", len(value), 1, limits.EPOCHS)
     history: list[tuple[float, AnyModel]] = []
     for position, epoch in enumerate(value, 1):
@@ -136,7 +144,9 @@ def epochs(value: object, times: Floats) -> Epochs | SystemEpochs:
             )
         if duration == math.inf and position < len(value):
             raise InputError(f"epoch {position} lasts for ever, which only the last epoch may")
-        history.append((duration, epoch[1] if isinstance(epoch[1], System) else model(epoch[1])))
+        history.append(
+            (duration, epoch[1] if isinstance(epoch[1], System) else _one_locus(epoch[1]))
+        )
         alike(history[-1][1], f"epoch {position}", history[0][1], "epoch 1")
     end = sum(duration for duration, _ in history)
     if times.max() > end * (1 + _ROUNDING):

@@ -6,14 +6,15 @@ functions apart, H is 0 at every order, and not only at those that were computed
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice, product
+from itertools import chain, islice
 
 import sympy as sp
 
 from symcum.algebra.fields.numbers import Residues
 from symcum.algebra.linear.span import Span
 from symcum.algebra.polynomials import lowest_terms
-from symcum.models.systems import ito
+from symcum.models.systems import faces
+from symcum.models.systems.frequencies import frequencies_of
 from symcum.models.systems.system import System, in_frequencies
 
 _CORNERS = 256  # that are tried. Those that absorb are nearly always among the first
@@ -37,33 +38,17 @@ def absorbing_faces(system: System) -> Iterator[dict[sp.Symbol, sp.Expr]]:
 
     A face is given as the system's variables there, in terms of the frequencies that are free.
     """
+    model, pools = frequencies_of(system), tuple(map(len, system.pools))
+    drift = [above for changes in model.drift for above, _ in changes[:-1]]
+    own = () if system.relative_size else model.covariance
+    variances = [row[i][0] for i, row in enumerate(own)]
+    corners = chain([tuple(frozenset([k]) for k in pools)], faces.corners(pools))
     plain, variables = in_frequencies(system)
-    pools = [(*pool, 1 - sum(pool)) for pool in plain.pools]
-    changes = {x: (ito.drift_of(x, plain), ito.covariance_of([x], plain)[0]) for x in chain(*pools)}
-    corners = chain([[pool[-1] for pool in pools]], product(*pools))
-    tried: set[frozenset[sp.Expr]] = set()
-    for corner in islice(corners, _CORNERS):
-        present = frozenset(corner)
-        while present not in tried:
-            tried.add(present)
-            face = _face(pools, present)
-            arriving = {
-                x
-                for x in changes.keys() - present
-                if any(lowest_terms(change.xreplace(face)) != 0 for change in changes[x])
-            }
-            if not arriving:
-                yield {x: value.xreplace(face) for x, value in variables.items()}
-            present |= arriving
-
-
-def _face(
-    pools: Sequence[Sequence[sp.Expr]], present: frozenset[sp.Expr]
-) -> dict[sp.Expr, sp.Expr]:
-    """What to put for some frequencies, so that all but the `present` types have none."""
-    face = {x: sp.S.Zero for pool in pools for x in pool[:-1] if x not in present}
-    for pool in pools:
-        if pool[-1] not in present:
-            first, *others = (x for x in pool if x in present)
-            face[first] = sp.S.One - sum(others)
-    return face
+    for face in faces.closures(islice(corners, _CORNERS), pools, drift, variances):
+        rule = {}
+        for pool, present in zip(plain.pools, face, strict=True):
+            rule |= {x: sp.S.Zero for j, x in enumerate(pool) if j not in present}
+            if len(pool) not in present:
+                first, *others = (pool[j] for j in sorted(present))
+                rule[first] = sp.S.One - sum(others)
+        yield {x: value.xreplace(rule) for x, value in variables.items()}

@@ -11,9 +11,9 @@ import sympy as sp
 from symcum import limits
 from symcum.algebra.array_types import Counts
 from symcum.errors import InputError, brief
-from symcum.models import arguments
 from symcum.models.arguments import Epochs, Mixture
 from symcum.models.model import Model, coefficients
+from symcum.models.systems.possibility import require_diffusion
 from symcum.simulation.loci.plan import LociPlan
 from symcum.simulation.loci.rules import FrequencyStep, LifeCycle, Rule
 from symcum.simulation.planning import require_numbers, stages_of
@@ -41,7 +41,7 @@ def _rule(model: Model, population_size: int, method: str) -> Rule:
         [Fraction(c.p, c.q) for c in coefficients(polynomial)]
         for polynomial in (model.drift, model.variance)
     )
-    arguments.diffusion(drift, variance)
+    require_diffusion(model)
     if len(variance) != 3:  # it is 0 at both ends, so a quadratic is c p(1-p)
         raise InputError(
             f"the variance {brief(model.variance)} cannot be simulated: drawing genomes gives "

@@ -12,6 +12,7 @@ from symcum.algebra.array_types import Counts, Floats
 from symcum.errors import InputError, brief
 from symcum.models.arguments import SystemEpochs
 from symcum.models.systems import states
+from symcum.models.systems.possibility import require_diffusion
 from symcum.models.systems.system import System, in_frequencies
 from symcum.output.text import text_of
 from symcum.simulation.planning import in_epoch, require_numbers, stages_of
@@ -79,6 +80,10 @@ def _step(system: System, first: System, population_size: int) -> SystemStep:
             f"its pools are {brief(system.pools)}, and those of epoch 1 are {brief(first.pools)}; "
             "a simulation needs the same pools throughout, in the same order"
         )
+    try:
+        require_diffusion(system, rounding=True)
+    except InputError as error:
+        raise InputError(f"{error}, or it turns negative at any population_size") from None
     plain, _ = in_frequencies(system)
     drift = dict(zip(plain.variables, plain.drift, strict=True))
     frequencies = [*chain(*plain.pools)]

@@ -1,14 +1,13 @@
-"""A survey of the states that a system can be in, to refuse a step that leaves them."""
+"""A survey of the states that a system can be in, to refuse a step that is too long for them."""
 
 import math
-from itertools import chain
 
 import numpy as np
 
 from symcum.algebra.array_types import Floats
 from symcum.errors import InputError
 from symcum.simulation.systems.plan import SystemPlan, SystemStep
-from symcum.simulation.systems.pools import ROUNDING, too_long_a_step, where
+from symcum.simulation.systems.pools import ROUNDING, too_long_a_step
 
 _STATES = 3000  # a few milliseconds' worth; what they miss is caught in the run
 
@@ -35,16 +34,10 @@ def survey(plan: SystemPlan) -> Floats:
 
 
 def require_inside(plan: SystemPlan, step: SystemStep, states: Floats) -> None:
+    """Refuse a population so small that one generation of a possible drift overshoots a face."""
     before, change = plan.with_last_types(states), plan.with_last_types(step.change(states), 0)
     after = before + change
-    outside = after < -ROUNDING * abs(step.change.coefficients).sum()
-    if (outwards := outside & (before == 0)).any():
-        row, state = np.unravel_index(np.where(outwards, after, 0).argmin(), after.shape)
-        raise InputError(
-            f"at {where(plan, states[:, state])}, the drift makes the frequency "
-            f"{[*chain(*plan.names)][row]} negative at any population_size, as a negative rate of "
-            "mutation, migration or recombination would; it must not point out of [0, 1]"
-        )
+    outside = (before > 0) & (after < -ROUNDING * abs(step.change.coefficients).sum())
     if outside.any():
         row, state = np.unravel_index(after.argmin(), after.shape)
         least = plan.population_size * (-change[outside] / before[outside]).max()
