@@ -13,14 +13,13 @@ from flint import fmpq_mpoly_ctx
 from symcum.algebra import names
 from symcum.algebra.polynomials import Ring, variables_first
 from symcum.errors import InputError
-from symcum.models import arguments
 from symcum.models.model import Model, p
-from symcum.models.systems.system import AnyModel, System, as_system, in_frequencies
+from symcum.models.systems.possibility import require_diffusion
+from symcum.models.systems.system import AnyModel, as_system, in_frequencies
 from symcum.numeric.one_locus.diffusion import Diffusion
 from symcum.numeric.parameter_grid import ParameterValues
 from symcum.numeric.systems.diffusion import Coordinates, Polynomial, SystemDiffusion, unknowns
-from symcum.numeric.systems.faces import require_possible
-from symcum.numeric.systems.one_variable import of_one_variable, univariate
+from symcum.numeric.systems.one_variable import univariate
 
 
 class Parametrised:
@@ -62,14 +61,8 @@ class ParametrisedSystem:
     def at(self, point: ParameterValues) -> SystemDiffusion:
         """The diffusion in its own variables. An impossible one is refused."""
         parts, n = self._parts.at(point), len(self.system.variables)
-        found = SystemDiffusion(parts[:n], [parts[n * i : n * (i + 1)] for i in range(1, n + 1)])
-        plain = found.changed(*self.coordinates_at(point)[1:])
-        if isinstance(self._model, System):
-            require_possible(self._model, plain)
-        if n == 1:
-            one = of_one_variable(plain)
-            arguments.diffusion(one.drift.coeffs(), one.variance.coeffs())
-        return found
+        require_diffusion(self._model, point)
+        return SystemDiffusion(parts[:n], [parts[n * i : n * (i + 1)] for i in range(1, n + 1)])
 
 
 parametrised_system = lru_cache(32)(ParametrisedSystem)
@@ -78,7 +71,7 @@ parametrised_system = lru_cache(32)(ParametrisedSystem)
 def diffusion_at(model: Model, point: ParameterValues) -> Diffusion:
     """The diffusion of one locus. An impossible one is refused."""
     drift, variance = map(univariate, _parts_of(model).at(point))
-    arguments.diffusion(drift.coeffs(), variance.coeffs())
+    require_diffusion(model, point)
     return Diffusion(drift, variance)
 
 

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from symcum.algebra.array_types import Counts, Flags, Floats
 from symcum.errors import ConvergenceError
+from symcum.models.systems.faces import Face, closed_faces
 from symcum.numeric.matrices.hessenberg import Factors
 from symcum.numeric.matrices.work import Work
 from symcum.numeric.one_locus.diffusion import EPSILON
@@ -19,7 +20,6 @@ from symcum.numeric.systems.bases import shares
 from symcum.numeric.systems.bases.interval import Terms
 from symcum.numeric.systems.bases.products import Basis
 from symcum.numeric.systems.diffusion import Pools, SystemDiffusion
-from symcum.numeric.systems.faces import Face, closed_faces
 from symcum.numeric.systems.second_start import probe_states
 
 _ENTRY = 150  # reads of memory that it takes to work out one entry of A
@@ -49,7 +49,7 @@ class Dynamics:
 
     @cached_property
     def faces(self) -> list[Face]:
-        return closed_faces(self._pools, self._diffusion)
+        return closed_faces(self._pools, self._diffusion.drift)
 
     def unsmoothed_rates(self, duration: float) -> Iterator[float]:
         """Time scales on which the drift may part two states faster than sampling mixes them."""

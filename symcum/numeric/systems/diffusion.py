@@ -9,10 +9,10 @@ from typing import NamedTuple, TypeAlias
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from symcum.algebra.linear.vectors import Vector
+from symcum.models.systems.faces import Pools as Pools
+from symcum.models.systems.faces import State as State
 
 Polynomial: TypeAlias = fmpq_mpoly
-Pools: TypeAlias = tuple[int, ...]  # how many frequencies each has: one less than its types
-State: TypeAlias = tuple[fmpq, ...]  # a value for each variable
 
 
 def unknowns(count: int) -> tuple[Polynomial, ...]:

@@ -13,9 +13,9 @@ import numpy as np
 from flint import fmpq
 
 from symcum.algebra.array_types import Floats
+from symcum.models.systems.faces import state_from
 from symcum.numeric.systems.bases.products import Basis
 from symcum.numeric.systems.diffusion import Pools, State
-from symcum.numeric.systems.faces import state_from
 
 # The degree n resolves about 1/n inside, and 1/n^2 at a face.
 _INSIDE, _AT_A_FACE = fmpq(1, 30), fmpq(1, 500)

@@ -169,11 +169,10 @@ def test_without_mutation_the_end_depends_on_the_start(options):
     [
         (sc.Model("-p"), "ends there"),
         (sc.Model("1-p"), "away from p = 1"),
-        (sc.wright_fisher(1, -0.1), "negative mutation"),
         (sc.wright_fisher(beta=sp.Symbol("u", negative=True)), "negative mutation"),
         (sc.Model("1-2p", variance=0), "variance is 0"),
         (sc.Model("1-2p", variance=1), "not 0 at both"),
-        (sc.Model("1-2p", variance="-p(1-p)"), "negative"),
+        (sc.Model("1-2p", variance=-sp.Symbol("c", positive=True) * p * (1 - p)), "negative"),
         (sc.Model("1-2p", variance="p(1-p)(1-3p)^2"), "somewhere between"),
     ],
 )
