@@ -6,7 +6,7 @@ import numpy as np
 import sympy as sp
 
 import symcum as sc
-from symcum.evaluation.values import evaluated
+from symcum.evaluation.evaluate import evaluated
 from symcum.exact.cumulants.coefficient_table import coefficient_table
 from symcum.exact.series.pade_approximant import approximant
 

@@ -10,7 +10,7 @@ import sympy as sp
 import symcum as sc
 from symcum import limits, progress, strategies
 from symcum.cli import notations
-from symcum.evaluation.values import mesh
+from symcum.evaluation.grid import mesh
 from symcum.models import arguments
 from symcum.models.parameters import grid_of
 

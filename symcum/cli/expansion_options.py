@@ -13,7 +13,7 @@ from symcum.cli.model_options import ModelOptions
 from symcum.errors import InputError
 
 if TYPE_CHECKING:
-    from symcum.cli.evaluation import Plottable
+    from symcum.evaluation.formula_result import FormulaResult
     from symcum.models.systems.system import AnyModel
 
 # Up to here a series takes about as long as its rehearsal: for one locus, and for a system.
@@ -30,7 +30,7 @@ class ExpansionOptions:
 
     def deliver(
         self,
-        series: "Callable[[AnyModel, int], Plottable]",
+        series: "Callable[[AnyModel, int], FormulaResult]",
         model_options: ModelOptions,
         at: tuple[str, ...],
         destination: Destination,
@@ -61,7 +61,7 @@ class ExpansionOptions:
             "or name another --parameter"
         )
 
-    def _approximated(self, series: "Plottable") -> "Plottable":
+    def _approximated(self, series: "FormulaResult") -> "FormulaResult":
         from symcum.exact.series.pade_approximant import approximant
         from symcum.exact.series.series import SeriesResult
 

@@ -1,1 +1,4 @@
-"""A result's formulas on a grid of values, and where its series have diverged."""
+"""What a result that is a formula states about itself, and its values on a grid.
+
+`formula_result.py` has the interface. Nothing here knows any one kind of result.
+"""

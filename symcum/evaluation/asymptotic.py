@@ -1,33 +1,28 @@
-"""Where the terms of an asymptotic series have begun to grow, or are not yet small."""
+"""Where an asymptotic series is far from its function, judged by the terms that follow it."""
+
+from collections.abc import Sequence
 
 import numpy as np
 import sympy as sp
 
 from symcum.algebra.array_types import Flags, Floats
-from symcum.evaluation.divergence import in_blocks
-from symcum.evaluation.values import Mesh
-from symcum.exact.series.strong_selection import StrongSelectionSeries
-from symcum.kernels.kernel import Kernel
+from symcum.evaluation.grid import Grid, function_of, in_blocks
 
+# Of the sum. The leading term alone is often asked for, and at alpha = 50 it is 2% off.
+_TOLERANCE = 0.05
+# Terms shrink slowly near the smallest, so the best sum is wrong by a few times that term.
+_FLAT = 3
 # A term that is larger than the one before, and yet this far below the one before that, only
 # follows a coefficient that happens to be near 0.
 _DIP = 1 / 4
-_ROUGH = 1 / 3  # of the sum: an error beyond which it is not even an approximation
 
 
-def asymptotic_terms(series: StrongSelectionSeries) -> list[sp.Expr]:
-    """Those that are not 0, or else one 0."""
-    terms = (c * series.parameter ** (1 - j) for j, c in enumerate(series.coefficients))
-    return [term for term in terms if term != 0] or [sp.S.Zero]
-
-
-def growing(series: StrongSelectionSeries, grid: Mesh) -> Flags:
+def growing(terms: Sequence[sp.Expr], grid: Grid) -> Flags:
     """Where either of the last two terms is larger than the one before it."""
-    last = [sp.S.Zero] * 4 + asymptotic_terms(series)
-    kernel = Kernel(last[-4:], arguments=[*grid])
+    last = function_of([*[sp.S.Zero] * 4, *(x for x in terms if x != 0)][-4:], grid)
 
-    def judge(block: Mesh) -> Floats:
-        sizes = np.moveaxis(np.abs(kernel(*block.values())), -1, 0)
+    def judge(block: Grid) -> Floats:
+        sizes = np.moveaxis(np.abs(last(block)), -1, 0)
         earlier, before, term = sizes[:-2], sizes[1:-1], sizes[2:]
         grown = (term > before) & (term > _DIP * earlier) & (earlier + before > 0)
         return grown.astype(float)
@@ -35,9 +30,20 @@ def growing(series: StrongSelectionSeries, grid: Mesh) -> Flags:
     return np.asarray(in_blocks(judge, grid, 4).any(axis=0))
 
 
-def unsettled(series: StrongSelectionSeries, longer: StrongSelectionSeries, grid: Mesh) -> Flags:
-    """Where the sum is negative, or small beside its last correction or what `longer` adds."""
-    last = [sp.S.Zero, *asymptotic_terms(longer)[1:]][-1]
-    kernel = Kernel([series.expr, last, longer.expr - series.expr], arguments=[*grid])
-    numbers = kernel(*grid.values())
-    return np.asarray(np.abs(numbers[..., 1:]).max(axis=-1) > _ROUGH * numbers[..., 0])
+def unsettled(longer: Sequence[sp.Expr], count: int, grid: Grid) -> Flags:
+    """Where the sum of the first `count` terms is far from the best sum, or that is itself rough.
+
+    The best sum stops before the smallest two terms in a row, since one can be small by chance.
+    """
+    terms_at = function_of(longer, grid)
+
+    def judge(block: Grid) -> Floats:
+        terms = terms_at(block)
+        sums, sizes = terms.cumsum(axis=-1), np.abs(terms)
+        following = np.maximum(sizes[..., 1:-1], sizes[..., 2:])
+        last = following.argmin(axis=-1, keepdims=True)
+        own, best = sums[..., count - 1], np.take_along_axis(sums, last, axis=-1)[..., 0]
+        error = np.abs(best - own) + _FLAT * following.min(axis=-1)
+        return np.where(error <= _TOLERANCE * np.abs(own), 0.0, 1.0)[None]
+
+    return np.asarray(in_blocks(judge, grid, 3 * len(longer))[0] > 0)

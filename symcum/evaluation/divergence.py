@@ -1,9 +1,8 @@
 """Where the sum of a series cannot be trusted, judged at each point by its last terms there.
 
-A series here is a plain list of coefficients, and its variable is any expression, such as 1/alpha.
+A series here is a plain list of its terms, from order 0 up.
 """
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -11,8 +10,9 @@ import numpy as np
 import sympy as sp
 
 from symcum.algebra.array_types import Flags, Floats
-from symcum.evaluation.values import Mesh
-from symcum.kernels.kernel import Kernel
+from symcum.algebra.names import name_of
+from symcum.algebra.polynomials import symbols_of
+from symcum.evaluation.grid import Grid, function_of, in_blocks, on_grid
 
 _TOLERANCE = 0.01  # of the sum: an error that would show in a plot
 _ROUGH_ORDER, _ROUGH_TOLERANCE = 8, 1 / 3  # a lower order is asked for as an approximation
@@ -20,7 +20,6 @@ _FEWEST = 6  # terms: fewer rise and fall too freely to show a trend
 _MOST = 16  # terms: two blocks, each wider than the dips that complex singularities make
 _ENDED = 12  # zeros in a row that no symmetry of a model explains
 _NOISE = 1e-13  # of the parts of a sum, in floats
-_BLOCK = 2_000_000  # numbers held at once
 
 
 @dataclass(frozen=True)
@@ -52,35 +51,40 @@ def diverged(own: PartialSum, longer: Callable[[], PartialSum]) -> Flags:
     return np.asarray(~settled & (growing | far))
 
 
-def power_series(coefficients: Sequence[sp.Expr], variable: sp.Expr, grid: Mesh) -> PartialSum:
-    """The sum of coefficients[n] * variable^n."""
-    terms = _terms(coefficients, variable)
-    orders, short = _last_orders([coefficients])
-    kernel = Kernel([sp.Add(*terms), *(terms[n] for n in orders)], arguments=[*grid])
+def summed(terms: Sequence[sp.Expr], grid: Grid) -> PartialSum:
+    """The sum of a power series at each point."""
+    orders, short = _last_orders([terms])
+    kernel = function_of([sp.Add(*terms), *(terms[n] for n in orders)], grid)
 
-    def judge(block: Mesh) -> Floats:
-        numbers = np.moveaxis(kernel(*block.values()), -1, 0)
+    def judge(block: Grid) -> Floats:
+        numbers = np.moveaxis(kernel(block), -1, 0)
         return np.stack([numbers[0], *_trend(numbers[1:])])
 
     return PartialSum(len(terms) - 1, short, *in_blocks(judge, grid, 1 + len(orders)))
 
 
-def decaying_modes(
-    modes: Sequence[tuple[Sequence[sp.Expr], Sequence[sp.Expr]]], variable: sp.Expr, grid: Mesh
+def times_of(time: sp.Expr, grid: Grid) -> Floats:
+    """The time at each point. The largest float stands for inf, since 0 * inf is nan."""
+    given = grid[name_of(time)] if time.is_Symbol else on_grid(time, grid)
+    return np.asarray(np.minimum(given, np.finfo(float).max))
+
+
+def summed_modes(
+    modes: Sequence[tuple[Sequence[sp.Expr], Sequence[sp.Expr]]], clock: sp.Expr, grid: Grid
 ) -> PartialSum:
-    """The sum of amplitude * exp(-rate t), for each (amplitude, rate).
+    """The sum of amplitude * exp(-rate * clock), for each (amplitude, rate).
 
     Its term n is what order n adds to the whole. So parts that diverge do not count where they
     cancel, as at t = 0, or where they have decayed.
     """
     orders, short = _last_orders([series for mode in modes for series in mode])
-    others = [name for name in grid if name != "t"]
-    kernel = Kernel([[_terms(part, variable) for part in mode] for mode in modes], arguments=others)
+    needed = [*map(name_of, symbols_of(x for mode in modes for series in mode for x in series))]
+    kernel = function_of(modes, [name for name in grid if name in needed or name != str(clock)])
 
-    def judge(block: Mesh) -> Floats:
-        terms = kernel(*(block[name] for name in others))
+    def judge(block: Grid) -> Floats:
+        terms = kernel(block)
         amplitudes, rates = np.moveaxis(np.cumsum(terms, axis=-1), (-2, -1), (0, 1))
-        time = np.minimum(block["t"], np.finfo(float).max)[..., None]  # since 0 * inf is nan
+        time = times_of(clock, block)[..., None]
 
         def parts(n: int) -> Floats:
             return np.where(amplitudes[n] == 0, 0, amplitudes[n] * np.exp(-rates[n] * time))
@@ -106,12 +110,8 @@ def _total(parts: Floats) -> Floats:
     return np.where(np.abs(total) < _NOISE * np.abs(parts).sum(axis=-1), 0, total)
 
 
-def _terms(coefficients: Sequence[sp.Expr], variable: sp.Expr) -> list[sp.Expr]:
-    return [c * variable**n for n, c in enumerate(coefficients)]
-
-
 def _last_orders(lists: Sequence[Sequence[sp.Expr]]) -> tuple[list[int], bool]:
-    """The orders of the terms to judge by, and whether they are too few. The constant is none."""
+    """The orders above 0 of the terms to judge by, and whether they are too few."""
     order = len(lists[0]) - 1
     present = [n for n in range(1, order + 1) if any(series[n] != 0 for series in lists)]
     if order - max(present, default=0) > _ENDED:
@@ -141,17 +141,3 @@ def _trend(terms: Floats) -> tuple[Floats, Floats, Floats]:
 def _exceeds(error: Floats, tolerance: float, value: Floats) -> Flags:
     with np.errstate(all="ignore"):
         return np.asarray(~(error <= tolerance * np.abs(value)) | ~np.isfinite(value))
-
-
-def in_blocks(judge: Callable[[Mesh], Floats], grid: Mesh, width: int) -> Floats:
-    """`judge` of the whole grid, though it needs `width` numbers for each point."""
-    shape = np.broadcast_shapes(*(values.shape for values in grid.values()))
-    if math.prod(shape) <= max(_BLOCK // width, 1):
-        with np.errstate(all="ignore"):
-            return judge(grid)
-    axis = shape.index(max(shape))
-    halves = (
-        {k: np.array_split(x, 2, axis)[half] if x.shape[axis] > 1 else x for k, x in grid.items()}
-        for half in (0, 1)
-    )
-    return np.concatenate([in_blocks(judge, half, width) for half in halves], axis=1 + axis)

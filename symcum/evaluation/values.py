@@ -1,27 +1,15 @@
 """The formulas of a result, evaluated on a grid, as the command line prints and saves them."""
 
-import math
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
-import sympy as sp
 
-from symcum import limits
-from symcum.algebra import names
 from symcum.algebra.array_types import Floats
-from symcum.algebra.polynomials import symbols_of
 from symcum.errors import InputError
-from symcum.exact.series.pade_approximant import PadeApproximant
-from symcum.exact.systems.expectation import Expectation, ExpectationSeries
-from symcum.kernels.kernel import Kernel
-from symcum.models.parameters import find_parameter
-from symcum.models.systems.system import AnyModel, as_system
-from symcum.output.result import Result, view
-from symcum.output.views import Formulas, Table
-
-Mesh: TypeAlias = Mapping[str, Floats]  # as `mesh` makes it
+from symcum.evaluation.grid import mesh
+from symcum.models.systems.system import AnyModel
+from symcum.output.result import Result
+from symcum.output.views import Table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,48 +53,3 @@ class Values(Result):
             for name, x in mesh(self.points).items()
         }
         return Table(columns | {name: x.ravel() for name, x in self.values.items()}, self.notes)
-
-
-def mesh(points: Mapping[str, Floats]) -> dict[str, Floats]:
-    """Each list along an axis of its own, so that together they broadcast to every combination."""
-    limits.whole("the number of lists of values", len(points), 0, limits.GRID_AXES)
-    size = math.prod(map(len, points.values()))
-    limits.whole("the number of points in the grid", size, 0, limits.GRID_POINTS)
-    return dict(zip(points, np.meshgrid(*points.values(), indexing="ij", sparse=True), strict=True))
-
-
-def starting_values(result: object) -> tuple[sp.Symbol, ...]:
-    """The variables of a long-run mean. Each may have a value, though it is not in the formula."""
-    if isinstance(result, PadeApproximant):
-        return starting_values(result.series)
-    if isinstance(result, Expectation | ExpectationSeries):
-        return as_system(result.model).variables
-    return ()
-
-
-def evaluated(result: object, points: Mapping[str, Floats]) -> Values:
-    """Every formula of the result that `points` has all the parameters of."""
-    shown = view(result)
-    if not isinstance(shown, Formulas) or not shown.items:
-        raise InputError("this result holds no formulas to evaluate")
-    formulas = [entry for item in shown.items for side in item.sides() for entry in side.entries()]
-    symbols = symbols_of([*shown.arguments, *(formula.value for formula in formulas)])
-    for name in points:
-        find_parameter(name, [*symbols, *starting_values(result)], "the result")
-    missing = {
-        formula.name: [s for s in symbols_of([formula.value]) if names.name_of(s) not in points]
-        for formula in formulas
-    }
-    if all(missing.values()):
-        needed = min(missing.values(), key=len)
-        raise InputError(f"a value is needed for {names.listed(needed)}: add --at {needed[0]}=...")
-    grid = mesh(points)
-    values = {
-        formula.name: np.asarray(Kernel(formula.value, arguments=[*grid])(*grid.values()))
-        for formula in formulas
-        if not missing[formula.name]
-    }
-    left_out = (
-        f"{name} is left out: it needs {names.listed(x)}" for name, x in missing.items() if x
-    )
-    return Values(getattr(result, "model", None), (*shown.notes, *left_out), dict(points), values)

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import singledispatch
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,6 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from matplotlib.typing import ColorType
 from numpy.typing import NDArray
+
+from symcum.errors import InputError, brief
+from symcum.output.result import Result
 
 # Real but for decay rates, which are split into their parts before they are drawn
 Numbers: TypeAlias = NDArray[np.number]
@@ -50,6 +54,17 @@ class Chart:
     logarithmic: bool = False  # whether y may take a logarithmic scale, if it spans decades
 
 
+@singledispatch
+def chart_of(result: object) -> Chart:
+    """The chart of a result that holds its numbers. Each kind registers its own function here."""
+    what = f"this {type(result).__name__}" if isinstance(result, Result) else brief(result)
+    raise InputError(
+        f"{what} cannot be plotted; plot takes a series, or a result of expectation, "
+        "solve, eigenvalues, fixation, frequency_spectrum, simulate or check. "
+        "For any other formula, lambdify gives the numbers to draw"
+    )
+
+
 def draw_chart(chart: Chart, ax: Axes) -> None:
     curves = chart.curves
     groups = list(dict.fromkeys(curve.group for curve in curves))
@@ -81,7 +96,7 @@ def draw_chart(chart: Chart, ax: Axes) -> None:
 
 
 def _draw_curve(curve: Curve, ax: Axes, label: str, colour: ColorType | None) -> ColorType:
-    """Gives the colour that was used, which is the next of the Axes' own if `colour` is None."""
+    """Draw the curve and return its colour, which is the Axes' next one if `colour` is None."""
     style = {**_STYLES[curve.style], "label": label, "color": colour}
     if curve.style == "level":
         return ax.axhline(curve.y.item().real, **style).get_color()
@@ -109,9 +124,10 @@ def _spans_decades(values: Numbers) -> bool:
 
 
 def _window(curves: Sequence[Curve]) -> tuple[float, float]:
-    """The converged values and a margin, so that a series that blows up cannot flatten them.
+    """The range of y to show, so that a series that blows up cannot flatten the other curves.
 
-    Failing those, it is a Padé approximant's, less the few that are near a pole.
+    It holds the converged values and a margin. If there are none, it holds the values of a Padé
+    approximant, less the few that are near a pole.
     """
     for style, spared in ("converged", 0), ("pade", 0.05):
         values = np.concatenate([[], *(c.y for c in curves if c.style == style)])

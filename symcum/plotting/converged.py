@@ -1,113 +1,164 @@
-"""The solvers' numbers for what each kind of series approximates."""
+"""The solvers' numbers for each `Quantity` that a formula can approximate."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import singledispatch
 
 import numpy as np
 
 from symcum.algebra import names
-from symcum.errors import ConvergenceError, InputError
-from symcum.exact.fixation.series import FixationSeries
-from symcum.exact.series.trajectory import Trajectory
-from symcum.exact.systems.expectation import ExpectationSeries
+from symcum.errors import ConvergenceError, InputError, SymcumError
+from symcum.evaluation import drawing
+from symcum.evaluation.drawing import Quantity, Setting
 from symcum.models.model import Model
 from symcum.models.systems.system import AnyModel, as_system
 from symcum.numeric.eigenvalues.eigenvalues import eigenvalues
 from symcum.numeric.fixation.fixation import fixation
 from symcum.numeric.solver.solve import solve
+from symcum.plotting import labels
 from symcum.plotting.chart import Numbers
-from symcum.plotting.frame import Ordinate, Setting, pointwise
+from symcum.plotting.frame import Ordinate, ordinate, pointwise
 
 _COUNTS = 4, 16, 64  # of the slowest rates, among which the nearest is sought
 _DENSE = 40  # points, of which one can be spared to break a line
 _RARE = 1e-12  # the frequency that stands for a new mutant's
+_LIFETIMES = 4  # of the slowest mode, after which a fiftieth of it is left
 
 
-def rates(model: Model, count: int, at: Setting) -> Numbers:
-    return eigenvalues(model, count, parameters=_own(model, at)).values
+@singledispatch
+def converged(quantity: Quantity, arguments: Sequence[str]) -> Ordinate:
+    """The quantity as a function of a setting, which has a value for each of `arguments`."""
+    raise NotImplementedError
 
 
-def rate(model: Model, mode: int | str) -> Ordinate:
-    """That of a mode with a number, or with a symbol that the setting has a number for."""
+@singledispatch
+def converged_label(quantity: Quantity, arguments: Sequence[str]) -> str:
+    """What the legend calls the quantity's curve."""
+    return "converged"
 
-    def converged(at: Setting) -> Numbers:
-        index = mode if isinstance(mode, int) else at[mode]
+
+@converged.register
+def _decay_rate(rate: drawing.DecayRate, arguments: Sequence[str]) -> Ordinate:
+    def numbers(at: Setting) -> Numbers:
+        index = rate.mode if isinstance(rate.mode, int) else at[names.name_of(rate.mode)]
         if isinstance(index, np.ndarray):
-            return pointwise(converged, at)
+            return pointwise(numbers, at)
         if index != int(index):
             raise InputError(f"no mode has the number {index}")
-        return rates(model, int(index), at)[..., -1]
+        return _rates(rate.model, int(index), at)[..., -1]
 
-    return converged
+    return numbers
 
 
-def nearest_rate(model: Model, terms: Ordinate) -> Ordinate:
-    """The rate that is nearest to an asymptotic series, summed as far as its smallest term."""
+@converged.register
+def _nearest_rate(rate: drawing.NearestRate, arguments: Sequence[str]) -> Ordinate:
+    """The series is summed as far as its smallest term, and the nearest rate is taken."""
+    terms = ordinate([*rate.terms], arguments)
 
-    def converged(at: Setting) -> Numbers:
+    def numbers(at: Setting) -> Numbers:
         each = np.asarray(terms(at))
         last = np.where(each == 0, np.inf, np.abs(each)).argmin(axis=-1, keepdims=True)
         target = np.take_along_axis(each.cumsum(axis=-1), last, axis=-1)
         for count in _COUNTS:
-            found = rates(model, count, at).real
+            found = _rates(rate.model, count, at).real
             if (found[..., -1:] >= target).all():
                 found, target = np.broadcast_arrays(found, target)
                 nearest = np.abs(found - target).argmin(axis=-1, keepdims=True)
                 return _broken(np.take_along_axis(found, nearest, axis=-1)[..., 0], nearest[..., 0])
         raise ConvergenceError(f"this rate is not among the slowest {count}")
 
-    return converged
+    return numbers
 
 
-def _broken(y: Numbers, modes: Numbers) -> Numbers:
-    """With a gap where the mode changes, since no rate lies on a line between two."""
-    return y if y.size < _DENSE else np.where(np.diff(modes, prepend=modes[0]), np.nan, y)
+@converged_label.register
+def _nearest_rate_label(rate: drawing.NearestRate, arguments: Sequence[str]) -> str:
+    return "nearest converged rate"
 
 
-def cumulant(result: Trajectory, starts: Ordinate) -> Ordinate:
-    model, n = result.model, result.cumulant
+@converged.register
+def _settling_time(time: drawing.SettlingTime, arguments: Sequence[str]) -> Ordinate:
+    def number(at: Setting) -> float:
+        with suppress(SymcumError):
+            for rate in _rates(time.model, 2, at):
+                if rate > 0:
+                    return _LIFETIMES / float(rate)
+        return drawing.DEFAULT_REACH
 
-    def converged(at: Setting) -> Numbers:
-        start = np.unique(np.reshape(starts(at), (-1, len(result.initial))), axis=0)
+    return number
+
+
+@converged.register
+def _cumulant(cumulant: drawing.Cumulant, arguments: Sequence[str]) -> Ordinate:
+    model, n = cumulant.model, cumulant.n
+    frequencies, shares = zip(*cumulant.initial, strict=True)
+    starts = ordinate([*frequencies], arguments)
+
+    def numbers(at: Setting) -> Numbers:
+        start = np.unique(np.reshape(starts(at), (-1, len(shares))), axis=0)
         if len(start) > 1:  # solve takes one start at a time
-            return pointwise(converged, at)
-        initial = {x: share for x, (_, share) in zip(start[0], result.initial, strict=True)}
+            return pointwise(numbers, at)
+        initial = dict(zip(start[0], shares, strict=True))
         solution = solve(model, at["t"], initial=initial, cumulants=n, parameters=_own(model, at))
         return solution.cumulants[..., -1].squeeze()
 
-    return converged
+    return numbers
 
 
-def long_run_mean(result: ExpectationSeries) -> Ordinate:
+@converged.register
+def _mean(mean: drawing.Mean, arguments: Sequence[str]) -> Ordinate:
     """Variables that the setting has no value for start at 0."""
-    model, of = result.model, [f for f in (result.of, result.over) if f is not None]
+    model, of = mean.model, [f for f in (mean.of, mean.over) if f is not None]
     variables = [*map(names.name_of, as_system(model).variables)]
+    times = ordinate(mean.time, arguments) if mean.time.free_symbols else lambda _: float(mean.time)
 
-    def converged(at: Setting) -> Numbers:
+    def numbers(at: Setting) -> Numbers:
         if any(np.ndim(at.get(x, 0)) for x in variables):
-            return pointwise(converged, at)
+            return pointwise(numbers, at)
         state = {x: float(at.get(x, 0)) for x in variables}
         start = state["p"] if isinstance(model, Model) else state
-        solution = solve(model, [np.inf], of=of, initial=start, parameters=_own(model, at))
-        mean, *divisor = np.moveaxis(solution.means[..., 0, :], -1, 0)
-        if not divisor:
-            return np.asarray(mean)
-        # A divisor within a thousand times its error would spoil the ratio visibly.
-        sound = np.abs(divisor[0]) > 1e3 * solution.error[..., 0, -1]
-        return np.asarray(mean / np.where(sound, divisor[0], np.nan))
+        time = np.ravel(times(at))
+        time = time[:1] if (time == time[0]).all() else time
+        solution = solve(model, time, of=of, initial=start, parameters=_own(model, at))
+        value, *divisor = np.moveaxis(solution.means, -1, 0)
+        if divisor:
+            # A divisor within a thousand times its error would spoil the ratio visibly.
+            sound = np.abs(divisor[0]) > 1e3 * solution.error[..., -1]
+            value = value / np.where(sound, divisor[0], np.nan)
+        return np.asarray(value.squeeze())
 
-    return converged
+    return numbers
 
 
-def fate(result: FixationSeries) -> Ordinate:
-    """The fixation probability or time."""
-    per_copy = result.initial == 0 and result.quantity == "probability"
+@converged_label.register
+def _mean_label(mean: drawing.Mean, arguments: Sequence[str]) -> str:
+    """The label says which variables start at 0, since without mutation that counts."""
+    variables = [*map(names.name_of, as_system(mean.model).variables)]
+    unset = {x: 0.0 for x in variables if x not in arguments}
+    if not unset:
+        return "converged"
+    start = labels.settings(unset) if len(unset) < len(variables) else "a start at 0"
+    return f"converged, from {start}"
 
-    def converged(at: Setting) -> Numbers:
-        start = at[names.name_of(result.initial)] if result.initial.is_Symbol else result.initial
-        found = fixation(
-            result.model, _RARE if per_copy else start, parameters=_own(result.model, at)
-        )
-        return np.asarray(getattr(found, result.quantity) / (_RARE if per_copy else 1))
 
-    return converged
+@converged.register
+def _fate(fate: drawing.Fate, arguments: Sequence[str]) -> Ordinate:
+    per_copy = fate.initial == 0 and fate.quantity == "probability"
+
+    def numbers(at: Setting) -> Numbers:
+        start = at[names.name_of(fate.initial)] if fate.initial.is_Symbol else fate.initial
+        found = fixation(fate.model, _RARE if per_copy else start, parameters=_own(fate.model, at))
+        return np.asarray(getattr(found, fate.quantity) / (_RARE if per_copy else 1))
+
+    return numbers
+
+
+def _rates(model: Model, count: int, at: Setting) -> Numbers:
+    return eigenvalues(model, count, parameters=_own(model, at)).values
+
+
+def _broken(y: Numbers, modes: Numbers) -> Numbers:
+    """Leave a gap in the curve where the mode changes, since no rate lies between two."""
+    return y if y.size < _DENSE else np.where(np.diff(modes, prepend=modes[0]), np.nan, y)
 
 
 def _own(model: AnyModel, at: Setting) -> Setting:

@@ -1,19 +1,13 @@
-"""Charts of the fixation probability, the mean times and the frequency spectrum."""
+"""Charts of the numbers from `fixation` and `frequency_spectrum`."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
-from symcum.exact.fixation.probability import FixationProbability
-from symcum.models.model import p
-from symcum.models.parameters import ByName
 from symcum.numeric.fixation.fixation import Fixation
 from symcum.numeric.fixation.frequency_spectrum import FrequencySpectrum
-from symcum.output.result import view
 from symcum.plotting import labels
-from symcum.plotting.chart import Chart, Curve, Numbers
-from symcum.plotting.frame import Frame
+from symcum.plotting.chart import Chart, Curve, Numbers, chart_of
 from symcum.plotting.sweep import Sweep, abscissa
 
 _START = "starting frequency p"
@@ -25,17 +19,9 @@ _CURVES = {
 }
 
 
-def probability_chart(result: FixationProbability, parameters: ByName | None) -> Chart:
-    """Against p; from one p, against a parameter that has several values."""
-    frame = Frame(view(result).arguments, p, parameters, lambda _: 1.0)
-    chart = frame.chart(
-        frame.beside(None, [("exact", "line", result.expr)]), "fixation probability"
-    )
-    return replace(chart, x_label=_START) if frame.along == "p" else chart
-
-
-def fixation_chart(result: Fixation) -> Chart:
-    """Against the starting frequency or a parameter, whichever has the most values."""
+@chart_of.register
+def _fixation_chart(result: Fixation) -> Chart:
+    """The axis is the starting frequency or a parameter, whichever has the most values."""
     grid = {"p": result.initial, **_with_axes(result.parameters, result.initial.ndim)}
     along = abscissa(grid) or "p"
     sweep = Sweep(grid, along)
@@ -49,8 +35,9 @@ def fixation_chart(result: Fixation) -> Chart:
     return Chart(curves, x_label, y_label, sweep.title, logarithmic=True)
 
 
-def frequency_spectrum_chart(result: FrequencySpectrum) -> Chart:
-    """Against the number of copies, with a curve for each point of the grid."""
+@chart_of.register
+def _frequency_spectrum_chart(result: FrequencySpectrum) -> Chart:
+    """The axis is the number of copies, and each point of the grid has a curve."""
     x_label = f"derived copies in a sample of {result.sample_size}"
     copies = np.arange(1, result.sample_size)
     sweep = Sweep({**_with_axes(result.parameters, 1), x_label: copies}, x_label)

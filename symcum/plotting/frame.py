@@ -1,6 +1,6 @@
 """Formulas as curves: along one parameter, with a curve for each setting of the others."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from typing import TypeAlias
 
@@ -8,18 +8,16 @@ import numpy as np
 import sympy as sp
 
 from symcum import limits, progress
-from symcum.algebra import names
 from symcum.algebra.array_types import Floats
 from symcum.errors import InputError, SymcumError
+from symcum.evaluation.drawing import Line, Setting
 from symcum.kernels.kernel import lambdify
-from symcum.models.parameters import ByName, Name, by_name, grid_of
+from symcum.models.parameters import ByName, by_name, grid_of
 from symcum.plotting import labels
 from symcum.plotting.chart import Chart, Curve, Numbers
 from symcum.plotting.sweep import abscissa, varies
 
-Setting: TypeAlias = Mapping[str, float | Floats]  # a number for each name, or an array for one
 Ordinate: TypeAlias = Callable[[Setting], float | Numbers]
-Form: TypeAlias = tuple[str, str, sp.Expr]  # a label, a style and a formula
 
 _POINTS = 81
 _SOLVED_POINTS = 401  # at most: each costs milliseconds, and the eye sees no more
@@ -34,13 +32,12 @@ class Frame:
 
     def __init__(
         self,
-        symbols: Sequence[sp.Symbol],
-        variable: Name,
+        arguments: Sequence[str],
+        variable: str,
         parameters: ByName | None,
-        reach: Callable[[Setting], float],
+        reach: Ordinate,
     ) -> None:
-        variable = names.name_of(variable)
-        self._names = list(dict.fromkeys([*map(names.name_of, symbols), variable]))
+        self._names = arguments
         given = by_name(self._names, parameters, {}, "the formula")
         grid = {name: grid_of([name], {name: v})[name] for name, v in given.items()}
         if not all(values.size for values in grid.values()):
@@ -60,13 +57,9 @@ class Frame:
             self.x = np.unique(points)
         else:
             end = 0 if points is None else points.flat[0]
-            self.x = np.linspace(0, end or max(map(reach, self._cases)), _POINTS)
+            self.x = np.linspace(0, end or max(float(reach(at)) for at in self._cases), _POINTS)
 
-    def formula(self, expression: sp.Expr | list[sp.Expr]) -> Ordinate:
-        kernel = lambdify(expression, arguments=self._names)
-        return lambda at: kernel(**at)
-
-    def runs(
+    def _runs(
         self, function: Ordinate, x: Floats, *, optional: bool = False
     ) -> Iterator[tuple[Floats, str]]:
         """For each curve, its values and what tells it from the others. A fault leaves a gap."""
@@ -81,31 +74,37 @@ class Frame:
             label = labels.settings({name: case[name] for name in self._varied})
             yield np.broadcast_to(y, x.shape), label
 
-    def beside(
-        self, converged: Ordinate | None, forms: Sequence[Form], name: str = "converged"
-    ) -> list[Curve]:
-        """The converged curves, then those of each form."""
-        curves = [
-            Curve(self.x, y, labels.joined(label, run), run or style, style)
-            for label, style, form in forms
-            for y, run in self.runs(self.formula(form), self.x)
-        ]
-        if converged is None:
-            return curves
+    def formula_curves(self, lines: Sequence[Line]) -> list[Curve]:
+        """A curve of each formula for each setting."""
+        curves = []
+        for label, style, formula, own_colour in lines:
+            for y, run in self._runs(ordinate(formula, self._names), self.x):
+                group = (label, run) if own_colour else run or style
+                curves.append(Curve(self.x, y, labels.joined(label, run), group, style))
+        return curves
+
+    def converged_curves(self, converged: Ordinate, name: str) -> list[Curve]:
+        """A curve of a solver's numbers for each setting."""
         indices = np.linspace(0, len(self.x) - 1, min(len(self.x), _SOLVED_POINTS))
-        x, solved = self.x[indices.round().astype(int)], []
-        for y, run in self.runs(converged, x, optional=True):
+        x, curves = self.x[indices.round().astype(int)], []
+        for y, run in self._runs(converged, x, optional=True):
             label = "no converged value here" if np.isnan(y).all() else name
-            solved.append(Curve(x, y, labels.joined(label, run), run or "converged", "converged"))
-        return solved + curves
+            curves.append(Curve(x, y, labels.joined(label, run), run or "converged", "converged"))
+        return curves
 
     def chart(self, curves: Sequence[Curve], y_label: str) -> Chart:
         fixed = {name: x for name, x in self._cases[0].items() if name not in self._varied}
         return Chart(curves, labels.axis(self.along), y_label, labels.settings(fixed))
 
 
+def ordinate(formula: sp.Expr | list[sp.Expr], arguments: Sequence[str]) -> Ordinate:
+    """A formula, or a list of them, as a function of a setting."""
+    kernel = lambdify(formula, arguments=arguments)
+    return lambda at: kernel(**at)
+
+
 def pointwise(function: Ordinate, at: Setting) -> Floats:
-    """With nan at a pole, say, or where the model is no diffusion."""
+    """Call the function at one point at a time. Where it fails, as at a pole, the value is nan."""
     (along,) = (name for name, values in at.items() if np.ndim(values))
     points = np.asarray(at[along])
     y = np.full(len(points), np.nan)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import sympy as sp
 from matplotlib.font_manager import FontProperties, findfont, get_font
 
+from symcum.evaluation.drawing import Label
 from symcum.output.tex.latex_names import GREEK_MACROS, as_written
 from symcum.output.text import text_of
 
@@ -33,11 +34,17 @@ def name(text: str) -> str:
 
 
 def formula(expression: sp.Expr) -> str:
-    """
+    """An expression as plain text, in the notation that a user types.
+
     >>> formula(sp.Symbol("D") ** 2 * sp.Symbol("p"))
     'D^2 p'
     """
     return name(text_of(expression).replace("**", "^").replace("*", " "))
+
+
+def phrase(words: Label) -> str:
+    """The text of a label that has expressions among its words."""
+    return "".join(word if isinstance(word, str) else formula(word) for word in words)
 
 
 def axis(text: str) -> str:
@@ -60,5 +67,5 @@ def cumulant_symbol(n: int) -> str:
     return f"$k_{{{n}}}$"
 
 
-def rate_symbol(mode: int | str) -> str:
-    return rf"$\lambda_{{{mode}}}$" if isinstance(mode, int) else rf"$\lambda$({name(mode)})"
+def rate_symbol(mode: int) -> str:
+    return rf"$\lambda_{{{mode}}}$"

@@ -1,66 +1,29 @@
 """`plot`, which draws a result on Matplotlib's Axes, and the writing of plots to files."""
 
 import io
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
+import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from symcum.checking.result import Check
-from symcum.checking.system_result import SystemCheck
 from symcum.errors import InputError, brief
-from symcum.evaluation.values import Values
-from symcum.exact.fixation.probability import FixationProbability
-from symcum.exact.fixation.series import FixationSeries
-from symcum.exact.series.eigenvectors import Eigenvector
-from symcum.exact.series.pade_approximant import PadeApproximant
-from symcum.exact.series.series import Series
-from symcum.exact.series.strong_selection import StrongSelectionSeries
-from symcum.exact.series.trajectory import Trajectory
-from symcum.exact.systems.expectation import Expectation, ExpectationSeries
+from symcum.evaluation.formula_result import FormulaResult
 from symcum.models.parameters import ByName
-from symcum.numeric.eigenvalues.eigenvalues import Spectrum
-from symcum.numeric.fixation.fixation import Fixation
-from symcum.numeric.fixation.frequency_spectrum import FrequencySpectrum
-from symcum.numeric.solver.solution import Solution
-from symcum.numeric.systems.solution import SystemSolution
 from symcum.output import files
 from symcum.output.files import FileName
 from symcum.output.result import Result
-from symcum.plotting import fixation, formulas, simulations, systems, tables
-from symcum.plotting.chart import Chart, draw_chart
-from symcum.simulation.result import Simulation
-from symcum.simulation.systems.result import SystemSimulation
+from symcum.plotting import fixation, simulations, systems, tables  # noqa: F401 (each registers)
+from symcum.plotting.chart import Chart, chart_of, draw_chart
+from symcum.plotting.formulas import expression_chart, formula_chart
 
 # Those that Matplotlib writes with no other program installed.
 PICTURE_FORMATS = ("png", "pdf", "svg", "eps", "ps", "jpg", "jpeg", "tif", "tiff", "webp")
 
-_FORMULAS: dict[type, Callable[..., Chart]] = {
-    Series: formulas.series_chart,
-    ExpectationSeries: formulas.series_chart,
-    FixationSeries: formulas.series_chart,
-    Expectation: formulas.expectation_chart,
-    StrongSelectionSeries: formulas.strong_selection_chart,
-    PadeApproximant: formulas.approximant_chart,
-    Eigenvector: formulas.eigenvector_chart,
-    Trajectory: formulas.trajectory_chart,
-    FixationProbability: fixation.probability_chart,
-}
-_TABLES: dict[type, Callable[..., Chart]] = {
-    Solution: tables.solution_chart,
-    Spectrum: tables.spectrum_chart,
-    Fixation: fixation.fixation_chart,
-    FrequencySpectrum: fixation.frequency_spectrum_chart,
-    Values: tables.values_chart,
-    Simulation: simulations.simulation_chart,
-    Check: simulations.check_chart,
-    SystemSolution: systems.solution_chart,
-    SystemSimulation: simulations.simulation_chart,
-    SystemCheck: simulations.check_chart,
-}
 
-
-def plot(result: Result, *, ax: Axes | None = None, parameters: ByName | None = None) -> Axes:
+def plot(
+    result: Result | sp.Expr, *, ax: Axes | None = None, parameters: ByName | None = None
+) -> Axes:
     """Draw a series, a long-run mean, or the numbers from a solver, a simulation or a check.
 
     A series is drawn beside the converged numbers that it approximates, where a solver has them.
@@ -68,15 +31,16 @@ def plot(result: Result, *, ax: Axes | None = None, parameters: ByName | None = 
 
     Parameters
     ----------
-    result : Result
-        A formula: a series of any kind, a `PadeApproximant`, an `Eigenvector`, a `Trajectory` or
-        an `Expectation`. Or a result that holds its numbers, such as a `Solution`, `Spectrum`,
-        `Values`, `Simulation` or `Check`.
+    result : Result or sympy.Expr
+        A formula: a series of any kind, an eigenvector, a trajectory, a mean, or an expression
+        such as ``series.pade()``. Or a result that holds its numbers, as those of `solve`,
+        `eigenvalues`, `simulate` and `check` do.
     ax : matplotlib.axes.Axes, optional
         Where to draw. The default is a new pyplot figure.
     parameters : mapping of str or Symbol to array_like, optional
         For formulas only: a number for each parameter, or several for several curves. It may also
-        give the points of the horizontal axis, which is the expansion's parameter or `t`.
+        give the points of the horizontal axis, which is the expansion's parameter or `t`. An
+        expression is drawn against the symbol that has no value, or else the longest list.
 
     Returns
     -------
@@ -134,19 +98,14 @@ def _extension(path: FileName) -> str:
 
 
 def _chart(result: object, parameters: ByName | None) -> Chart:
-    kind = type(result)
-    if kind in _FORMULAS:
-        return _FORMULAS[kind](result, parameters)
-    if kind not in _TABLES:
-        what = f"this {kind.__name__}" if isinstance(result, Result) else brief(result)
-        raise InputError(
-            f"{what} cannot be plotted; plot takes a series, or a result of expectation, "
-            "solve, eigenvalues, fixation, frequency_spectrum, simulate or check. "
-            "For any other formula, lambdify gives the numbers to draw"
-        )
+    if isinstance(result, FormulaResult) and (drawing := result._drawing()):
+        return formula_chart(result, drawing, parameters)
+    if isinstance(result, sp.Expr) and not (result.is_Symbol or result.is_Matrix):
+        return expression_chart(result, parameters)
+    chart = chart_of(result)
     if parameters is not None and (not isinstance(parameters, Mapping) or parameters):
         raise InputError(
-            f"parameters are for formulas, and this {kind.__name__} already holds its numbers; "
-            f"leave out {brief(parameters)}, or give them to the call that computes it"
+            f"parameters are for formulas, and this {type(result).__name__} already holds its "
+            f"numbers; leave out {brief(parameters)}, or give them to the call that computes it"
         )
-    return _TABLES[kind](result)
+    return chart

@@ -2,12 +2,13 @@
 
 from symcum.checking.comparison import Comparison
 from symcum.plotting import labels
-from symcum.plotting.chart import Chart, Curve
+from symcum.plotting.chart import Chart, Curve, chart_of
 from symcum.plotting.tables import CUMULANTS
 from symcum.simulation.replicates import SimulationResult
 
 
-def simulation_chart(result: SimulationResult) -> Chart:
+@chart_of.register
+def _simulation_chart(result: SimulationResult) -> Chart:
     """The mean over replicates, with bars of one standard error."""
     names, y_label = _labels(result)
     mean, error = result.mean, result.standard_error
@@ -20,7 +21,8 @@ def simulation_chart(result: SimulationResult) -> Chart:
     return Chart(curves, labels.axis("t"), y_label, _size(result))
 
 
-def check_chart(result: Comparison[SimulationResult]) -> Chart:
+@chart_of.register(Comparison)
+def _check_chart(result: Comparison[SimulationResult]) -> Chart:
     """The theory over the simulation's points, and where a finite population is expected."""
     names, y_label = _labels(result.simulation)
     t, simulated, error = result.times, result.simulated, result.standard_error

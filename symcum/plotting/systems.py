@@ -6,12 +6,13 @@ import numpy as np
 
 from symcum.numeric.systems.solution import SystemSolution
 from symcum.plotting import labels
-from symcum.plotting.chart import Chart, Curve, Numbers
+from symcum.plotting.chart import Chart, Curve, Numbers, chart_of
 from symcum.plotting.sweep import Sweep, abscissa, varies
 
 
-def solution_chart(result: SystemSolution) -> Chart:
-    """Against time; at one finite time, against a parameter if any varies."""
+@chart_of.register
+def _solution_chart(result: SystemSolution) -> Chart:
+    """The axis is time. At one finite time it is a parameter, if any varies."""
     parameters = {name: values[..., None] for name, values in result.parameters.items()}
     grid = {**parameters, "t": result.times}
     in_time = varies(result.times[np.isfinite(result.times)])
@@ -26,7 +27,7 @@ def solution_chart(result: SystemSolution) -> Chart:
 
 
 def _side_by_side(result: SystemSolution, title: str) -> Chart:
-    """One long-run mean for each statistic."""
+    """Draw a point for each statistic, at its long-run mean."""
     means = result.means.reshape(-1, len(result.statistics))[:1].T
     curves = [
         Curve(np.array([j + 1]), means[j], labels.formula(f), j, "points")
@@ -36,7 +37,7 @@ def _side_by_side(result: SystemSolution, title: str) -> Chart:
 
 
 def _with_limit(x: Numbers, y: Numbers, label: str, group: Hashable) -> Iterator[Curve]:
-    """The value at t = inf is a level."""
+    """The curve at finite times, and a horizontal line for the value at t = inf."""
     shown = np.isfinite(x)
     yield Curve(x[shown], y[shown], label, group)
     if not shown.all():

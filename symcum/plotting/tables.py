@@ -9,14 +9,15 @@ from symcum.evaluation.values import Values
 from symcum.numeric.eigenvalues.eigenvalues import Spectrum
 from symcum.numeric.solver.solution import Solution
 from symcum.plotting import labels
-from symcum.plotting.chart import Chart, Curve, Numbers
+from symcum.plotting.chart import Chart, Curve, Numbers, chart_of
 from symcum.plotting.sweep import Sweep, abscissa, varies
 
 CUMULANTS = "cumulant per locus"
 
 
-def solution_chart(result: Solution) -> Chart:
-    """Against time; at one time, against a parameter, or else the copies in a sample or n."""
+@chart_of.register
+def _solution_chart(result: Solution) -> Chart:
+    """The axis is time. At one time it is a parameter, or else the copies in a sample or n."""
     grid = {**_with_last_axis(result.parameters), "t": result.times}
     finite = np.isfinite(result.times)
     along = "t" if varies(result.times[finite]) else abscissa(_with_last_axis(result.parameters))
@@ -39,8 +40,9 @@ def solution_chart(result: Solution) -> Chart:
     return Chart(curves, labels.axis(along), CUMULANTS, _title(sweep, result))
 
 
-def spectrum_chart(result: Spectrum) -> Chart:
-    """Against a parameter, or else against the mode. Complex rates are drawn part by part."""
+@chart_of.register
+def _spectrum_chart(result: Spectrum) -> Chart:
+    """The axis is a parameter, or else the mode. Complex rates are drawn part by part."""
     y_label = "decay rate, per N generations"
     along = abscissa(result.parameters)
     if along is None:
@@ -61,8 +63,9 @@ def spectrum_chart(result: Spectrum) -> Chart:
     return Chart(curves, x_label, y_label, _title(sweep, result), logarithmic=True)
 
 
-def values_chart(result: Values) -> Chart:
-    """Against time, or else against the parameter that has the most points."""
+@chart_of.register
+def _values_chart(result: Values) -> Chart:
+    """The axis is time, or else the parameter that has the most points."""
     if not result.points:
         raise InputError("these values depend on no parameter, so there is nothing to plot")
     grid = dict(zip(result.points, np.ix_(*result.points.values()), strict=True))

@@ -51,11 +51,11 @@ def test_means_and_systems_warn_only_where_they_have_diverged(run, line):
     assert "points" not in warning
 
 
-def test_an_asymptotic_series_warns_once_its_terms_grow(run):
-    # Its terms are alpha, -1, -1/alpha, -3/alpha^2 and so on.
+def test_an_asymptotic_series_warns_where_it_is_far_off(run):
+    # Its terms are alpha, -1, -1/alpha, -3/alpha^2 and so on. At alpha = 3.1 it is 25% off.
     line = "series --strong --near 1 --beta 0"
-    assert run(f"{line} --order 3 --at alpha=3.1,50").err == ""
-    assert "begun to grow at alpha = 2.9," in run(f"{line} --order 3 --at alpha=2.9,50").err
+    assert run(f"{line} --order 3 --at alpha=10,50").err == ""
+    assert "at alpha = 3.1," in run(f"{line} --order 3 --at alpha=3.1,50").err
     assert "begun to grow" in run(f"{line} --order 30 --at alpha=10").err
     assert "begun to grow" in run(f"{line} --order 0 --at alpha=0.5").err
 

@@ -6,15 +6,21 @@ import sympy as sp
 
 import symcum as sc
 from symcum import alpha
-from symcum.evaluation import divergence
-from symcum.evaluation.diverged_results import diverged_formulas
+from symcum.evaluation import divergence, grid
+from symcum.evaluation.convergence import terms_in
+from symcum.evaluation.doubts import doubts_about
 
 ALPHAS = np.array([-12, -5, -2, -0.3, 0, 0.5, 1.5, 3, 4, 6, 9])
 
 
 def judged(coefficients, points, variable=alpha):
-    series = divergence.power_series(coefficients, variable, {"alpha": np.array(points, float)})
+    series = divergence.summed(terms_in(variable, coefficients), {"alpha": np.array(points, float)})
     return divergence.diverged(series, lambda: pytest.fail("it is long enough")).tolist()
+
+
+def doubted(series, points):
+    (doubt,) = doubts_about(series, grid.mesh(points))
+    return doubt.where
 
 
 def assert_tells(warned, value, truth, order):
@@ -32,7 +38,7 @@ def test_rates_against_eigenvalues(beta, dominance, mode, order):
     model, points = sc.wright_fisher(beta=beta, dominance=dominance), {"alpha": 2 * ALPHAS}
     series = sc.eigenvalue_series(model, mode, order)
     truth = sc.eigenvalues(model, mode, parameters=points).values[:, -1]
-    [(_, warned)] = diverged_formulas(series, points)
+    warned = doubted(series, points)
     assert_tells(warned, sc.lambdify(series)(**points), truth, order)
 
 
@@ -41,7 +47,7 @@ def test_trajectories_against_solve(beta, cumulant, order):
     model, times = sc.wright_fisher(beta=beta), np.array([0, 0.02, 0.3, 2])
     series = sc.trajectory_series(model, cumulant, order, initial=0.2)
     truth = sc.solve(model, times, initial=0.2, parameters={"alpha": ALPHAS}).cumulants
-    [(_, warned)] = diverged_formulas(series, {"alpha": ALPHAS, "t": times})
+    warned = doubted(series, {"alpha": ALPHAS, "t": times})
     assert_tells(
         warned, sc.lambdify(series)(ALPHAS[:, None], times), truth[..., cumulant - 1], order
     )
@@ -63,8 +69,8 @@ def test_coefficients_too_small_for_floats():
 def test_a_large_grid_is_judged_in_blocks(monkeypatch):
     series = sc.eigenvalue_series(sc.wright_fisher(), 1, 12)
     points = {"alpha": ALPHAS, "beta": np.array([0.01, 1, 5])}
-    [(_, whole)] = diverged_formulas(series, points)
-    monkeypatch.setattr(divergence, "_BLOCK", 20)
-    [(_, in_blocks)] = diverged_formulas(series, points)
+    whole = doubted(series, points)
+    monkeypatch.setattr(grid, "_BLOCK", 20)
+    in_blocks = doubted(series, points)
     assert 0 < whole.sum() < whole.size
     assert in_blocks.tolist() == whole.tolist()

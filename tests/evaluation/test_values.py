@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import symcum as sc
-from symcum.evaluation.values import evaluated
+from symcum.evaluation.evaluate import evaluated
 
-POINTS = {"alpha": np.arange(3.0), "beta": np.array([0.1])}
+POINTS = {"alpha": np.arange(3) / 100, "beta": np.array([0.1])}
 
 
 @pytest.mark.parametrize(

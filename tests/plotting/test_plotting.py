@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 import symcum as sc
 from symcum import limits
-from symcum.evaluation.values import evaluated
+from symcum.evaluation.evaluate import evaluated
 from symcum.exact.series.pade_approximant import approximant
 from symcum.plotting.pictures import PICTURE_FORMATS, picture, require_picture_path
 
@@ -304,3 +304,12 @@ def test_picture_paths_are_refused_early(tmp_path):
     with pytest.raises(sc.InputError, match="beta"):
         picture(SERIES, tmp_path / "a.png")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_pade_approximant_is_drawn_from_its_expression():
+    pade = sc.eigenvalue_series(sc.wright_fisher(beta=0), 2, 4).pade()
+    x, y = drawn(pade).lines[0].get_data()
+    np.testing.assert_allclose(y, (71 * x**2 + 700) / (x**2 + 700))
+    pade = sc.eigenvalue_series(sc.wright_fisher(), 1, 2).pade(numerator=2)
+    x, y = drawn(pade, alpha=1).lines[0].get_data()
+    np.testing.assert_allclose(y, 2 * x + 2 * x / ((2 * x + 1) * (4 * x + 3)))

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import symcum as sc
 from symcum import limits
-from symcum.evaluation.values import evaluated
+from symcum.evaluation.evaluate import evaluated
 from symcum.exact.cumulants.coefficient_table import coefficient_table
 from symcum.exact.series.pade_approximant import approximant
 from symcum.storage import records

@@ -14,7 +14,7 @@ from symcum.cli.options import command, examples, option
 from symcum.errors import InputError
 
 if TYPE_CHECKING:
-    from symcum.cli.evaluation import Plottable
+    from symcum.evaluation.formula_result import FormulaResult
     from symcum.models.systems.system import AnyModel
 
 # The options that only some kinds of series take.
@@ -42,7 +42,7 @@ class SeriesOptions:
     near: str | None
     level: str | None
 
-    def series(self, model: "AnyModel", order: int, parameter: str) -> "Plottable":
+    def series(self, model: "AnyModel", order: int, parameter: str) -> "FormulaResult":
         from symcum.models.parameters import constant
 
         if isinstance(model, sc.System):

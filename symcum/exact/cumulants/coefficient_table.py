@@ -8,16 +8,16 @@ import sympy as sp
 from symcum import limits
 from symcum.algebra.unevaluated import total
 from symcum.errors import InputError
+from symcum.evaluation.formula_result import FormulaResult
 from symcum.exact.cumulants.coefficients import k_coefficient, m_coefficient
 from symcum.models.model import p
-from symcum.output.result import Result
 from symcum.output.views import Formula, Formulas
 
 BracketTriangle: TypeAlias = tuple[tuple[sp.Expr, ...], ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CoefficientTable(Result):
+class CoefficientTable(FormulaResult):
     """The coefficients between cumulants and moments, as ``symcum coefficients`` gives them.
 
     Attributes

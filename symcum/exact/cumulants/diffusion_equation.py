@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import sympy as sp
 
 from symcum.algebra.polynomials import lowest_terms, tidy_product
+from symcum.evaluation.formula_result import FormulaResult
 from symcum.models import arguments
 from symcum.models.model import Model, describe, locus_generator, p, t
-from symcum.output.result import Result
 from symcum.output.views import Formula, Formulas
 
 z = sp.Symbol("z")
@@ -16,7 +16,7 @@ phi = sp.Function("phi")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DiffusionEquation(Result):
+class DiffusionEquation(FormulaResult):
     """The two partial differential equations that `diffusion_equation` gives.
 
     Attributes

@@ -13,10 +13,10 @@ from flint import fmpq_poly, fmpz_mpoly
 from symcum import limits, progress
 from symcum.algebra.polynomials import Ring, over_one_denominator, tidy_product
 from symcum.algebra.unevaluated import total
+from symcum.evaluation.formula_result import FormulaResult
 from symcum.exact.cumulants.generating_function import cumulant_rates
 from symcum.models import arguments
 from symcum.models.model import Model, describe, locus_generator, t
-from symcum.output.result import Result
 from symcum.output.views import Formula, Formulas
 
 
@@ -28,7 +28,7 @@ class RightHandSide(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Equations(Result):
+class Equations(FormulaResult):
     """The first n equations of dk/dt = -M k + d, as `equations` gives them.
 
     Attributes

@@ -1,6 +1,7 @@
 """What fixation asks of a model: both ends absorb, and nothing between them stops a locus."""
 
 from symcum.errors import InputError
+from symcum.evaluation.grid import Grid, samples_of
 from symcum.exact.long_run.wright_density import (
     absorbs,
     fault_of_variance_at_ends,
@@ -22,3 +23,9 @@ def require_absorption(model: Model) -> None:
                 f"p = {end} does not absorb, since mutation moves a locus away from it; "
                 "set beta = 0, and any other mutation rate too"
             )
+
+
+def require_absorption_on(model: Model, grid: Grid) -> None:
+    """Refuse a model that fails at a sample of the values that a grid gives its parameters."""
+    for where in samples_of(grid, model.parameters):
+        require_absorption(model.subs(where))

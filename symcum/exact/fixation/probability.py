@@ -7,17 +7,22 @@ import sympy as sp
 from symcum import limits
 from symcum.algebra.polynomials import lowest_terms
 from symcum.errors import InputError
-from symcum.exact.fixation.absorption import require_absorption
+from symcum.evaluation.drawing import (
+    Drawing,
+    Line,
+)
+from symcum.evaluation.formula_result import FormulaResult
+from symcum.evaluation.grid import Grid
+from symcum.exact.fixation.absorption import require_absorption, require_absorption_on
 from symcum.exact.long_run.wright_density import Weight, exp_of_integral, unused_symbol
 from symcum.models import arguments
 from symcum.models.model import Model, coefficients, describe, p
-from symcum.output.result import Result
 from symcum.output.text import sentence
-from symcum.output.views import Formula, Formulas
+from symcum.output.views import FREQUENCY, Formula, Formulas
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FixationProbability(Result):
+class FixationProbability(FormulaResult):
     """The probability that an allele fixes, as a formula in its starting frequency p.
 
     Attributes
@@ -46,7 +51,16 @@ class FixationProbability(Result):
             words.append(", if the variance is positive between 0 and 1")
         formula = Formula("fixation_probability", self.expr, sp.Symbol("P_fix"))
         notes = describe(self.model), sentence(*words)
-        return Formulas((formula,), notes, (*self.model.parameters, p))
+        return Formulas((formula,), notes, (*self.model.parameters, p), {p: FREQUENCY})
+
+    def _require_possible(self, grid: Grid) -> None:
+        require_absorption_on(self.model, grid)
+
+    def _drawing(self) -> Drawing:
+        lines = (Line("exact", "line", self.expr),)
+        return Drawing(
+            ["fixation probability"], lines, p, lambda _: 1.0, x_label="starting frequency p"
+        )
 
 
 def fixation_probability(model: Model) -> FixationProbability:

@@ -10,15 +10,18 @@ from symcum import limits
 from symcum.algebra.names import name_of
 from symcum.algebra.polynomials import degree_in, tidy_product
 from symcum.errors import InputError, brief
-from symcum.exact.fixation.absorption import require_absorption
+from symcum.evaluation.drawing import Fate, Label, Quantity
+from symcum.evaluation.grid import Grid
+from symcum.exact.fixation.absorption import require_absorption, require_absorption_on
 from symcum.exact.fixation.recursion import FixationRecursion
+from symcum.exact.series.lengthening import longer_order, with_numbers
 from symcum.exact.series.series import SeriesResult
 from symcum.models import arguments
 from symcum.models.model import Model, describe, p
 from symcum.models.parameters import Name, Value, constant, expansion_parameter
 from symcum.models.parsing.values import expression
 from symcum.output.text import sentence
-from symcum.output.views import Formula, Formulas
+from symcum.output.views import FREQUENCY, Formula, Formulas
 
 QUANTITIES = ("probability", "fixation_time")
 
@@ -96,7 +99,29 @@ class FixationSeries(SeriesResult):
                 name, label = "fixation_probability_over_p", label / p
         formula = Formula(name, self.expr, label, (self.parameter, self.order))
         symbols = (*self.model.parameters, *start.free_symbols)
-        return Formulas((formula,), (describe(self.model), note), symbols)
+        ranges = dict.fromkeys(start.free_symbols, FREQUENCY)
+        return Formulas((formula,), (describe(self.model), note), symbols, ranges)
+
+    def _require_possible(self, grid: Grid) -> None:
+        require_absorption_on(self.model, grid)
+
+    def _remedy(self) -> str:
+        return "Try --pade, or pade() in Python, or fixation with no order, which reaches further"
+
+    def _lengthened(self, numbers: Mapping[str, float]) -> "FixationSeries":
+        model, _ = with_numbers(self.model, numbers, [self.parameter])
+        order = longer_order(self.order, model, self.initial)
+        return fixation_series(
+            model, order, quantity=self.quantity, initial=self.initial, parameter=self.parameter
+        )
+
+    def _approximated(self) -> tuple[Label, Quantity]:
+        timed = self.quantity == "fixation_time"
+        name = "mean time to fixation" if timed else "fixation probability"
+        start = [" from ", self.initial]
+        if self.initial == 0:
+            start = [" of a new mutant", ", over p" * (not timed)]
+        return [name, *start], Fate(self.model, self.quantity, self.initial)
 
 
 def fixation_series(

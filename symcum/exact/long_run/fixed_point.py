@@ -8,17 +8,19 @@ from symcum import limits, progress
 from symcum.algebra.linear import bareiss
 from symcum.algebra.polynomials import Ring
 from symcum.errors import InputError
+from symcum.evaluation.formula_result import FormulaResult
+from symcum.evaluation.grid import Grid
 from symcum.exact.cumulants.coefficients import k_row
 from symcum.exact.cumulants.equations import cumulant_labels, right_hand_sides
 from symcum.exact.long_run import wright_density
 from symcum.models import arguments
-from symcum.models.model import Model, describe
-from symcum.output.result import Result
-from symcum.output.views import Formula, Formulas
+from symcum.models.model import Model, describe, p
+from symcum.models.systems.possibility import require_possible_at
+from symcum.output.views import FREQUENCY, Formula, Formulas
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FixedPoint(Result):
+class FixedPoint(FormulaResult):
     """The equilibrium, as `fixed_point` gives it.
 
     Attributes
@@ -48,7 +50,13 @@ class FixedPoint(Result):
         else:
             heading = "Fixed point, from Wright's density"
             items.append(Formula("density", self.density))
-        return Formulas(tuple(items), (heading, describe(self.model)), self.model.parameters)
+        ranges = {} if self.density is None else {p: FREQUENCY}
+        notes = heading, describe(self.model)
+        return Formulas(tuple(items), notes, self.model.parameters, ranges)
+
+    def _require_possible(self, grid: Grid) -> None:
+        if self.density is not None:
+            require_possible_at(self.model, grid)
 
 
 def fixed_point(

@@ -12,6 +12,7 @@ from symcum.algebra import names
 from symcum.algebra.linear import bareiss
 from symcum.algebra.polynomials import Ring, lowest_terms, symbols_of, to_rational
 from symcum.errors import InputError, brief
+from symcum.evaluation.formula_result import FormulaResult
 from symcum.exact.cumulants.coefficients import k_row
 from symcum.exact.cumulants.equations import (
     RightHandSide,
@@ -24,8 +25,7 @@ from symcum.models import arguments
 from symcum.models.model import Model, coefficients, describe, p, t
 from symcum.models.parameters import Name, find_parameter
 from symcum.models.parsing.bounded import BoundedRing
-from symcum.output.result import Result
-from symcum.output.views import Formula, Formulas
+from symcum.output.views import FREQUENCY, Formula, Formulas
 
 (k1,) = variables(1)
 
@@ -37,7 +37,7 @@ class _Motion(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SlowMode(Result):
+class SlowMode(FormulaResult):
     """The quasi-equilibrium and the motion along it, as `adiabatic` gives them.
 
     Attributes
@@ -80,6 +80,7 @@ class SlowMode(Result):
             ),
             (heading, describe(self.model)),
             (*self.model.parameters, k1),
+            {k1: FREQUENCY},
         )
 
 

@@ -1,5 +1,6 @@
 """The eigenvectors of the paper's matrix M, as power series."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import sympy as sp
@@ -7,18 +8,30 @@ import sympy as sp
 from symcum import limits, progress
 from symcum.algebra.series.power_series import series_product, series_quotient
 from symcum.errors import InputError, brief
+from symcum.evaluation.convergence import (
+    TruncatedSeries,
+)
+from symcum.evaluation.drawing import (
+    Drawing,
+    Line,
+)
+from symcum.evaluation.formula_result import FormulaResult
 from symcum.exact.series.expansion import Expansion
+from symcum.exact.series.lengthening import (
+    longer_order,
+    with_numbers,
+)
 from symcum.exact.series.projection import Projection
-from symcum.exact.series.series import Series
+from symcum.exact.series.series import Series, entry_label
 from symcum.models import arguments
 from symcum.models.model import Model, describe
 from symcum.models.parameters import Name
-from symcum.output.result import Result, view
+from symcum.output.result import view
 from symcum.output.views import Formulas
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Eigenvector(Result):
+class Eigenvector(FormulaResult):
     """The first components of an eigenvector of M, as `eigenvector_series` gives them.
 
     Attributes
@@ -49,6 +62,21 @@ class Eigenvector(Result):
         what = {"right": "column {} of V", "left": "row {} of W, the inverse of V"}[self.side]
         notes = describe(self.model), what.format(self.mode)
         return Formulas(items, notes, self.model.parameters)
+
+    def _truncated_series(self) -> tuple[TruncatedSeries, ...]:
+        return tuple(series for part in self.components for series in part._truncated_series())
+
+    def _lengthened(self, numbers: Mapping[str, float]) -> "Eigenvector":
+        model, _ = with_numbers(self.model, numbers, [self.parameter])
+        order, count = longer_order(self.order, model), len(self.components)
+        return eigenvector_series(
+            model, self.mode, order, count, side=self.side, parameter=self.parameter
+        )
+
+    def _drawing(self) -> Drawing:
+        lines = (Line(entry_label(x), "line", x.expr, own_colour=True) for x in self.components)
+        label = f"{self.side} eigenvector, to order {self.order}"
+        return Drawing([label], tuple(lines), self.parameter, self.components[-1]._reach)
 
 
 def eigenvector_series(

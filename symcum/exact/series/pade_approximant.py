@@ -5,19 +5,29 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from symcum.algebra.series.power_series import PowerSeries
+from symcum.evaluation.convergence import TruncatedSeries
+from symcum.evaluation.drawing import (
+    Drawing,
+    Line,
+)
+from symcum.evaluation.formula_result import FormulaResult
+from symcum.evaluation.grid import Grid
 from symcum.exact.series.series import SeriesResult
+from symcum.models.systems.description import why_unvouched
 from symcum.models.systems.system import AnyModel
-from symcum.output.result import Result, view
+from symcum.output.result import view
 from symcum.output.views import Formulas
+
+_FURTHER = 2  # than a plot of its series, since an approximant holds beyond the radius
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PadeApproximant(Result):
+class PadeApproximant(FormulaResult):
     """A Padé approximant with its series, as ``symcum series --pade`` gives it.
 
     Attributes
     ----------
-    series : Series, ExpectationSeries or FixationSeries
+    series : a power series of any kind
         The series that it agrees with, up to the sum of the two degrees.
     numerator : int
         The most that the numerator's degree can be.
@@ -44,7 +54,18 @@ class PadeApproximant(Result):
         note = (
             f"The [{self.numerator}/{self.denominator}] Pade approximant in {self.series.parameter}"
         )
-        return Formulas((formula,), (*shown.notes, note), shown.arguments)
+        return replace(shown, items=(formula,), notes=(*shown.notes, note))
+
+    def _require_possible(self, grid: Grid) -> None:
+        self.series._require_possible(grid)
+
+    def _truncated_series(self) -> tuple[TruncatedSeries, ...]:
+        return self.series._truncated_series() if why_unvouched(self.model) else ()
+
+    def _drawing(self) -> Drawing:
+        drawing = self.series._drawing()
+        line = Line(f"Padé [{self.numerator}/{self.denominator}]", "pade", self.expr)
+        return replace(drawing, lines=(*drawing.lines, line), stretch=_FURTHER * drawing.stretch)
 
 
 def approximant(

@@ -1,28 +1,57 @@
 """A power series in one parameter, with exact coefficients."""
 
+import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
 import sympy as sp
 
+import symcum as sc
 from symcum import limits
 from symcum.algebra import names
 from symcum.algebra.polynomials import degree_in, symbols_of
 from symcum.algebra.series.power_series import PowerSeries
-from symcum.errors import InputError
-from symcum.models.model import describe
+from symcum.errors import ConvergenceError, InputError, SymcumError
+from symcum.evaluation.convergence import (
+    PowerSum,
+    TruncatedSeries,
+    UnvouchedSum,
+    terms_in,
+)
+from symcum.evaluation.drawing import (
+    DEFAULT_REACH,
+    DecayRate,
+    Drawing,
+    Label,
+    Line,
+    Quantity,
+    Setting,
+)
+from symcum.evaluation.formula_result import FormulaResult
+from symcum.exact.series.lengthening import (
+    longer_order,
+    longer_system_order,
+    with_numbers,
+)
+from symcum.models.model import Model, describe
 from symcum.models.parameters import ByName, Value, numbers_of
-from symcum.models.systems.description import heading_of
+from symcum.models.systems.description import heading_of, ranges_of, why_unvouched
 from symcum.models.systems.system import AnyModel, System
-from symcum.output.result import Result, view
+from symcum.output.result import view
 from symcum.output.text import sentence
-from symcum.output.views import Formula, Formulas
+from symcum.output.views import Formula, Formulas, Range
+
+_PAST_THE_RADIUS = 1.5  # how far a plot goes, if it has converged numbers to show there
 
 
-class SeriesResult(Result):
-    """What the results that are power series have in common. Each declares these as fields."""
+class SeriesResult(FormulaResult):
+    """What the results that are power series have in common. Each declares these as fields.
+
+    It also states `__view__`, `_lengthened`, `_remedy`, `_approximated` and `_delay`.
+    """
 
     model: AnyModel
     order: int
@@ -101,6 +130,8 @@ class SeriesResult(Result):
         >>> round(sc.eigenvalue_series(sc.wright_fisher(), mode=1, order=40).radius(beta=0.01), 1)
         3.3
         """
+        if reason := why_unvouched(self.model):
+            raise ConvergenceError(f"this series has no known radius of convergence. {reason}")
         others = [symbol for symbol in view(self).arguments if symbol != self.parameter]
         numbers = numbers_of(others, values, keywords, "the radius")
         if missing := [s for s in symbols_of(self.coefficients) if s not in numbers]:
@@ -120,8 +151,35 @@ class SeriesResult(Result):
         """The order up to which the coefficients may be 0 though the series has not ended."""
         raise NotImplementedError
 
-    def __view__(self) -> Formulas:
+    def _remedy(self) -> str:
+        """What to use where the series has not converged."""
         raise NotImplementedError
+
+    def _approximated(self) -> tuple[Label, Quantity | None]:
+        """What it is the series of: in words, and as a solver gives it, if one does."""
+        raise NotImplementedError
+
+    def _truncated_series(self) -> tuple[TruncatedSeries, ...]:
+        name, x = view(self).items[0].name, self.parameter
+        if reason := why_unvouched(self.model):
+            return (UnvouchedSum(name, x, reason),)
+        return (PowerSum(name, x, self._remedy(), terms_in(x, self.coefficients)),)
+
+    def _drawing(self) -> Drawing:
+        label, quantity = self._approximated()
+        lines = (series_line(self.order, self.expr),)
+        stretch = 1 if quantity is None else _PAST_THE_RADIUS
+        if why_unvouched(self.model):
+            label, quantity = [*label, ", not known to converge"], None
+        return Drawing(label, lines, self.parameter, self._reach, quantity, stretch)
+
+    def _reach(self, at: Setting) -> float:
+        """The radius of convergence at a plot's setting, if that is known and finite."""
+        own = {*map(names.name_of, view(self).arguments)}
+        with suppress(SymcumError):
+            if 0 < (radius := self.radius({k: x for k, x in at.items() if k in own})) < math.inf:
+                return radius
+        return DEFAULT_REACH
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -183,12 +241,14 @@ class Series(SeriesResult):
         if (self.side is None) != (self.component is None):
             raise InputError("a component of an eigenvector has both a side and a number")
         expansion = self.parameter, self.order
-        if isinstance(self.model, System):
+        if not isinstance(self.model, Model):
             if self.side or isinstance(self.mode, int):
                 raise InputError("a System's series is of a rate, whose mode is a statistic")
             notes = (*heading_of(self.model), sentence("decay rate of the mode ", self.mode))
             rate = Formula("decay_rate", self.expr, sp.Symbol("lambda"), expansion)
-            return Formulas((rate,), notes, self.model.parameters)
+            own = self.model.parameters
+            ranges = {x: allowed for x, allowed in ranges_of(self.model).items() if x in own}
+            return Formulas((rate,), notes, own, ranges)
         # Row i of V^-1, which the paper's appendix calls W, is the left eigenvector of mode i.
         name = {
             None: f"lambda_{self.mode}",
@@ -196,13 +256,52 @@ class Series(SeriesResult):
             "left": f"W_{self.mode}_{self.component}",
         }[self.side]
         formula = Formula(name, self.expr, expansion=expansion)
-        return Formulas((formula,), (describe(self.model),), arguments_of(self))
+        modes = dict.fromkeys(sp.S(self.mode).free_symbols, Range(1, whole=True))
+        symbols = symbols_of([*self.model.parameters, *modes])
+        return Formulas((formula,), (describe(self.model),), symbols, modes)
+
+    def _remedy(self) -> str:
+        if self.side:
+            return "In Python, try the pade() of a component, which reaches further"
+        return "Try --pade, or pade() in Python, which reaches further"
+
+    def _truncated_series(self) -> tuple[TruncatedSeries, ...]:
+        exact = self.side == "right" and self.component == self.mode  # V_ii is 1 by definition
+        return () if exact else super()._truncated_series()
+
+    def _lengthened(self, numbers: Mapping[str, float]) -> "Series":
+        x = self.parameter
+        model, put_in = with_numbers(self.model, numbers, [x])
+        if not isinstance(model, Model):
+            order = longer_system_order(self.order, model)
+            return sc.eigenvalue_series(model, put_in(self.mode), order, parameter=x)
+        order = longer_order(self.order, model, self.mode)
+        if self.side is None or self.component is None:
+            return sc.eigenvalue_series(model, self.mode, order, parameter=x)
+        return sc.eigenvector_series(
+            model, int(self.mode), order, self.component, side=self.side, parameter=x
+        ).components[-1]
+
+    def _approximated(self) -> tuple[Label, Quantity | None]:
+        if self.side:
+            return [entry_label(self)], None
+        if not isinstance(self.model, Model):
+            return ["decay rate of the mode ", self.mode], None
+        mode = self.mode
+        index = [f"_{{{mode}}}$"] if isinstance(mode, int) else ["$(", mode, ")"]
+        return [r"decay rate $\lambda", *index], DecayRate(self.model, mode)
 
 
-def arguments_of(series: Series) -> tuple[sp.Symbol, ...]:
-    """What a series is a function of: its model's parameters, and a symbolic mode."""
-    modes = [] if isinstance(series.model, System) else [sp.S(series.mode)]
-    return symbols_of([*series.model.parameters, *modes])
+def series_line(order: int, expr: sp.Expr) -> Line:
+    """The sum of a series, as a plot shows it."""
+    return Line(f"series to order {order}", "series", expr)
+
+
+def entry_label(series: Series) -> str:
+    """The name in a plot of a component of an eigenvector."""
+    if series.side == "right":
+        return f"$V_{{{series.component},{series.mode}}}$"
+    return f"$W_{{{series.mode},{series.component}}}$"
 
 
 def possible_delay(system: System, parameter: sp.Symbol) -> int:

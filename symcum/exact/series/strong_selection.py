@@ -6,32 +6,50 @@ Then L/alpha is Laguerre's operator or Hermite's, plus polynomial terms in power
 perturbation theory of weak selection applies as it stands.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import sympy as sp
 
 from symcum import limits, progress
+from symcum.algebra.array_types import Flags
 from symcum.algebra.fields.factored import FactoredField
 from symcum.algebra.fields.field import E, Field
+from symcum.algebra.names import name_of
 from symcum.algebra.polynomials import lowest_terms, symbols_of, tidy_product
 from symcum.algebra.series.power_series import taylor
 from symcum.errors import InputError
+from symcum.evaluation.convergence import (
+    AsymptoticSum,
+    TruncatedSeries,
+)
+from symcum.evaluation.drawing import (
+    Drawing,
+    NearestRate,
+)
+from symcum.evaluation.formula_result import FormulaResult
+from symcum.evaluation.grid import Grid, samples_of
 from symcum.exact.series.eigenbasis import Eigenbasis
+from symcum.exact.series.leakage import leakage
+from symcum.exact.series.lengthening import with_numbers
 from symcum.exact.series.perturbation import Mode
 from symcum.exact.series.selection_zero import SelectionZero, selection_zero, split_drift
+from symcum.exact.series.series import series_line
 from symcum.models import arguments
 from symcum.models.generator import Generator, Term
 from symcum.models.model import Model, coefficients, describe, p
-from symcum.models.parameters import Name, Value, constant, expansion_parameter
-from symcum.output.result import Result
+from symcum.models.parameters import Name, Value, constant, expansion_parameter, substitution
 from symcum.output.text import sentence
-from symcum.output.views import Formula, Formulas
+from symcum.output.views import Formula, Formulas, Range
+
+_FURTHER, _LEAST_ORDER = 4, 8  # of the longer series, whose smallest terms show the error
+_LEAK = 0.003  # of a mode, outside its well: rates were found to be wrong by up to 20 times that
+_REACH = 20.0  # of a plot: by here a few terms in 1/alpha agree with the rate to the eye
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class StrongSelectionSeries(Result):
+class StrongSelectionSeries(FormulaResult):
     """A decay rate for large values of a parameter, as an asymptotic series.
 
     It stands for::
@@ -94,7 +112,51 @@ class StrongSelectionSeries(Result):
         )
         expansion = 1 / self.parameter, self.order - 1
         rate = Formula("decay_rate", self.expr, sp.Symbol("lambda"), expansion)
-        return Formulas((rate,), notes, symbols_of([*self.model.parameters, level]))
+        levels = dict.fromkeys(level.free_symbols, Range(int(self.stable), whole=True))
+        return Formulas((rate,), notes, symbols_of([*self.model.parameters, level]), levels)
+
+    def _require_possible(self, grid: Grid) -> None:
+        """The parameter is positive, and the zero is of the kind that the series is for."""
+        x = self.parameter
+        if (given := grid.get(name_of(x))) is not None and given.min() <= 0:
+            raise InputError(
+                f"the series is for a large positive {x}, and not {given.min():g}; for selection "
+                f"the other way, derive it with --set {x}=-{x}"
+            )
+        others = [symbol for symbol in self.model.parameters if symbol != x]
+        for where in samples_of(grid, others):
+            if len(where) == len(others):
+                near = substitution(others, where, {})(self.near)
+                if selection_zero(self.model.subs(where), x, near).stable != self.stable:
+                    at = ", ".join(f"{name} = {value:g}" for name, value in where.items())
+                    kind = "stable" if self.stable else "unstable"
+                    raise InputError(f"the series holds where its zero is {kind}, so not at {at}")
+
+    def _truncated_series(self) -> tuple[TruncatedSeries, ...]:
+        def leaks(grid: Grid) -> Flags:
+            return leakage(self.model, self.parameter, self.near, sp.S(self.level), grid) > _LEAK
+
+        remedy = "eigenvalues gives the rate"
+        return (AsymptoticSum("decay_rate", 1 / self.parameter, remedy, self._terms(), leaks),)
+
+    def _lengthened(self, numbers: Mapping[str, float]) -> "StrongSelectionSeries":
+        x, order = self.parameter, min(max(self.order + _FURTHER, _LEAST_ORDER), limits.ORDER)
+        model, put_in = with_numbers(self.model, numbers, [x])
+        near = put_in(self.near)
+        return strong_selection_series(model, order, near=near, level=self.level, parameter=x)
+
+    def _drawing(self) -> Drawing:
+        return Drawing(
+            ["decay rate near p = ", self.near],
+            (series_line(self.order, self.expr),),
+            self.parameter,
+            lambda _: _REACH,
+            NearestRate(self.model, self._terms()),
+            positive_axis=True,
+        )
+
+    def _terms(self) -> list[sp.Expr]:
+        return [c * self.parameter ** (1 - j) for j, c in enumerate(self.coefficients)]
 
     def _conditions(self) -> Iterator[str]:
         """What the other parameters were taken to satisfy."""

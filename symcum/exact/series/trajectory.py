@@ -12,21 +12,37 @@ from symcum.algebra.fields.factored import Factored
 from symcum.algebra.polynomials import symbols_of
 from symcum.algebra.series.power_series import PowerSeries, series_product, series_quotient
 from symcum.errors import InputError
+from symcum.evaluation.convergence import (
+    ModeSum,
+    TruncatedSeries,
+    terms_in,
+)
+from symcum.evaluation.drawing import (
+    Cumulant,
+    Drawing,
+    SettlingTime,
+)
+from symcum.evaluation.formula_result import FormulaResult
 from symcum.exact.series.expansion import Expansion, polynomial_quotient
+from symcum.exact.series.lengthening import (
+    TRAJECTORY,
+    longer_order,
+    with_numbers,
+)
 from symcum.exact.series.projection import Projection
+from symcum.exact.series.series import series_line
 from symcum.models import arguments
 from symcum.models.model import Model, describe, t
 from symcum.models.parameters import Name, Value, constant, one_symbol_a_name
-from symcum.output.result import Result
 from symcum.output.text import text_of
-from symcum.output.views import Formula, Formulas
+from symcum.output.views import FREQUENCY, NONNEGATIVE, Formula, Formulas
 
 SeriesCoefficients: TypeAlias = tuple[sp.Expr, ...]
 SymbolicMixture: TypeAlias = tuple[tuple[sp.Expr, sp.Expr], ...]  # (frequency, share of loci)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Trajectory(Result):
+class Trajectory(FormulaResult):
     """One cumulant in time, as `trajectory_series` gives it.
 
     With t in units of N generations, it is::
@@ -78,7 +94,30 @@ class Trajectory(Result):
             start = text_of(self.initial[0][0])
         formula = Formula(name, self.expr, sp.Function(name)(t), (self.parameter, self.order))
         symbols = symbols_of([*self.model.parameters, t, *(x for x, _ in self.initial)])
-        return Formulas((formula,), (describe(self.model), f"starting from p = {start}"), symbols)
+        ranges = {t: NONNEGATIVE} | {x: FREQUENCY for x, _ in self.initial if x.is_Symbol}
+        notes = describe(self.model), f"starting from p = {start}"
+        return Formulas((formula,), notes, symbols, ranges)
+
+    def _truncated_series(self) -> tuple[TruncatedSeries, ...]:
+        x, at_rest = self.parameter, (self.fixed_point, (sp.S.Zero,) * len(self.fixed_point))
+        modes = [(terms_in(x, size), terms_in(x, rate)) for size, rate in (at_rest, *self.modes)]
+        return (ModeSum(f"k{self.cumulant}", x, "Use solve, which reaches further", modes, t),)
+
+    def _lengthened(self, numbers: Mapping[str, float]) -> "Trajectory":
+        x, starts = self.parameter, [start for start, _ in self.initial]
+        model, _ = with_numbers(self.model, numbers, symbols_of([x, *starts]))
+        initial = starts[0] if len(starts) == 1 else dict(self.initial)
+        order = longer_order(self.order, model, effort=TRAJECTORY)
+        return trajectory_series(model, self.cumulant, order, initial=initial, parameter=x)
+
+    def _drawing(self) -> Drawing:
+        return Drawing(
+            [f"cumulant $k_{{{self.cumulant}}}$"],
+            (series_line(self.order, self.expr),),
+            t,
+            SettlingTime(self.model),
+            Cumulant(self.model, self.cumulant, self.initial),
+        )
 
 
 def trajectory_series(

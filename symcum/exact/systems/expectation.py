@@ -14,16 +14,29 @@ from symcum.algebra.linear.resolvent import JordanBlockError
 from symcum.algebra.polynomials import symbols_of
 from symcum.algebra.series.power_series import series_quotient, taylor
 from symcum.errors import InputError
+from symcum.evaluation.drawing import (
+    Drawing,
+    Label,
+    Line,
+    Mean,
+    Quantity,
+)
+from symcum.evaluation.formula_result import FormulaResult
+from symcum.evaluation.grid import Grid
+from symcum.exact.series.lengthening import (
+    longer_system_order,
+    with_numbers,
+)
 from symcum.exact.series.series import SeriesResult, possible_delay
 from symcum.exact.systems.closure import closes
 from symcum.exact.systems.expansion import SystemExpansion
 from symcum.exact.systems.long_run import Means, UndecidedError, exact_means, mean_series
 from symcum.exact.systems.moment_equations import mean_of, never_closes, require_known
 from symcum.models.parameters import Name, Value, expansion_parameter
-from symcum.models.systems.description import heading_of
+from symcum.models.systems.description import heading_of, ranges_of
+from symcum.models.systems.possibility import require_possible, require_possible_at
 from symcum.models.systems.statistics import statistic
 from symcum.models.systems.system import AnyModel, System, as_system
-from symcum.output.result import Result
 from symcum.output.text import text_of
 from symcum.output.views import Formula, Formulas
 
@@ -31,7 +44,7 @@ _LATEST_START = 6  # the order up to which a denominator that starts with zeros 
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Expectation(Result):
+class Expectation(FormulaResult):
     """The long-run mean that `expectation` gives.
 
     Attributes
@@ -59,6 +72,12 @@ class Expectation(Result):
 
     def __view__(self) -> Formulas:
         return _shown(self, None)
+
+    def _require_possible(self, grid: Grid) -> None:
+        require_possible_at(self.model, grid)
+
+    def _drawing(self) -> Drawing:
+        return Drawing(_label(self), (Line("exact", "line", self.expr),))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -103,6 +122,28 @@ class ExpectationSeries(SeriesResult):
     def __view__(self) -> Formulas:
         return _shown(self, (self.parameter, self.order))
 
+    def _require_possible(self, grid: Grid) -> None:
+        require_possible_at(self.model, grid)
+
+    def _remedy(self) -> str:
+        return "Try --pade, or pade() in Python, or solve at the time inf, which reaches further"
+
+    def _lengthened(self, numbers: Mapping[str, float]) -> "ExpectationSeries":
+        model, put_in = with_numbers(self.model, numbers, [self.parameter])
+        order = longer_system_order(self.order, model)
+        over = None if self.over is None else put_in(self.over)
+        return expectation_series(
+            model, put_in(self.of), order, over=over, parameter=self.parameter
+        )
+
+    def _approximated(self) -> tuple[Label, Quantity]:
+        return _label(self), Mean(self.model, self.of, self.over)
+
+
+def _label(result: Expectation | ExpectationSeries) -> Label:
+    divisor = [] if result.over is None else [" / E[", result.over, "]"]
+    return ["long-run E[", result.of, "]", *divisor]
+
 
 def _shown(
     result: Expectation | ExpectationSeries, expansion: tuple[sp.Symbol, int] | None
@@ -113,7 +154,9 @@ def _shown(
     if len(symbols) > len(result.model.parameters):
         heading += ", in which the variables stand for their starting values"
     formula = Formula("expectation", result.expr, label, expansion)
-    return Formulas((formula,), (*heading_of(result.model), heading), symbols)
+    return Formulas(
+        (formula,), (*heading_of(result.model), heading), symbols, ranges_of(result.model)
+    )
 
 
 def expectation(model: AnyModel, of: Value, *, over: Value | None = None) -> Expectation:
@@ -150,6 +193,7 @@ def expectation(model: AnyModel, of: Value, *, over: Value | None = None) -> Exp
     1/(4*beta + 4*m + 1)
     """
     system = as_system(model)
+    require_possible(model)
     statistics = _statistics(system, of, over)
     try:
         means = exact_means(system, statistics)
@@ -201,6 +245,7 @@ def expectation_series(
     (1/2, (4*m + 1)/(4*(3*m + 1)))
     """
     system = as_system(model)
+    require_possible(model)
     order = limits.whole("order", order, 0, limits.ORDER)
     statistics = _statistics(system, of, over)
     symbol = expansion_parameter(

@@ -8,23 +8,26 @@ from typing import Any, Self
 import sympy as sp
 
 from symcum.algebra.linear.blocks import EndlessError
+from symcum.algebra.names import name_of
 from symcum.algebra.polynomials import symbols_of, tidy_product
 from symcum.errors import InputError, brief
+from symcum.evaluation.formula_result import FormulaResult
+from symcum.evaluation.grid import Grid
 from symcum.exact.systems.closure import closure
 from symcum.models.model import t
 from symcum.models.parameters import Value
 from symcum.models.standard_form import collected
 from symcum.models.systems import ito
-from symcum.models.systems.description import heading_of
+from symcum.models.systems.description import heading_of, ranges_of
+from symcum.models.systems.possibility import require_possible, require_possible_at
 from symcum.models.systems.statistics import statistics
 from symcum.models.systems.system import AnyModel, as_system
-from symcum.output.result import Result
 from symcum.output.text import sentence, text_of
 from symcum.output.views import Formula, Formulas
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MomentEquations(Result):
+class MomentEquations(FormulaResult):
     """The equations dx/dt = -M x + d that `moment_equations` gives, for the means x.
 
     Attributes
@@ -85,7 +88,13 @@ class MomentEquations(Result):
         items = map(Formula, (f"d{x}_dt" for x in self.means), self.expr, labels)
         unknowns = as_system(self.model).variables if self.matrix is None else self.means
         notes = (*heading_of(self.model), *heading)
-        return Formulas(tuple(items), notes, (*self.model.parameters, *unknowns))
+        ranges = ranges_of(self.model) if self.matrix is None else {}
+        return Formulas(tuple(items), notes, (*self.model.parameters, *unknowns), ranges)
+
+    def _require_possible(self, grid: Grid) -> None:
+        """Only the state is judged, since the equations hold for any values of the parameters."""
+        parameters = {*map(name_of, self.model.parameters)}
+        require_possible_at(self.model, {k: x for k, x in grid.items() if k not in parameters})
 
 
 def moment_equations(
@@ -127,6 +136,7 @@ def moment_equations(
     [[2*R + 3, -1, -1], [-4, R + 5, 0], [0, -1, 2]]
     """
     system = as_system(model)
+    require_possible(model)
     asked = statistics(of, system)
     if getattr(close, "shape", ()) or close not in (True, False):
         raise InputError(f"close is True or False, not {brief(close)}")

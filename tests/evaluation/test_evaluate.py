@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import symcum as sc
-from symcum.cli.sense import require_sense
+from symcum.evaluation.evaluate import require_possible
 
 LINKED = sc.expectation(sc.two_loci(alpha=0), "p q")
 ALLELES = sc.expectation(sc.alleles(4, alpha=0, beta=0, relative_size="n"), "p1")
@@ -14,7 +14,7 @@ BALANCED = sc.strong_selection_series(sc.Model("alpha p(1-p)(z-p)"), 1, near="z"
 
 
 def judge(result, values):
-    require_sense(result, {name: np.atleast_1d(x).astype(float) for name, x in values.items()})
+    require_possible(result, {name: np.atleast_1d(x).astype(float) for name, x in values.items()})
 
 
 @pytest.mark.parametrize(
