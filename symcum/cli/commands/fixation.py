@@ -1,6 +1,5 @@
 """`symcum fixation` and `symcum frequency-spectrum`."""
 
-from dataclasses import replace
 from typing import Any
 
 import click
@@ -134,12 +133,12 @@ for _option in (*fixation.params, *frequency_spectrum.params):
 def _without_mutation(given: ModelOptions, at: tuple[str, ...]) -> ModelOptions:
     """With beta = 0, if that is a rate of mutation and the user has said nothing of it."""
     named = {*notations.assignments(at, "--at"), *notations.assignments(given.settings, "--set")}
-    if given.beta is not None or "beta" in named:
+    if "beta" in given.typed or "beta" in named:
         return given
     drift = given.one_locus().drift
     if not any(drift.subs(sc.p, end).has(sc.beta) for end in (0, 1)):
         return given
-    return replace(given, beta="0")
+    return given.with_options(beta="0")
 
 
 def _deliver_formula(model: "sc.Model", at: tuple[str, ...], destination: Destination) -> None:
