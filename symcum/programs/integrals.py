@@ -141,7 +141,7 @@ class _Summation:
     def _peaks(self, places: Sequence[fmpq], heights: Sequence[np.ndarray]) -> Iterator[_Peak]:
         """The peaks that these nodes do not resolve, but for a pole that has been cut already."""
         for index, bend in enumerate(map(bends, heights)):
-            for k in np.flatnonzero(bend > RESOLVED):
+            for k in np.flatnonzero(bend > RESOLVED).tolist():
                 if all(abs(places[k + 1] - cut) > _ZOOM * self.finest for cut in self.cuts):
                     yield _Peak(index, places[k], places[k + 2], bool(bend[k] > _SHARP))
 

@@ -40,7 +40,7 @@ def value_or_limit(balls: InBalls, point: Sequence[float]) -> list[float]:
 
 def _finite(balls: InBalls, point: Coordinates) -> list[float]:
     try:
-        return _floats(balls, point)
+        return rounded_values(balls, point)
     except NotReal:
         raise InputError(_NOT_REAL) from None
     except Singular:
@@ -57,7 +57,7 @@ def _limit(balls: InBalls, point: Coordinates) -> list[float]:
     for side in (1, -1):
         try:
             near = [probe(point, side, turn, bits) for turn, bits in enumerate(_PROBE_BITS)]
-            probes += [_floats(balls, x, patient=True) for x in near]
+            probes += [rounded_values(balls, x, patient=True) for x in near]
         except Singular:
             continue  # the point is at the edge of the domain, as 0 is for x log(x)
         if not all(math.isfinite(y) for values in probes for y in values):
@@ -67,7 +67,8 @@ def _limit(balls: InBalls, point: Coordinates) -> list[float]:
     return _agreed(probes, "it has a pole, or no single limit")
 
 
-def _floats(balls: InBalls, point: Coordinates, *, patient: bool = False) -> list[float]:
+def rounded_values(balls: InBalls, point: Coordinates, *, patient: bool = False) -> list[float]:
+    """The outputs, rounded to floats. It takes no limit, and raises Singular in place of one."""
     values = balls.accurate(point, patient=patient)
     with working_precision(LEAST_BITS):
         return [float(value) for value in values]

@@ -10,24 +10,25 @@ from collections.abc import Iterator, Mapping
 import sympy as sp
 from flint import fmpq, fmpq_poly
 
+from symcum.algebra.decimals import decimal
 from symcum.algebra.horner_form import Run, gathered
 from symcum.algebra.polynomials import symbols_of
-from symcum.output.code.rounding import TrialPoint
-from symcum.output.code.trial_points import WANTED, at_point, faults, is_frequency
+from symcum.output.code.trial_points import WANTED, RangeOf, at_point, faults, placed
+from symcum.output.code.values import TrialPoint
 from symcum.output.text import text_of
-from symcum.output.views import Formula
+from symcum.output.views import NONNEGATIVE, REAL, Formula
 
 _DOUBLE = 53 * math.log10(2)
 _VALUES = [fmpq(round(10 ** (k / 12 + 1)), 997) for k in range(61)]
 _NUDGE = fmpq(21, 20)  # beside a root no formula keeps its digits, so look at a neighbour too
 
 
-def caution(formula: Formula) -> str | None:
+def caution(formula: Formula, range_of: RangeOf) -> str | None:
     """A warning that says where, if fewer than 10 digits of a formula or of some order remain."""
-    phrases = _in_polynomials(formula)
+    phrases = _in_polynomials(formula, range_of)
     # A long rational function is slow to survey, and its polynomials have told the story.
     if not phrases or formula.value.has(sp.Function):
-        surveys = (faults(entry.name, entry.value) for entry in formula.entries())
+        surveys = (faults(entry.name, entry.value, range_of) for entry in formula.entries())
         phrases += next(filter(None, surveys), [])
         if phrases and formula.value.is_Matrix:
             phrases.append(f"later entries of {formula.name} may be no better")
@@ -36,9 +37,9 @@ def caution(formula: Formula) -> str | None:
     return f"in double precision, {'; '.join(phrases)}; symcum.lambdify keeps the digits"
 
 
-def _in_polynomials(formula: Formula) -> list[str]:
+def _in_polynomials(formula: Formula, range_of: RangeOf) -> list[str]:
     for order, part in _orders(formula):
-        lost, point = max(_losses(part), key=lambda loss: loss[0], default=(0, {}))
+        lost, point = max(_losses(part, range_of), key=lambda loss: loss[0], default=(0, {}))
         if (digits := _DOUBLE - lost) < WANTED:
             start = "" if order is None else f" from order {order} on"
             where = (" in that order" if start else "") + at_point(point)
@@ -50,7 +51,7 @@ def _in_polynomials(formula: Formula) -> list[str]:
     return []
 
 
-def _losses(expression: sp.Basic) -> Iterator[tuple[float, TrialPoint]]:
+def _losses(expression: sp.Basic, range_of: RangeOf) -> Iterator[tuple[float, TrialPoint]]:
     """The most digits that each of an expression's polynomials loses, and where."""
     pending, seen = [expression], set()
     while pending:
@@ -59,7 +60,7 @@ def _losses(expression: sp.Basic) -> Iterator[tuple[float, TrialPoint]]:
             runs, rest = gathered(part.args) if part.is_Add else ([], part.args)
             pending.extend(rest)
             if len({number > 0 for run in runs for number in run.coefficients if number}) > 1:
-                yield _lost(runs)
+                yield _lost(runs, range_of)
 
 
 def _orders(formula: Formula) -> Iterator[tuple[str | None, sp.Basic]]:
@@ -77,7 +78,7 @@ def _orders(formula: Formula) -> Iterator[tuple[str | None, sp.Basic]]:
         yield str(order(term)) if direction > 0 else text_of(x ** -order(term)), term
 
 
-def _lost(runs: list[Run]) -> tuple[float, TrialPoint]:
+def _lost(runs: list[Run], range_of: RangeOf) -> tuple[float, TrialPoint]:
     symbols = symbols_of([s for run in runs for s in (*run.outside, run.x) if s is not None])
     signed = [fmpq_poly([fmpq(c.p, c.q) for c in run.coefficients]) for run in runs]
     absolute = [fmpq_poly([abs(c) for c in polynomial.coeffs()]) for polynomial in signed]
@@ -89,15 +90,17 @@ def _lost(runs: list[Run]) -> tuple[float, TrialPoint]:
             total += polynomial(point.get(run.x, fmpq(0)) ** run.stride) * outside
         return math.log10(abs(int(total.p))) - math.log10(int(total.q)) if total else -math.inf
 
-    losses = []
+    losses, bounded = [], [x for x in symbols if range_of(x) not in (REAL, NONNEGATIVE)]
     for k in range(len(_VALUES)):
         # Each Symbol runs through all the values, in an order of its own.
         point = {
             s: _VALUES[(k * (7 * i + 1) + 11 * i) % len(_VALUES)] for i, s in enumerate(symbols)
         }
         beside = {s: value * _NUDGE ** (i + 1) for i, (s, value) in enumerate(point.items())}
-        for x in filter(is_frequency, symbols):
-            point[x], beside[x] = (y / (1 + y) for y in (point[x], beside[x]))
+        for x in bounded:
+            point[x], beside[x] = (
+                decimal(placed(float(y), range_of(x))) for y in (point[x], beside[x])
+            )
         losses.append((min(size(absolute, x) - size(signed, x) for x in (point, beside)), point))
     lost, worst = max(losses, key=lambda loss: loss[0])
     return min(lost, _DOUBLE), {s: float(f"{float(value):.4g}") for s, value in worst.items()}

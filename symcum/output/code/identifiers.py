@@ -19,6 +19,11 @@ _C_WORDS = re.compile(
     "|short|signed|sizeof|static|static_assert|struct|switch|thread_local|true|typedef|typeof"
     "|typeof_unqual|union|unsigned|void|volatile|while|linux|unix|i386|sun|errno|complex"
     "|math_errhandling|signgam|signbit|fpclassify|is[a-z]+|float_t|double_t"
+    # Those of C++, which may include a header
+    "|and|and_eq|bitand|bitor|catch|char(8|16|32)_t|class|compl|concept|const(eval|init|_cast)"
+    "|co_(await|return|yield)|decltype|delete|(dynamic|reinterpret|static)_cast|explicit|export"
+    "|friend|mutable|namespace|new|noexcept|not|not_eq|operator|or|or_eq|private|protected|public"
+    "|requires|std|template|this|throw|try|typeid|typename|using|virtual|wchar_t|xor|xor_eq"
     # The functions of <math.h>
     "|(a?(sin|cos|tan)h?|atan2|cbrt|ceil|copysign|erfc?|exp(2|10|m1)?|fabs|fdim|floor|fma|fmax"
     "|fmin|fmod|frexp|[lt]?gamma|hypot|ilogb|[jy][01n]|ldexp|l{0,2}(rint|round)|log(2|10|1p|b)?"

@@ -15,8 +15,9 @@ from symcum.algebra.names import name_of
 from symcum.errors import InputError, brief
 from symcum.output.code import identifiers, runtime
 from symcum.output.code.cancellation import caution
+from symcum.output.code.dialects import PYTHON, C
 from symcum.output.code.identifiers import WIDTH, comment, distinct
-from symcum.output.code.statements import DECADES, Dialect, Writer
+from symcum.output.code.statements import DECADES, FunctionBody
 from symcum.output.term_order import rational_text
 from symcum.output.views import Formula, Formulas
 
@@ -26,34 +27,13 @@ _AS_WRITTEN = (
     "cancel, and give nan where they are 0/0."
 )
 _REACHES = DECADES, 15, 12, 10, 8, 6, 4, 3, 2  # decades; fewer would serve too few calls
-_PYTHON = Dialect(
-    function="np.{}",
-    renamed={"Abs": "abs", "Pow": "power"} | {f: f"arc{f[1:]}" for f in ELEMENTARY if f[0] == "a"},
-    whole_power="{}**{}",
-    helper="_{}",
-    pair="({}, {})",
-    wides="[{0}]",
-    declaration="{1}",
-    end="",
-    continued=(" (", "\n    )"),
-)
-_C = Dialect(
-    function="{}",
-    renamed={"Abs": "fabs", "Pow": "pow"},
-    whole_power="pow({}, {})",
-    helper="wide_{}",
-    pair="{{{}, {}}}",
-    wides="{1}, (wide[]){{{0}}}",
-    declaration="{0} {1}",
-    end=";",
-    continued=("", ""),
-)
 
 
 class _Function(NamedTuple):
     name: str
     arguments: dict[str, str]  # identifiers, by name, in alphabetical order
     formula: Formula
+    caution: str | None  # where it loses digits in double precision
 
     @property
     def signature(self) -> str:
@@ -75,47 +55,47 @@ def render_python(formulas: Formulas) -> str:
     with _bounded_depth():
         for function in _functions(formulas, identifiers.python_function, identifiers.python_name):
             above = _comments([*_warned(function), *function.remarks()], "# ")
-            writer = Writer(_PYTHON, function.arguments)
-            blocks.append("\n".join([*above, _in_python(function, writer)]))
-            wide |= writer.uses_wide
+            body = FunctionBody(PYTHON, function.arguments)
+            blocks.append("\n".join([*above, _in_python(function, body)]))
+            wide |= body.uses_wide
     # The fixed text comes first, because Python reads an encoding from the first two lines.
     heading = _comments([_HEADING, _AS_WRITTEN, *formulas.notes], "# ")
     opening = "\n".join([*heading, "", "import numpy as np"])
     return "\n\n\n".join([opening, *blocks, runtime.ARGUMENTS, *[runtime.PYTHON] * wide]) + "\n"
 
 
-def _in_python(function: _Function, writer: Writer) -> str:
+def _in_python(function: _Function, body: FunctionBody) -> str:
     """The function to call, the formula, and if that has wide numbers a quicker one without."""
     value, formula = function.formula.value, f"_formula_{function.name}"
     given = f"{formula}, [{function.signature}]"
-    bodies = [_python_body(formula, function, writer)]
-    writers = (Writer(_PYTHON, function.arguments, reach) for reach in _REACHES)
+    definitions = [_python_definition(formula, function, body)]
+    narrower = (FunctionBody(PYTHON, function.arguments, reach) for reach in _REACHES)
     if value.is_Matrix:
         call = f"_on_arrays({given}, {value.shape})"
-    elif not writer.uses_wide:
+    elif not body.uses_wide:
         call = f"_evaluate({given}, {formula}, 1e{DECADES})"
-    elif Writer(_PYTHON, {}, _REACHES[-1]).fits(value):
-        quick = next(other for other in writers if other.fits(value))
-        bodies.append(_python_body(f"_quick_{function.name}", function, quick))
+    elif FunctionBody(PYTHON, {}, _REACHES[-1]).fits(value):
+        quick = next(other for other in narrower if other.fits(value))
+        definitions.append(_python_definition(f"_quick_{function.name}", function, quick))
         call = f"_evaluate({given}, _quick_{function.name}, 1e{quick.reach})"
     else:
         call = f"_on_arrays({given})"
-    caller = Writer(_PYTHON, {})
+    caller = FunctionBody(PYTHON, {})
     caller.statement("return", call)
     head = f"def {function.name}({function.signature}):"
-    return "\n\n\n".join(["\n".join([head, *caller.lines]), *bodies])
+    return "\n\n\n".join(["\n".join([head, *caller.lines]), *definitions])
 
 
-def _python_body(name: str, function: _Function, writer: Writer) -> str:
+def _python_definition(name: str, function: _Function, body: FunctionBody) -> str:
     value = function.formula.value
     if value.is_Matrix:
         shapes = ", ".join(f"{x}.shape" for x in function.arguments.values())
-        writer.statement("_out =", f"np.zeros(np.broadcast_shapes({shapes}) + {value.shape})")
+        body.statement("_out =", f"np.zeros(np.broadcast_shapes({shapes}) + {value.shape})")
         for row, column, entry in function.entries():
             if entry != 0:
-                writer.statement(f"_out[..., {row}, {column}] =", writer.plain(entry).code)
-    writer.statement("return", "_out" if value.is_Matrix else writer.plain(value).code)
-    return "\n".join([f"def {name}({function.signature}):", *writer.lines])
+                body.statement(f"_out[..., {row}, {column}] =", body.plain(entry).code)
+    body.statement("return", "_out" if value.is_Matrix else body.plain(value).code)
+    return "\n".join([f"def {name}({function.signature}):", *body.lines])
 
 
 def render_c(formulas: Formulas, header: bool = False) -> str:
@@ -126,22 +106,22 @@ def render_c(formulas: Formulas, header: bool = False) -> str:
     blocks, wide = [], False
     with _bounded_depth():
         for function in _functions(formulas, identifiers.c_name, identifiers.c_name):
-            value, writer = function.formula.value, Writer(_C, function.arguments)
+            value, body = function.formula.value, FunctionBody(C, function.arguments)
             parameters = [f"double {name}" for name in function.arguments.values()]
             occurring = argument_names(value.free_symbols)
             unused = [new for old, new in function.arguments.items() if old not in occurring]
-            writer.lines += [f"    (void){name};" for name in unused]
+            body.lines += [f"    (void){name};" for name in unused]
             if value.is_Matrix:
                 parameters.append(f"double out[{value.rows}][{value.cols}]")
                 for row, column, entry in function.entries():
-                    writer.statement(f"out[{row}][{column}] =", writer.plain(entry).code)
+                    body.statement(f"out[{row}][{column}] =", body.plain(entry).code)
             else:
-                writer.statement("return", writer.plain(value).code)
+                body.statement("return", body.plain(value).code)
             above = _comments([*_warned(function), *function.remarks()], "/* ", " */")
             kind = "static inline " * header + ("void" if value.is_Matrix else "double")
             head = f"{kind} {function.name}({', '.join(parameters) or 'void'})"
-            blocks.append("\n".join([*above, head, "{", *writer.lines, "}"]))
-            wide |= writer.uses_wide
+            blocks.append("\n".join([*above, head, "{", *body.lines, "}"]))
+            wide |= body.uses_wide
     heading = _comments([_HEADING, _AS_WRITTEN, *formulas.notes], "/* ", " */")
     helpers = _guarded(runtime.C) if header else runtime.C
     code = "\n\n".join(["#include <math.h>", *[helpers] * wide, *blocks])
@@ -161,7 +141,7 @@ def render_mathematica(formulas: Formulas) -> str:
     with _bounded_depth():
         for function in _functions(formulas, *naming):
             remarks = function.remarks()
-            if text := caution(function.formula):
+            if text := function.caution:
                 remarks.insert(0, f"Give it exact arguments: {text}.")
             patterns = ", ".join(f"{name}_" for name in function.arguments.values())
             head = f"{function.name}[{patterns}]" if patterns else function.name
@@ -185,7 +165,8 @@ def _functions(
     names = distinct((name_of(item.name) for item in items), function_name)
     for name, item in progress.track(list(zip(names, items, strict=True)), "Exporting"):
         own = argument_names({*item.value.free_symbols, *formulas.arguments})
-        yield _Function(name, dict(zip(own, distinct(own, argument_name), strict=True)), item)
+        arguments = dict(zip(own, distinct(own, argument_name), strict=True))
+        yield _Function(name, arguments, item, caution(item, formulas.range_of))
 
 
 def _check_elementary(formula: Formula) -> None:
@@ -212,7 +193,7 @@ def _is_elementary(part: sp.Basic) -> bool:
 
 def _warned(function: _Function) -> list[str]:
     """Warn if digits are lost, and give the comment that says so."""
-    if text := caution(function.formula):
+    if text := function.caution:
         warnings.warn(text, UserWarning, stacklevel=5)
         return [f"Warning: {text}."]
     return []

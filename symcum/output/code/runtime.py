@@ -161,8 +161,10 @@ static inline wide wide_polynomial(wide x, int count, const wide *coefficients)
 {
     wide total = wide_number(0.0, 0);
     for (int i = 0; i < count; i++) {
-        wide c = wide_number(coefficients[i].m, coefficients[i].e);
-        total = wide_sum(2, (wide[]){wide_product(2, (wide[]){total, x}), c});
+        const wide terms[] = {
+            wide_number(total.m * x.m, total.e + x.e),
+            wide_number(coefficients[i].m, coefficients[i].e)};
+        total = wide_sum(2, terms);
     }
     return total;
 }"""

@@ -7,7 +7,6 @@ computed in wide numbers: a mantissa, with the power of 2 held apart as an integ
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
@@ -15,6 +14,7 @@ import sympy as sp
 
 from symcum.algebra.horner_form import RECIPROCAL_OF, Run, exact_number, gathered
 from symcum.algebra.names import name_of
+from symcum.output.code.dialects import Dialect
 from symcum.output.code.identifiers import WIDTH
 
 DECADES = 20  # plain floats are used for whatever stays in range for arguments from 1e-20 to 1e20
@@ -22,21 +22,6 @@ _RANGE = 300
 _LARGEST_POWER = 1000  # that a mantissa from 1/2 to 1 can be raised to
 _LONG = 160  # characters: a longer part gets a statement of its own
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
-
-
-@dataclass(frozen=True)
-class Dialect:
-    """What differs between the languages, as templates."""
-
-    function: str
-    renamed: Mapping[str, str]
-    whole_power: str
-    helper: str
-    pair: str
-    wides: str
-    declaration: str
-    end: str
-    continued: tuple[str, str]  # the brackets round a statement of several lines
 
 
 class Snippet(NamedTuple):
@@ -49,8 +34,8 @@ class Snippet(NamedTuple):
         return self.code if self.binding >= binding else f"({self.code})"
 
 
-class Writer:
-    """Collects the `lines` of one function's body."""
+class FunctionBody:
+    """The `lines` of one function, which grow as it is asked for the code of expressions."""
 
     def __init__(
         self, dialect: Dialect, identifiers: Mapping[str, str], reach: int = DECADES
@@ -77,9 +62,12 @@ class Writer:
         """Whether every step towards its value stays within the range of floats."""
         return self.decades(expression) <= _RANGE
 
-    def _variable(self, code: str, kind: str = "double") -> str:
+    def _new_name(self) -> str:
         self.count += 1
-        name = f"_{self.count}"
+        return f"_{self.count}"
+
+    def _variable(self, code: str, kind: str = "double") -> str:
+        name = self._new_name()
         self.statement(f"{self.dialect.declaration.format(kind, name)} =", code)
         return name
 
@@ -176,8 +164,13 @@ class Writer:
     def _over(self, helper: str, wides: Sequence[str]) -> str:
         return wides[0] if len(wides) == 1 else self._call(helper, self._list(wides))
 
-    def _list(self, wides: Sequence[str]) -> str:
-        return self.dialect.wides.format(", ".join(wides), len(wides))
+    def _list(self, items: Sequence[str], kind: str = "wide") -> str:
+        """The code that passes several numbers to a helper."""
+        if self.dialect.array is None:
+            return f"[{', '.join(items)}]"
+        name = self._new_name()
+        self.statement(self.dialect.array.format(kind, name), f"{{{', '.join(items)}}}")
+        return f"{len(items)}, {name}"
 
     def _wide(self, expression: sp.Expr) -> str:
         if expression.is_Number:

@@ -2,16 +2,20 @@
 
 import math
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from statistics import median
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import sympy as sp
 
 from symcum.algebra.horner_form import monomial
 from symcum.algebra.names import name_of
 from symcum.algebra.polynomials import symbols_of
-from symcum.output.code.rounding import TrialPoint, double_values, true_values
+from symcum.output.code.values import AtPoints, TrialPoint, exported_values, true_values
+from symcum.output.views import Range
+
+RangeOf: TypeAlias = Callable[[sp.Symbol], Range]
 
 WANTED = 10  # digits
 # An argument's size is drawn from all the decades, the usual ones, or the ends and the middle.
@@ -28,19 +32,20 @@ class _Miss(NamedTuple):
     error: float  # relative; nan if no finite number came out
 
 
-def faults(name: str, expression: sp.Expr) -> list[str]:
+def faults(name: str, expression: sp.Expr, range_of: RangeOf) -> list[str]:
     """Phrases that say where fewer than 10 digits remain, and where a finite value is missed."""
     if _is_quadratic(expression):
         return []
-    points, on_axes = _points(expression)
-    misses = sorted(_misses(expression, points), key=lambda miss: _remoteness(miss.point))
+    points, on_axes = _points(expression, range_of)
+    found, true = exported_values(expression), true_values(expression)
+    misses = sorted(_misses(found, true, points), key=lambda miss: _remoteness(miss.point))
     phrases = []
     if lost := [miss for miss in misses if not math.isnan(miss.error)]:
         worst = max(lost, key=lambda miss: min(miss.error, 1))
         examples = ", and ".join(map(_digits_at, [worst] if worst is lost[0] else [lost[0], worst]))
         region = _region([miss.point for miss in lost], points)
         phrases.append(f"fewer than {WANTED} digits remain in {name}{region} ({examples})")
-    undefined = [at_point({x: 0}) for x in _removable(expression, on_axes)]
+    undefined = [at_point({x: 0}) for x in _removable(found, true, on_axes)]
     undefined += [at_point(miss.point) for miss in misses if math.isnan(miss.error)][:1]
     if undefined:
         phrases.append(f"{name} is finite but comes out as nan or inf{' and'.join(undefined)}")
@@ -52,9 +57,20 @@ def at_point(point: TrialPoint) -> str:
     return f" at {values}" if values else ""
 
 
-def is_frequency(x: sp.Symbol) -> bool:
-    """Whether it runs from 0 to 1, so that a size y is tried as y / (1 + y)."""
-    return name_of(x) == "p"
+def placed(y: float, allowed: Range) -> float:
+    """A value in a range, which runs from near 0 to the end on the side of y as |y| grows.
+
+    So a frequency is y / (1 + y). A range that lacks 0 starts from its end that is nearer to 0.
+    """
+    start = min(max(allowed.low, 0), allowed.high)
+    end = allowed.low if (y < 0 and allowed.low < start) or allowed.high == start else allowed.high
+    step = abs(y) if math.isinf(end) else float(f"{abs((end - start) * y) / (1 + abs(y)):.5g}")
+    value = start + math.copysign(step, end - start)
+    return float(round(value)) if allowed.whole else value
+
+
+def _allows(allowed: Range, y: float) -> bool:
+    return allowed.low <= y <= allowed.high and (y == round(y) or not allowed.whole)
 
 
 def _is_quadratic(expression: sp.Expr) -> bool:
@@ -78,29 +94,33 @@ def _is_quadratic(expression: sp.Expr) -> bool:
     return True
 
 
-def _points(expression: sp.Expr) -> tuple[list[TrialPoint], dict[sp.Symbol, TrialPoint]]:
+def _points(
+    expression: sp.Expr, range_of: RangeOf
+) -> tuple[list[TrialPoint], dict[sp.Symbol, TrialPoint]]:
     """Points of every size and beside the poles; and for each Symbol, a point where it is 0."""
     symbols, generator = symbols_of([expression]), random.Random(0)
     if not symbols:
         return [{}], {}
     powers = expression.atoms(sp.Pow)
     denominators = {x.base for x in powers if x.base.is_Add and x.exp.is_negative}
-    positive = {x for x in symbols if x.is_nonnegative or x.name == "t" or is_frequency(x)}
-    positive.update(*map(_rates, denominators))
+    positive = {x for x in symbols if x.is_nonnegative}.union(*map(_rates, denominators))
+    ranges = {x: range_of(x) for x in symbols}
+    ranges |= {x: replace(ranges[x], low=max(ranges[x].low, 0)) for x in positive & {*symbols}}
 
     def drawn(decades: Sequence[tuple[float, float]]) -> TrialPoint:
         exponents = {x: generator.uniform(*generator.choice(decades)) for x in symbols}
         sizes = {x: float(f"{10**exponent:.3g}") for x, exponent in exponents.items()}
-        sizes |= {x: float(f"{y / (1 + y):.5g}") for x, y in sizes.items() if is_frequency(x)}
-        return {x: y if x in positive else generator.choice((y, -y)) for x, y in sizes.items()}
+        signed = {x: generator.choice((y, -y)) for x, y in sizes.items() if ranges[x].low < 0}
+        return {x: placed(y, ranges[x]) for x, y in (sizes | signed).items()}
 
     points = [drawn(decades) for decades in _SIZES for _ in range(_POINTS)]
     usual = {x: round(generator.uniform(0.2, 0.9), 4) for x in symbols}
+    usual |= {x: placed(y, ranges[x]) for x, y in usual.items() if not _allows(ranges[x], y)}
     short = sorted((x for x in denominators if len(x.args) < 8), key=sp.default_sort_key)
-    roots = [(x, y) for base in short for x, y in _roots(base, usual) if y > 0 or x not in positive]
-    roots = [(x, y) for x, y in roots if y < 1 or not is_frequency(x)]
+    roots = [(x, y) for base in short for x, y in _roots(base, usual)]
+    roots = [(x, y) for x, y in roots if ranges[x].low < y < ranges[x].high and not ranges[x].whole]
     points += [{**usual, x: root * (1 + _BESIDE)} for x, root in roots[:_ROOTS]]
-    return points, {x: {**usual, x: 0.0} for x in symbols}
+    return points, {x: {**usual, x: 0.0} for x in symbols if _allows(ranges[x], 0)}
 
 
 def _rates(denominator: sp.Expr) -> set[sp.Symbol]:
@@ -123,22 +143,23 @@ def _rates(denominator: sp.Expr) -> set[sp.Symbol]:
 
 def _roots(denominator: sp.Expr, point: TrialPoint) -> Iterator[tuple[sp.Symbol, float]]:
     """Where it is 0, along each Symbol in which it is linear."""
+    true = true_values(denominator)
     for x in symbols_of([denominator]):
-        start, one, two = true_values(denominator, [{**point, x: y} for y in (0, 1, 2)])
+        start, one, two = true([{**point, x: y} for y in (0.0, 1.0, 2.0)])
         if one != start and math.isclose(two - one, one - start):
             yield x, start / (start - one)
 
 
-def _misses(expression: sp.Expr, points: Sequence[TrialPoint]) -> Iterator[_Miss]:
+def _misses(exported: AtPoints, exact: AtPoints, points: Sequence[TrialPoint]) -> Iterator[_Miss]:
     """The wrong values, but for those at a root or a pole, where no formula could do better."""
-    pairs = zip(double_values(expression, points), true_values(expression, points), strict=True)
+    pairs = zip(exported(points), exact(points), strict=True)
     wrong = [
         (point, true, abs(found - true))
         for point, (found, true) in zip(points, pairs, strict=True)
         if math.isfinite(true) and not abs(found - true) <= 10**-WANTED * abs(true) + _SMALLEST
     ]
     nudged = [{**point, x: y * (1 + _NUDGE)} for point, _, _ in wrong for x, y in point.items()]
-    beside = iter(true_values(expression, nudged) if nudged else ())
+    beside = iter(exact(nudged))
     for point, true, error in wrong:
         change = sum(abs(next(beside) - true) for _ in point)
         if not math.isfinite(error):
@@ -147,12 +168,14 @@ def _misses(expression: sp.Expr, points: Sequence[TrialPoint]) -> Iterator[_Miss
             yield _Miss(point, error / max(abs(true), _SMALLEST))
 
 
-def _removable(expression: sp.Expr, on_axes: dict[sp.Symbol, TrialPoint]) -> Iterator[sp.Symbol]:
+def _removable(
+    exported: AtPoints, exact: AtPoints, on_axes: dict[sp.Symbol, TrialPoint]
+) -> Iterator[sp.Symbol]:
     """The Symbols at whose 0 the formula has a limit, but no value."""
-    values = double_values(expression, list(on_axes.values()))
+    values = exported(list(on_axes.values()))
     for (x, point), value in zip(on_axes.items(), values, strict=True):
         if not math.isfinite(value):
-            near, nearer = true_values(expression, [{**point, x: y} for y in (1e-12, 1e-16)])
+            near, nearer = exact([{**point, x: y} for y in (1e-12, 1e-16)])
             if abs(nearer) <= 1.01 * abs(near) < math.inf:  # even a logarithm grows by a third
                 yield x
 

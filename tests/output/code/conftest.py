@@ -1,22 +1,17 @@
 """A C compiler, and exported functions in either language."""
 
 import ctypes
-import os
-import shutil
 import subprocess
 
 import pytest
 
 from symcum.output.code.languages import render_c
-from tests.output.code.exported import run_python
+from tests.output.code.exported import require_compiler, run_python
 
 
 @pytest.fixture
 def cc(tmp_path):
-    if shutil.which("cc") is None:
-        if os.environ.get("CI"):
-            pytest.fail("there is no C compiler, and the C tests never skip in CI")
-        pytest.skip("there is no C compiler")
+    require_compiler("cc")
     strict = ["cc", "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror"]
     return lambda *words: subprocess.run([*strict, *words, "-lm"], cwd=tmp_path, check=True)
 

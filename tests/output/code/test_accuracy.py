@@ -10,6 +10,7 @@ import sympy as sp
 
 import symcum as sc
 from symcum.output.result import view
+from symcum.output.views import Formula, Formulas, Range
 from tests.output.code.exported import run_python
 
 x = sp.Symbol("x")
@@ -78,6 +79,23 @@ def test_without_a_warning_roots_and_poles_leave_the_digits(make):
     for _ in range(10):
         point = {s.name: 10 ** generator.uniform(-6, 3) for s in formula.free_symbols}
         assert function(**point) == pytest.approx(true(formula, point), rel=1e-10, abs=0)
+
+
+def test_a_frequency_is_tried_in_its_range_whatever_its_name():
+    def warned(name):
+        system = sc.System({name: f"alpha {name}(1-{name})({name}+h)"})
+        return warning(sc.expectation_series(system, name, 8))
+
+    assert warned("x") == warned("p").replace(" p = ", " x = ")
+
+
+def test_no_argument_is_tried_outside_its_range():
+    def formulas(allowed):
+        return Formulas((Formula("f", x + sp.sqrt(x**2 + 1)),), ranges={x: allowed})
+
+    assert "x = -" in warning(formulas(Range(high=-1)))
+    for allowed in Range(-0.25, 0.25), Range(0), Range(1, whole=True):
+        sc.export(formulas(allowed), "c")
 
 
 def test_the_users_precision_changes_no_warning():

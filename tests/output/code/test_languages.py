@@ -15,7 +15,7 @@ from symcum import cli
 from symcum.output.code.languages import render_c, render_mathematica, render_python
 from symcum.output.result import view
 from symcum.output.views import Formula, Formulas
-from tests.output.code.exported import run_python
+from tests.output.code.exported import require_compiler, run_python
 
 x, y = sp.symbols("x y")
 MODEL = sc.wright_fisher()
@@ -235,6 +235,19 @@ def test_headers_link_however_they_are_included(cc, tmp_path):
     calls = [(series(12), (1, 2)), (second, (1, 2)), (series(12), (2, 3))]
     expected = [exact(shown.items[0].value, point) for shown, point in calls]
     assert list(map(float, printed.split())) == pytest.approx(expected, rel=1e-14)
+
+
+def test_a_header_is_also_cpp(tmp_path):
+    require_compiler("c++")
+    shown = sc.eigenvalue_series(sc.wright_fisher(beta="new"), 1, 10)
+    sc.save(shown, tmp_path / "rate.h")
+    assert "wide_polynomial(wide_" in (tmp_path / "rate.h").read_text()
+    main = '#include <stdio.h>\n#include "rate.h"\nint main() { printf("%.17g", lambda_1(1, 2)); }'
+    (tmp_path / "main.cpp").write_text(main)
+    strict = ["c++", "-std=c++11", "-pedantic", "-Wall", "-Wextra", "-Werror"]
+    subprocess.run([*strict, "main.cpp", "-o", "main"], cwd=tmp_path, check=True)
+    printed = subprocess.run([tmp_path / "main"], capture_output=True, check=True).stdout
+    assert float(printed) == pytest.approx(exact(shown.expr, (1, 2)), rel=1e-14)
 
 
 def test_an_equation_gives_both_its_sides():

@@ -1,0 +1,45 @@
+"""How Python and C spell the same statements."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from symcum.algebra.horner_form import ELEMENTARY
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """What differs between the languages, as templates."""
+
+    function: str
+    renamed: Mapping[str, str]
+    whole_power: str
+    helper: str
+    pair: str
+    array: str | None  # its declaration, where a call cannot hold one, as in C++
+    declaration: str
+    end: str
+    continued: tuple[str, str]  # the brackets round a statement of several lines
+
+
+PYTHON = Dialect(
+    function="np.{}",
+    renamed={"Abs": "abs", "Pow": "power"} | {f: f"arc{f[1:]}" for f in ELEMENTARY if f[0] == "a"},
+    whole_power="{}**{}",
+    helper="_{}",
+    pair="({}, {})",
+    array=None,
+    declaration="{1}",
+    end="",
+    continued=(" (", "\n    )"),
+)
+C = Dialect(
+    function="{}",
+    renamed={"Abs": "fabs", "Pow": "pow"},
+    whole_power="pow({}, {})",
+    helper="wide_{}",
+    pair="{{{}, {}}}",
+    array="const {} {}[] =",
+    declaration="{0} {1}",
+    end=";",
+    continued=("", ""),
+)
