@@ -9,6 +9,7 @@ import numpy as np
 import sympy as sp
 
 from symcum import pickles
+from symcum.algebra.names import name_of
 from symcum.errors import InputError, brief
 from symcum.output import notebook
 from symcum.output.text import render_text
@@ -90,7 +91,8 @@ def view(what: object) -> Formulas | Table:
     if isinstance(what, Formulas | Table):
         return what
     if isinstance(what, Result):
-        return what.__view__()
+        shown = what.__view__()
+        return _relabelled(shown) if isinstance(shown, Formulas) else shown
     if isinstance(what, sp.Equality):
         return Formulas((Formula("f", what.rhs, what.lhs, claim=""),))
     if isinstance(what, sp.MatrixBase):
@@ -102,6 +104,19 @@ def view(what: object) -> Formulas | Table:
     if isinstance(what, list | tuple) and what:
         return _joined([view(part) for part in what])
     raise InputError(f"{brief(what)} is not a result of symcum or a SymPy expression")
+
+
+def _relabelled(shown: Formulas) -> Formulas:
+    """The formulas, with another left-hand side for any that is named as an argument is."""
+    taken = set(map(name_of, shown.arguments))
+
+    def own(item: Formula) -> Formula:
+        label = item.left
+        while item.claim is None and label.is_Symbol and name_of(label) in taken:
+            label = sp.Symbol(f"{label.name}_result")
+        return item if label == item.left else replace(item, label=label)
+
+    return replace(shown, items=tuple(map(own, shown.items)))
 
 
 def _joined(parts: list[Formulas | Table]) -> Formulas:

@@ -230,23 +230,29 @@ class System(Result):
         return hash((self.drift, self.covariance))
 
     def __view__(self) -> Formulas:
-        drift = (
-            self._formula("a", [x], a) for x, a in zip(self.variables, self.drift, strict=True)
-        )
+        symbols = (*self.parameters, *self.variables)
+        plain = not any("_" in x.name for x in self.variables)
+        stems = {x.name.partition("_")[0] for x in symbols if "_" in x.name or not plain}
+        letters = ("a", "b"), ("A", "B"), ("f", "g")
+        a, b = next(filter(stems.isdisjoint, letters), letters[0])
+
+        def formula(name: str, letter: str, of: Sequence[sp.Symbol], value: sp.Expr) -> Formula:
+            """b_x_y; but b(x_1, x_2) where the names have subscripts, which would run together."""
+            subscripts = "".join(f"_{x}" for x in of)
+            label = sp.Symbol(letter + subscripts) if plain else sp.Function(letter)(*of)
+            return Formula(name + subscripts, value, label)
+
+        drift = (formula("a", a, [x], y) for x, y in zip(self.variables, self.drift, strict=True))
         covariance = (
-            self._formula("b", [x, y], self.covariance[i, j])
+            formula("b", b, [x, y], self.covariance[i, j])
             for (i, x), (j, y) in combinations_with_replacement(enumerate(self.variables), 2)
             if i == j or self.covariance[i, j] != 0
         )
         names = ", ".join(map(text_of, self.variables))
-        note = f"The drift a and the covariance b of {names}. A covariance that is not shown is 0"
-        return Formulas((*drift, *covariance), (note,), (*self.parameters, *self.variables))
-
-    def _formula(self, letter: str, of: Sequence[sp.Symbol], value: sp.Expr) -> Formula:
-        """b_x_y; but b(x_1, x_2) where the names have subscripts, which would run together."""
-        plain = not any("_" in x.name for x in self.variables)
-        name = "_".join([letter, *map(str, of)])
-        return Formula(name, value, None if plain else sp.Function(letter)(*of))
+        note = (
+            f"The drift {a} and the covariance {b} of {names}. A covariance that is not shown is 0"
+        )
+        return Formulas((*drift, *covariance), (note,), symbols)
 
 
 AnyModel: TypeAlias = Model | System

@@ -119,7 +119,8 @@ def _terms(formula: Formula, setter: Setter) -> list[Box]:
         return setter.terms(formula.value)
     variable, order = formula.expansion
     rest = setter.expression(variable ** (order + 1))
-    return [*setter.terms(formula.value, variable), attach(Box("+ O", 21), bracketed(rest))]
+    order_of = attach(Box("+ ", 12), setter.notation("O"))
+    return [*setter.terms(formula.value, variable), attach(order_of, bracketed(rest))]
 
 
 def _setter(*expressions: sp.Basic) -> Setter:

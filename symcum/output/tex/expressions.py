@@ -54,6 +54,14 @@ class Setter:
         for symbol, box in self._letters.items():
             if uses[box.tex] > 1:
                 self._letters[symbol] = letters.symbol(symbol.name, subscripts=False)
+        self._taken = set(uses)
+
+    def notation(self, name: str) -> Box:
+        """A function's or a constant's letter, which is upright if a symbol has that letter too."""
+        box = letters.symbol(name)
+        if box.tex in self._taken:
+            return Box(rf"\mathrm{{{letters.escaped(name)}}}", letters.text_width(name))
+        return box
 
     def terms(self, x: sp.Basic, variable: sp.Expr | None = None, index: bool = False) -> list[Box]:
         """The terms of a sum with their signs, by ascending powers of `variable`."""
@@ -154,6 +162,8 @@ class Setter:
             return Box(
                 letters.decimal(text := sp.sstr(x, full_prec=False)), letters.decimal_width(text)
             )
+        if x is sp.pi:
+            return self.notation("pi")
         if x in (sp.I, sp.E):
             return Box(r"\mathrm{i}" if x == sp.I else r"\mathrm{e}", 5)
         if isinstance(x, sp.exp):
@@ -186,10 +196,13 @@ class Setter:
             return attach(None, inner if bare else bracketed(inner), Box("!", 3))
         if not all(isinstance(argument, sp.Expr) for argument in call.args):
             return None
+        if name == "E" and len(call.args) == 1:
+            return attach(Box(r"\mathrm{E}", 7), bracketed(self.expression(call.args[0]), "[]"))
         inside = self._arguments(call.args)
         if len(call.args) == 2 and inside.width < self.room / 2:
             if isinstance(call, sp.KroneckerDelta):
-                return Box(rf"{{\delta_{{{inside.tex}}}}}", 6 + SCRIPT * inside.width)
+                delta = self.notation("delta")
+                return Box(f"{{{delta.tex}_{{{inside.tex}}}}}", delta.width + SCRIPT * inside.width)
             if name in _BRACKETS:
                 (left, right), (a, b) = _BRACKETS[name], map(self._index, call.args)
                 tex = rf"\genfrac{{{left}}}{{{right}}}{{0pt}}{{}}{{{a.tex}}}{{{b.tex}}}"
@@ -197,7 +210,7 @@ class Setter:
         if name in _NAMED:
             head = Box(f"\\{name}", 6 * len(name) + 2)
         elif name in _RENAMED or isinstance(call, AppliedUndef):
-            head = letters.symbol(_RENAMED.get(name, name))
+            head = self.notation(_RENAMED.get(name, name))
         else:
             head = Box(rf"\operatorname{{{letters.escaped(name)}}}", letters.text_width(name) + 2)
         return attach(head, bracketed(inside))

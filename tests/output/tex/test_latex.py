@@ -13,6 +13,8 @@ from symcum.output.tex.document import body, document
 from tests.output.expressions import expressions, same_value
 from tests.results import one_of_each
 
+W = sc.wright_fisher
+
 
 def read_back(latex):
     """The value of a displayed rational function, as a reader would take it."""
@@ -55,6 +57,26 @@ def test_a_broken_series_reads_back_as_the_same_value(beta, order):
 
 def test_names_that_would_look_alike_are_told_apart():
     assert r"\text{\textit{k1}}" in sc.latex(sp.Symbol("k1") + sp.Symbol("k_1"))
+
+
+@pytest.mark.parametrize(
+    ("make", "expected"),
+    [
+        (lambda: sc.System({"x": "-a_x x"}), "A_{x} &= -a_{x} x"),
+        (lambda: sc.System({"x_1": "-a x_1"}), "A(x_{1}) &= -a x_{1}"),
+        (lambda: sc.expectation(W(0, "E", beta_back=1), "p"), r"\mathrm{E}[p] &= \frac{E}{1 + E}"),
+        (lambda: sc.moment_equations(W("L"), "p", close=False), r"\mathrm{L}(p) &="),
+        (
+            lambda: sc.eigenvalue_series(W("O", "lambda_1"), 1, 2, parameter="O"),
+            r"\lambda_{1,\mathrm{result}} &= 2 \lambda_{1}",
+        ),
+        (lambda: sc.eigenvalue_series(W("O"), 1, 2, parameter="O"), r"\mathrm{O}(O^{3})"),
+        (lambda: sp.gamma(sp.Symbol("Gamma")), r"\mathrm{Gamma}(\Gamma)"),
+        (lambda: sp.Symbol("pi") / sp.pi, r"\frac{\pi}{\mathrm{pi}}"),
+    ],
+)
+def test_no_letter_has_two_meanings(make, expected):
+    assert expected in sc.latex(make())
 
 
 def test_every_kind_of_result_fits_the_page(pdflatex):

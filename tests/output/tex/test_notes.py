@@ -16,7 +16,7 @@ NOTES = [
         "Drift~$-y$, variance~$y^{2}$.",
         "Drift $-y$, variance $y^{2}$.",
     ),
-    ([sp.Eq(x1, sp.Function("E")(D**2))], "$x_{1} = E(D^{2})$.", "$x_{1} = E(D^{2})$."),
+    ([sp.Eq(x1, sp.Function("E")(D**2))], *[r"$x_{1} = \mathrm{E}[D^{2}]$."] * 2),
     ([x1, " = ", y], "$x_{1}$ = $y$.", "$x_{1}$ = $y$."),
     (
         ["Drift ", -y, " of ", y, "; ", 0, " otherwise."],
