@@ -40,7 +40,7 @@ class Dispatcher:
     def evaluate(self, values: Sequence[Doubles], shape: tuple[int, ...]) -> Floats:
         """The outputs, along an axis after those that the values broadcast to.
 
-        Of the values, whatever is a single number must be a float.
+        A value that is a single number must be given as a float.
         """
         count, attempt = math.prod(shape), None
         if count == 1:
@@ -131,7 +131,7 @@ class _Careful:
         doubtful: Flags,
         advance: Callable[[float], None],
     ) -> int:
-        """Mend the doubtful points. It advances by those that take Arb, and gives their number."""
+        """Compute the doubtful points again, and give the number of them that took Arb."""
         doubtful = np.broadcast_to(doubtful, block.shape[:-1])
         columns = [np.broadcast_to(x, doubtful.shape)[doubtful] for x in columns]
         redone = block[doubtful]
@@ -164,7 +164,7 @@ def _empty(shape: tuple[int, ...], width: int) -> Floats:
 
 
 def _fill(out: Floats, outputs: Sequence[Doubles]) -> None:
-    """The floats go in all at once, since a matrix has many."""
+    """Copy the outputs into `out`. Single numbers go in together, since a matrix has many."""
     if float in map(type, outputs):
         out[...] = [x if type(x) is float else 0.0 for x in outputs]
     for index, x in enumerate(outputs):
@@ -173,7 +173,7 @@ def _fill(out: Floats, outputs: Sequence[Doubles]) -> None:
 
 
 def _set_aside_nan(columns: list[Floats]) -> Flags | None:
-    """Where any column is nan. Another of its values is put there, so as not to spoil the block."""
+    """Flag the points with a nan, and put another value there so as not to spoil the block."""
     missing = None
     for position, column in enumerate(columns):
         if math.isnan(column.item(column.argmin())):

@@ -1,4 +1,4 @@
-"""FloatArithmetic on arrays of floats that carries a bound on its own error.
+"""Arithmetic on arrays of floats that carries a bound on its own error.
 
 Errors are relative, in units of the rounding error of one operation. A bound that is nan or inf
 says that nothing is known, and so does a value that is nan. It all runs under
@@ -41,7 +41,7 @@ class Estimate:
         return self.value if self.nonnegative else np.abs(self.value)
 
     def absolute_error(self, roundings: float) -> Reals:
-        """In units, after so many more roundings."""
+        """The absolute error, in units of rounding, after so many more roundings."""
         if self.doubt is None:
             return self.size * (self.rounding + roundings)
         error: Reals = self.doubt + (self.rounding + roundings)
@@ -104,7 +104,7 @@ class FloatArithmetic:
         return Estimate(np.where(size == np.inf, np.nan, value), x.rounding, doubt, x.nonnegative)
 
     def with_error(self, value: Reals, error: Reals, nonnegative: bool = False) -> Estimate:
-        """An estimate from an absolute error, in units. It takes `value` over."""
+        """An estimate from an absolute error, in units of rounding. It may overwrite `value`."""
         self.flagged = False
         doubt = np.abs(value)
         np.divide(error, doubt, doubt)
@@ -150,7 +150,7 @@ class FloatArithmetic:
         return self.with_error(value, error, nonnegative)
 
     def series(self, x: Estimate, *coefficients: Estimate) -> Estimate:
-        """Horner's rule, with the errors of `polynomial` and those of the coefficients."""
+        """Horner's rule, on coefficients that have errors of their own."""
         shape = np.broadcast_shapes(*{c.value.shape for c in (x, *coefficients)})
 
         def error_of(k: int) -> Reals:
@@ -205,7 +205,7 @@ class FloatArithmetic:
         return Estimate(np.where(value == np.inf, np.nan, value), LIBRARY, doubt, True)
 
     def function(self, name: str, x: Estimate) -> Estimate:
-        """The error is found by moving the argument each way by its own error."""
+        """A library function. Its error is found by moving x each way by the error of x."""
         if name == "exp":
             return self.exp(x)
         if name in SPECIAL_FUNCTIONS and self.dtype is not np.float64:

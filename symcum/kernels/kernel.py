@@ -145,7 +145,7 @@ class Kernel:
         return out.reshape(shape + self._shape)[()]
 
     def _in_order(self, values: Sequence[object], keywords: Mapping[str, object]) -> list[object]:
-        """A value for every argument. One that may be left out, and is, has no effect."""
+        """A value for every argument, in order. One that is not needed and not given is 0."""
         arguments = self._arguments
         if len(values) > len(arguments):
             known = names.listed(arguments)
@@ -214,7 +214,7 @@ def lambdify(what: Evaluable, *, arguments: Iterable[Name] | None = None) -> Ker
 
 
 def _plain(given: Sequence[object]) -> _Broadcast | None:
-    """The commonest arguments need no checks: numbers, and arrays of doubles of one shape."""
+    """The arguments, if they are numbers and arrays of doubles of one shape; or else None."""
     doubles: list[Doubles] = []
     shape: tuple[int, ...] = ()
     for x in given:
@@ -229,7 +229,7 @@ def _plain(given: Sequence[object]) -> _Broadcast | None:
 
 
 def _entries(what: object, implied: list[sp.Symbol]) -> tuple[tuple[int, ...], list[sp.Expr]]:
-    """The shape of `what` and its expressions, row by row. Results add to `implied` arguments."""
+    """The shape of `what`, and its expressions by rows. A result adds its arguments to `implied`."""
     if isinstance(what, sp.MatrixBase):
         return what.shape, [_scalar(entry) for entry in what.flat()]
     if isinstance(what, np.ndarray | sp.NDimArray):

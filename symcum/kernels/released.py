@@ -40,7 +40,7 @@ def translated(released: Released) -> today.Program:
 
 _OPERATIONS: dict[str, Callable[..., today.Operation]] = {
     "argument": today.Input,
-    "number": lambda data: today.Ratio(*data),
+    "number": lambda data: today.Constant(*data),
     "polynomial": lambda data: today.Horner(*data),
     "series": lambda _: "series",
     "sum": lambda _: "sum",

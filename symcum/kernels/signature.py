@@ -6,7 +6,9 @@ from inspect import Parameter, Signature
 
 
 def signature_of(arguments: Sequence[str], required: Collection[str]) -> Signature:
-    """A name that Python does not allow is respelled, and only the last can show a default.
+    """The signature, with any name respelled that Python does not allow.
+
+    Only arguments after the last required one can show a default.
 
     >>> str(signature_of(["a b", "alpha", "lambda", "t"], {"a b", "lambda"}))
     '(a_b, alpha, lambda_, t=0.0)'

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from symcum.output.cells import cell, complex_parts
 from symcum.output.text import text_of
-from symcum.output.views import Column, Formulas, Table
+from symcum.output.views import Cells, Formulas, Table
 
 _NUMBER = re.compile(r"-?[0-9][0-9.e+-]*")
 
@@ -25,7 +25,7 @@ def render_csv(shown: Formulas | Table) -> str:
     return text.getvalue()
 
 
-def _real_columns(name: str, values: Column) -> list[tuple[str, Column]]:
+def _real_columns(name: str, values: Cells) -> list[tuple[str, Cells]]:
     if not any(map(complex_parts, values[:1])):
         return [(name, values)]
     real, imaginary = zip(*(complex_parts(x) or (x, 0.0) for x in values), strict=True)

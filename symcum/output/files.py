@@ -63,7 +63,7 @@ def _swap_in(target: Path, data: bytes) -> None:
 
 
 def _is_stream(target: Path) -> bool:
-    """Pipes and devices are written to, never replaced."""
+    """Whether the path is a pipe or a device, which is written to and never replaced."""
     return target.exists() and not target.is_file()
 
 

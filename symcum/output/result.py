@@ -19,10 +19,10 @@ View = TypeVar("View", bound=Formulas | Table, covariant=True)
 
 
 class Viewable(Protocol[View]):
-    """Whatever says how it is to be shown. Every format is made from that, by way of `view`."""
+    """An object that says how it is to be shown. Every format is made from its view."""
 
     def __view__(self) -> View:
-        """It raises InputError if the fields do not fit together, as in a damaged file."""
+        """The view. It raises InputError if the fields do not fit, as in a damaged file."""
 
 
 class Result:

@@ -31,19 +31,19 @@ def digits(number: int) -> str:
 
 
 def rational_text(number: sp.Rational) -> str:
-    """Such as -3/4, however long."""
+    """A rational number as text, such as -3/4, however long it is."""
     return digits(number.p) if number.q == 1 else f"{digits(number.p)}/{digits(number.q)}"
 
 
 def is_compound(x: sp.Basic) -> bool:
-    """Whether it needs brackets to be a factor, a base or an exponent."""
+    """Whether x needs brackets to be a factor, a base or an exponent."""
     if x.is_Number:
         return bool(x.p < 0 or x.q != 1) if x.is_Rational else bool(x.is_extended_negative)
     return bool(x.is_Add or x.is_Mul or x.is_Pow)
 
 
 def product(term: sp.Basic) -> Product:
-    """Numbers first, then symbols, sums from the simplest up, and functions."""
+    """A term's factors in order: numbers, symbols, sums from the simplest up, and functions."""
     negative, numerator, denominator = False, [], []
     pending = [term]
     while pending:
@@ -126,7 +126,7 @@ def _term_key(
 
 
 def _size(expression: sp.Basic, variable: sp.Symbol | None) -> float:
-    """Roughly the size with `variable` at 0 and other symbols at 1: it puts slow modes first."""
+    """A rate's rough size with `variable` at 0 and other symbols at 1, to put slow modes first."""
     if expression.is_Rational:
         return float(min(abs(expression.p) * 1000 // expression.q, 10**18)) / 1000
     sizes = [_size(part, variable) for part in expression.args]
@@ -158,6 +158,6 @@ def _factor_key(power: Power, numbered_last: bool) -> tuple[int | tuple[str, str
 
 @lru_cache(1024)
 def _symbol_key(symbol: sp.Symbol) -> tuple[tuple[str, str], int]:
-    """Symbols such as k1, k2, ..., k10 are the unknowns of a sum, and go by their numbers."""
+    """A symbol's name and number, by which unknowns such as k1, k2, ..., k10 are sorted."""
     numbered = re.fullmatch(r"[A-Za-z]+([0-9]{1,9})", symbol.name)
     return alphabetical(symbol), int(numbered[1]) if numbered else 0

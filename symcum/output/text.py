@@ -9,7 +9,7 @@ from sympy.printing.str import StrPrinter
 from symcum.output import term_order
 from symcum.output.cells import cell, is_text
 from symcum.output.term_order import Power, Product
-from symcum.output.views import Column, Formula, Formulas, Table, Typeset
+from symcum.output.views import Cells, Formula, Formulas, Table, Typeset
 
 _WIDTH = 100  # a longer sum gets a line for each term
 _NOT_A_NAME = re.compile(r"^[0-9.]|^$|[-+*/^=,()\s]")
@@ -24,7 +24,7 @@ class _Printer(StrPrinter):  # type: ignore[misc]
         self.whole, self.in_index = whole, False
 
     def terms(self, expression: sp.Basic, variable: sp.Expr | None = None) -> list[str]:
-        """Each with its sign: "-a", "+ b", "- c"."""
+        """The terms of a sum, each with its sign: "-a", "+ b", "- c"."""
         first, *rest = term_order.terms(expression, variable, index=self.in_index)
         variable = term_order.symbol_of(variable)
         return [
@@ -139,7 +139,7 @@ def _formula(formula: Formula) -> str:
 
 
 def _aligned(table: Table) -> Iterable[str]:
-    def column(name: str, values: Column) -> list[str]:
+    def column(name: str, values: Cells) -> list[str]:
         cells = [" ".join(name.split()), *(cell(value, table.figures(name)) for value in values)]
         width = max(map(len, cells))
         return [c.ljust(width) if is_text(values) else c.rjust(width) for c in cells]

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from symcum import limits
 from symcum.algebra.names import name_of
 
-Column: TypeAlias = Sequence[object] | NDArray[np.generic]
+Cells: TypeAlias = Sequence[object] | NDArray[np.generic]
 Sentence: TypeAlias = Sequence[str | sp.Basic] | Mapping[str, sp.Basic]
 
 
@@ -129,7 +129,7 @@ class Table:
     A cell is an int, a float, a complex, a SymPy Rational, a Precise, text or None.
     """
 
-    columns: Mapping[str, Column]
+    columns: Mapping[str, Cells]
     notes: tuple[str, ...] = ()
     rough: Collection[str] = ()  # the columns that are estimates, such as errors
     formulas: Mapping[str, sp.Expr] = field(default_factory=dict)  # to typeset, in place of a text

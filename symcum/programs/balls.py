@@ -17,20 +17,20 @@ from symcum.programs.points import (
     GOOD_BITS,
     PRECISIONS,
     SINGULAR_BITS,
-    Coordinates,
+    ExactPoint,
     NotReal,
     Singular,
 )
 from symcum.programs.program import (
     BySympy,
     Call,
+    Constant,
     Horner,
     Hypergeometric,
     Input,
     Instruction,
     Program,
     Quadrature,
-    Ratio,
 )
 
 BELOW_FLOATS = arb((1, -1080))
@@ -69,11 +69,14 @@ class InBalls:
         self.used = frozenset().union(*groups)
         self.instructions = program.instructions
         self.memory: dict[object, dict[int, arb]] = {}
-        self.integrals: dict[tuple[int, Coordinates], arb] = {}
-        self.point: Coordinates = ()
+        self.integrals: dict[tuple[int, ExactPoint], arb] = {}
+        self.point: ExactPoint = ()
 
-    def accurate(self, point: Coordinates, *, patient: bool = False) -> list[arb]:
-        """The values, settled. Unless `patient`, it soon gives a singularity up as one."""
+    def accurate(self, point: ExactPoint, *, patient: bool = False) -> list[arb]:
+        """The values, at a precision that settles them.
+
+        A value that is not finite is tried only to SINGULAR_BITS, unless it is `patient`.
+        """
         for bits in PRECISIONS:
             try:
                 with working_precision(bits):
@@ -85,7 +88,7 @@ class InBalls:
                     raise
         raise ConvergenceError(f"its terms still cancel at a precision of {bits:,} bits")
 
-    def run(self, point: Coordinates) -> list[arb]:
+    def run(self, point: ExactPoint) -> list[arb]:
         """The values at FLINT's present precision."""
         self.point = point
         values = dict(self.held)
@@ -106,8 +109,8 @@ class InBalls:
                 self.memory[key] = {index: values[index] for index, _ in instructions}
         return [values[index] for index in self.wanted]
 
-    def near(self, point: Coordinates) -> "InBalls":
-        """The same, for probes so near `point` that its integrals are as they are there."""
+    def near(self, point: ExactPoint) -> "InBalls":
+        """An evaluator for probes beside `point`, which keeps the integrals as they are there."""
         held = {}
         for index, (operation, _) in enumerate(self.instructions):
             if isinstance(operation, Quadrature):
@@ -122,7 +125,7 @@ class InBalls:
         match instruction.operation:
             case Input(position):
                 return lambda: arb(self.point[position])
-            case Ratio(numerator, denominator):
+            case Constant(numerator, denominator):
                 return lambda: arb(numerator) / denominator
             case Horner(numerators, denominator):
                 polynomial, unit = fmpz_poly(list(numerators)), arb(denominator)
@@ -142,8 +145,8 @@ class InBalls:
             case name:
                 return _ARITHMETIC[name]
 
-    def _exact(self, instruction: Instruction) -> Coordinates:
-        """The operands, each of which is an argument."""
+    def _exact(self, instruction: Instruction) -> ExactPoint:
+        """The exact values of an instruction's operands, each of which is an argument."""
         return [self.point[i] for x in instruction.operands for i in self.program.needs[x]]
 
 
@@ -192,7 +195,7 @@ def _hyper(upper: Sequence[arb], lower: Sequence[arb], z: arb) -> arb:
     return z.hypgeom(list(upper), list(lower))
 
 
-def _by_sympy(expression: sp.Expr, symbols: Sequence[sp.Symbol], point: Coordinates) -> arb:
+def _by_sympy(expression: sp.Expr, symbols: Sequence[sp.Symbol], point: ExactPoint) -> arb:
     exact = {s: sp.Rational(int(x.p), int(x.q)) for s, x in zip(symbols, point, strict=True)}
     try:
         value = sp.S(expression.subs(exact)).evalf(ctx.dps + 10, strict=True, maxn=4 * ctx.dps)

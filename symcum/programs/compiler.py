@@ -15,6 +15,7 @@ from symcum.programs.program import (
     SPECIAL_FUNCTIONS,
     BySympy,
     Call,
+    Constant,
     Horner,
     Hypergeometric,
     Input,
@@ -22,7 +23,6 @@ from symcum.programs.program import (
     Operation,
     Program,
     Quadrature,
-    Ratio,
 )
 from symcum.programs.quadrature import softplus, tanh_sinh_form
 
@@ -172,13 +172,13 @@ class _Builder:
             if n:
                 groups[self.needs[index]][index] = n
         number = scale != 1 or not groups
-        factors = [self.emit(Ratio(int(scale.p), int(scale.q)))] if number else []
+        factors = [self.emit(Constant(int(scale.p), int(scale.q)))] if number else []
         for group in sorted(groups.values(), key=len, reverse=True):
             if numerator := {index: n for index, n in group.items() if n > 0}:
                 factors.append(self.product(numerator))
             denominator = {index: -n for index, n in group.items() if n < 0}
             if denominator:
-                factors = factors or [self.emit(Ratio(1, 1))]
+                factors = factors or [self.emit(Constant(1, 1))]
                 factors = [self.emit("quotient", *factors, self.product(denominator))]
             elif len(factors) > 1:
                 factors = [self.emit("product", *factors)]

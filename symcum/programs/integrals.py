@@ -18,7 +18,7 @@ from symcum.programs.points import (
     GOOD_BITS,
     PRECISIONS,
     SINGULAR_BITS,
-    Coordinates,
+    ExactPoint,
     NotReal,
     Singular,
     TooCoarse,
@@ -33,16 +33,16 @@ _CUTTING_LEVEL = 8  # from the step 2^-8 on, any peak is cheaper to cut than to 
 _MOST_CUTS = 32  # each costs about a second
 _ZOOM = 8  # parts into which the bracket around a peak is divided at a time
 
-_Piece: TypeAlias = tuple[fmpq, fmpq] | None  # of the line of u, or else all of it
+_Subrange: TypeAlias = tuple[fmpq, fmpq] | None  # of the line of u, or else all of it
 
 
 class Integrand(NamedTuple):
     """`run` gives the outputs of `heights.program`, from the parameters and then the node."""
 
-    run: Callable[[Coordinates], list[arb]]
+    run: Callable[[ExactPoint], list[arb]]
     heights: Heights
 
-    def integral(self, point: Coordinates) -> arb:
+    def integral(self, point: ExactPoint) -> arb:
         """Its integral at FLINT's present precision."""
         bits = ctx.prec
         try:
@@ -58,13 +58,13 @@ class Integrand(NamedTuple):
                 raise ConvergenceError("an integrand is infinite inside its range") from None
             raise
 
-    def _limit(self, point: Coordinates, bits: int) -> arb:
+    def _limit(self, point: ExactPoint, bits: int) -> arb:
         """The integral where its integrand has only a limit, as (1 + c p)^(1/c) has at c = 0.
 
         The integrand takes whatever precision it loses, and the sum runs to no more than `bits`.
         """
 
-        def sample(x: Coordinates) -> arb:
+        def sample(x: ExactPoint) -> arb:
             return abs(self.run([*x, fmpq(0)])[0]) + abs(self.run([*x, _SAMPLE])[0])
 
         goal = bits - _GUARD_BITS
@@ -85,7 +85,7 @@ class _Peak(NamedTuple):
 class _Summation:
     """The trapezoidal sums for one integral, whose steps are halved until that changes nothing."""
 
-    def __init__(self, integrand: Integrand, point: Coordinates, bits: int) -> None:
+    def __init__(self, integrand: Integrand, point: ExactPoint, bits: int) -> None:
         self.integrand, self.point, self.bits = integrand, point, bits
         self.finest = fmpq(1, 2 ** (bits - _GUARD_BITS))  # a share that is negligible
         self.cuts: list[fmpq] = []
@@ -94,7 +94,7 @@ class _Summation:
     def total(self) -> arb:
         return self._over(None)[0]
 
-    def _over(self, piece: _Piece) -> tuple[arb, arb]:
+    def _over(self, piece: _Subrange) -> tuple[arb, arb]:
         """The integral over a piece, and that of the integrand's absolute value."""
         peaks: list[_Peak] = []
 
@@ -123,7 +123,7 @@ class _Summation:
                 return total + arb(0, change + tails), size
         raise ConvergenceError("an integral does not converge, as if its integrand were not smooth")
 
-    def _in_pieces(self, piece: _Piece, peaks: Sequence[_Peak]) -> tuple[arb, arb]:
+    def _in_pieces(self, piece: _Subrange, peaks: Sequence[_Peak]) -> tuple[arb, arb]:
         # Peaks that several heights have between the same nodes take one cut, for a start.
         summits = sorted(map(self._summit, {peak.left: peak for peak in peaks}.values()))
         self.cuts += summits
@@ -162,7 +162,7 @@ class _Summation:
                 return places[k]  # beside a pole the bend stays the same at every scale
 
 
-def _onto(piece: _Piece, v: fmpq) -> tuple[fmpq, arb | int]:
+def _onto(piece: _Subrange, v: fmpq) -> tuple[fmpq, arb | int]:
     """The u for a node v of the tanh-sinh rule on a piece, and the slope du/dv."""
     if piece is None:
         return v, 1
@@ -175,7 +175,7 @@ def _onto(piece: _Piece, v: fmpq) -> tuple[fmpq, arb | int]:
     )
 
 
-def _probed(function: Callable[[Coordinates], arb], point: Coordinates, bits: int) -> arb:
+def _probed(function: Callable[[ExactPoint], arb], point: ExactPoint, bits: int) -> arb:
     """A ball around the values at two probes, which must share half of their bits.
 
     They are on opposite sides of the point, unless it is at the edge of the domain.

@@ -14,7 +14,7 @@ from symcum.algebra.decimals import decimal
 from symcum.algebra.precision import working_precision
 from symcum.errors import ConvergenceError, InputError, SymcumError
 from symcum.programs.balls import InBalls
-from symcum.programs.points import LEAST_BITS, Coordinates, NotReal, Singular, probe, weighted
+from symcum.programs.points import LEAST_BITS, ExactPoint, NotReal, Singular, probe, weighted
 
 _PROBE_BITS = (2400, 3000)  # twice the range of floats, so that even a square root vanishes
 _AGREEMENT = 1e-14
@@ -38,7 +38,7 @@ def value_or_limit(balls: InBalls, point: Sequence[float]) -> list[float]:
     return _agreed(probes, "it has no finite limit")
 
 
-def _finite(balls: InBalls, point: Coordinates) -> list[float]:
+def _finite(balls: InBalls, point: ExactPoint) -> list[float]:
     try:
         return rounded_values(balls, point)
     except NotReal:
@@ -52,7 +52,7 @@ def _finite(balls: InBalls, point: Coordinates) -> list[float]:
     return _limit(balls, point)
 
 
-def _limit(balls: InBalls, point: Coordinates) -> list[float]:
+def _limit(balls: InBalls, point: ExactPoint) -> list[float]:
     probes = []
     for side in (1, -1):
         try:
@@ -67,7 +67,7 @@ def _limit(balls: InBalls, point: Coordinates) -> list[float]:
     return _agreed(probes, "it has a pole, or no single limit")
 
 
-def rounded_values(balls: InBalls, point: Coordinates, *, patient: bool = False) -> list[float]:
+def rounded_values(balls: InBalls, point: ExactPoint, *, patient: bool = False) -> list[float]:
     """The outputs, rounded to floats. It takes no limit, and raises Singular in place of one."""
     values = balls.accurate(point, patient=patient)
     with working_precision(LEAST_BITS):

@@ -5,7 +5,7 @@ from typing import TypeAlias, TypeVar
 
 from flint import fmpq
 
-Coordinates: TypeAlias = Sequence[fmpq]  # the value of each argument
+ExactPoint: TypeAlias = Sequence[fmpq]  # the value of each argument
 X = TypeVar("X")
 
 LEAST_BITS = 128
@@ -34,7 +34,7 @@ def weighted(point: Sequence[X], turn: int) -> list[tuple[X, int]]:
     return [(x, (index + 2) ** (turn + 1)) for index, x in enumerate(point)]
 
 
-def probe(point: Coordinates, side: int, turn: int, bits: int) -> Coordinates:
+def probe(point: ExactPoint, side: int, turn: int, bits: int) -> ExactPoint:
     """A point about 2^-bits away, on the scale of the point's own digits."""
     size = max((x.height_bits() for x in point), default=0)
     return [x + fmpq(side * weight, 2 ** (bits + size)) for x, weight in weighted(point, turn)]

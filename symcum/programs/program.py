@@ -17,7 +17,7 @@ class Input:
 
 
 @dataclass(frozen=True)
-class Ratio:
+class Constant:
     """A rational number."""
 
     numerator: int
@@ -41,7 +41,7 @@ class Call:
 
 @dataclass(frozen=True)
 class Hypergeometric:
-    """Its operands are so many upper parameters, then the lower ones, then z."""
+    """A hypergeometric function of `upper` upper parameters, then the lower ones, then z."""
 
     upper: int
 
@@ -55,7 +55,7 @@ class Quadrature:
 
 @dataclass(frozen=True)
 class BySympy:
-    """Whatever else SymPy can evaluate. Its operands are the values of the symbols."""
+    """An expression that is left to SymPy. Its operands are the values of the symbols."""
 
     expression: sp.Expr
     symbols: tuple[sp.Symbol, ...]
@@ -68,7 +68,7 @@ class BySympy:
 # power     base, exponent
 Algebraic: TypeAlias = Literal["sum", "series", "product", "quotient", "power"]
 Operation: TypeAlias = (
-    Algebraic | Input | Ratio | Horner | Call | Hypergeometric | Quadrature | BySympy
+    Algebraic | Input | Constant | Horner | Call | Hypergeometric | Quadrature | BySympy
 )
 
 

@@ -32,7 +32,7 @@ class softplus(sp.Function):  # type: ignore[misc]
 
 
 def tanh_sinh_form(integral: sp.Integral) -> tuple[sp.Symbol, sp.Expr, sp.Expr, sp.Expr] | None:
-    """The variable u, the new integrand, a and b. None for an indefinite integral."""
+    """The variable u, the integrand in u, and the exponents a and b; None if it is indefinite."""
     *inner, (variable, *ends) = integral.limits
     if len(ends) != 2:
         return None

@@ -108,7 +108,7 @@ def require_modest_powers(document: Json) -> None:
 
 
 def _would_grow(head: str, first: sp.Expr, second: sp.Expr | None = None) -> bool:
-    """SymPy would work out 9^999999999 or 999999999! at its first use, so none may get in."""
+    """Whether SymPy would work out a huge number at its first use, as for 9^999999999."""
     if head == "Pow":
         return _bits_of_power(first, second) > _LONGEST_POWER
     if head == "exp":  # exp(n log x) is x^n

@@ -10,7 +10,7 @@ from functools import cache
 
 from flint import fmpq, fmpq_poly
 
-from symcum.programs.program import Horner, Program, Ratio
+from symcum.programs.program import Constant, Horner, Program
 
 _HIGHEST = 150  # degree: beyond it a ceiling is too high to be of use
 
@@ -26,7 +26,7 @@ def ceilings(program: Program) -> dict[int, float]:
         match instructions[index]:
             case _ if index == y:
                 return fmpq_poly([0, 1])
-            case Ratio(numerator, denominator), _:
+            case Constant(numerator, denominator), _:
                 return fmpq_poly([fmpq(numerator, denominator)])
             case Horner(numerators, denominator), operands if operands == (y,):
                 return fmpq_poly(list(numerators)) / denominator
@@ -37,7 +37,7 @@ def ceilings(program: Program) -> dict[int, float]:
         return fmpq_poly()
 
     def ceiling(index: int) -> float | None:
-        """That of P / D, or a number times it. Only the series may use it, or P."""
+        """The ceiling of a multiple of P / D, provided that nothing but the series uses it or P."""
         if instructions[index].operation != "quotient":
             return None
         *factor, numerator, denominator = instructions[index].operands

@@ -15,7 +15,7 @@ from symcum.algebra.array_types import Flags
 from symcum.algebra.precision import working_precision
 from symcum.kernels.floats import TOLERANCE, invariants
 from symcum.kernels.generated.coefficient_bounds import ceilings
-from symcum.kernels.generated.operations import LINEAR, Named, Operations
+from symcum.kernels.generated.operations import LINEAR, Bounded, BoundedCode
 from symcum.kernels.generated.runtime import TINY, UNIT, Doubles
 from symcum.programs.points import LEAST_BITS
 from symcum.programs.program import Call, Horner, Hypergeometric, Input, Program
@@ -64,7 +64,9 @@ class GeneratedFunctions:
 
         if variant not in self._written:
             try:
-                self._written[variant] = _Writer(self._program, variant).function(with_negative)
+                self._written[variant] = _FunctionSource(self._program, variant).function(
+                    with_negative
+                )
             except (_Unsuited, OverflowError):
                 self._written[variant] = lambda *_: FAILED
         return self._written[variant]
@@ -74,12 +76,12 @@ class _Unsuited(Exception):
     """Doubles could never vouch for this program, or would be no faster for generated code."""
 
 
-class _Writer:
+class _FunctionSource:
     def __init__(self, program: Program, variant: Variant) -> None:
         self.program, self.variant = program, variant
-        self.code = Operations(uniform=variant.uniform)
-        self.inputs: list[Named] = []
-        self.results: dict[int, Named] = {}
+        self.code = BoundedCode(uniform=variant.uniform)
+        self.inputs: list[Bounded] = []
+        self.results: dict[int, Bounded] = {}
         self.ceilings = ceilings(program) if variant.uniform else {}
 
     def function(self, with_negative: Generated) -> Generated:
@@ -112,7 +114,11 @@ class _Writer:
         return cast(Generated, listing.function(parameters, result, frugal=frugal))
 
     def _take_arguments(self, other_function: str) -> None:
-        """Those of divisors are supposed not to be negative, so that their sums cannot cancel."""
+        """Write the code that screens the arguments.
+
+        An argument of a divisor is taken not to be negative, so that its sums cannot cancel. If it
+        is negative, the code hands over to `other_function`.
+        """
         program, listing = self.program, self.code.listing
         divisors = (on[-1] for operation, on in program.instructions if operation == "quotient")
         dividing = sorted(frozenset[int]().union(*(program.needs[index] for index in divisors)))
@@ -127,10 +133,10 @@ class _Writer:
                 lowest = x
             if position in supposed:
                 listing.lines.append(f"if {lowest} < 0: return {other_function.format(position)}")
-            self.inputs.append(Named(x, 1, None, position in supposed, array))
+            self.inputs.append(Bounded(x, 1, None, position in supposed, array))
 
     def _outermost_products(self, order: Sequence[int]) -> set[int]:
-        """Those that lead only to outputs. Their relative error is the sum of their factors'."""
+        """The products that lead only to outputs, so that their relative errors simply add."""
         outermost, inner = set(), set[int]()
         for index in reversed(order):
             operation, operands = self.program.instructions[index]
@@ -140,8 +146,8 @@ class _Writer:
                 inner.update(operands)
         return outermost
 
-    def _vouch_for(self, output: Named, factors: Counter[int]) -> None:
-        """The factors share what the roundings have left of the tolerance."""
+    def _vouch_for(self, output: Bounded, factors: Counter[int]) -> None:
+        """Require each factor to keep within its share of what rounding leaves of the tolerance."""
         allowed = TOLERANCE / UNIT - output.rounding
         if allowed <= 0:
             raise _Unsuited
@@ -149,10 +155,10 @@ class _Writer:
         for index in factors:
             self.code.require_excess_below(self.results[index], allowed / factors.total())
 
-    def _output(self, x: Named) -> str:
+    def _output(self, x: Bounded) -> str:
         return self.code.let(f"{x.value} + 0.0") if x.value.isidentifier() else x.value
 
-    def _result(self, index: int, *, outermost: bool) -> Named:
+    def _result(self, index: int, *, outermost: bool) -> Bounded:
         operation, indices = self.program.instructions[index]
         if index in self.ceilings:
             return self._capped(index)
@@ -188,8 +194,8 @@ class _Writer:
                 return self.code.kummer(*operands)
         raise _Unsuited
 
-    def _capped(self, index: int) -> Named:
-        """A coefficient P(y) / D(y), with its ceiling if that holds here."""
+    def _capped(self, index: int) -> Bounded:
+        """A coefficient P(y) / D(y), bounded by its ceiling if y is an array that is not negative."""
         *factor, numerator, denominator = self.program.instructions[index].operands
         operation, (variable,) = self.program.instructions[numerator]
         y, divisor = self.results[variable], self.results[denominator]
@@ -207,9 +213,9 @@ def _coefficients(polynomial: Horner) -> list[float]:
     return rising
 
 
-def _literal(ball: arb) -> Named:
+def _literal(ball: arb) -> Bounded:
     with working_precision(LEAST_BITS):
         value = float(ball)
     if not (ball.is_zero() or TINY < abs(value) < 1 / TINY):
         raise _Unsuited
-    return Named(repr(value), 2, None, value >= 0)
+    return Bounded(repr(value), 2, None, value >= 0)

@@ -12,7 +12,7 @@ import numpy as np
 
 from symcum.kernels.error_bounds import LIBRARY, SMALL, SPECIAL
 from symcum.kernels.generated.listing import Listing
-from symcum.kernels.generated.runtime import NAMESPACE, TINY, UNIT, library_function
+from symcum.kernels.generated.runtime import NAMESPACE, TINY, UNIT, function_named
 from symcum.kernels.horner import majorant
 from symcum.programs.program import SPECIAL_FUNCTIONS
 
@@ -24,7 +24,7 @@ _INLINE = 16  # coefficients: a loop over more runs nearly as fast, and costs no
 _GROUP = 8  # terms added at once, so that a long sum has few roundings and short lines
 
 
-class Named(NamedTuple):
+class Bounded(NamedTuple):
     """A result in the code, with an error of at most `rounding * abs(value) + excess` units."""
 
     value: str
@@ -35,7 +35,7 @@ class Named(NamedTuple):
     ceiling: float | None = None  # of abs(value), known beforehand
 
 
-class Operations:
+class BoundedCode:
     """Writes code whose bounds are for each point or, if `uniform`, for all the points at once.
 
     A uniform bound takes each array at its largest, so it is found in Python's floats.
@@ -47,7 +47,7 @@ class Operations:
         self.let = self.listing.let
         self.sure = "True"  # the points that have met every condition so far
 
-    def require(self, condition: str, about: Named) -> None:
+    def require(self, condition: str, about: Bounded) -> None:
         if not self._pointwise(about):
             self.listing.require(condition)
         else:
@@ -55,37 +55,37 @@ class Operations:
                 condition if self.sure == "True" else f"{self.sure} & ({condition})"
             )
 
-    def require_finite(self, x: Named) -> None:
+    def require_finite(self, x: Bounded) -> None:
         if not x.array and x.value.isidentifier():
             self.listing.require(f"{self._size(x)} < inf")
 
-    def require_excess_below(self, x: Named, units: float) -> None:
-        """Relative to the value."""
+    def require_excess_below(self, x: Bounded, units: float) -> None:
+        """Require the excess error of x to be at most so many units of its own value."""
         if x.excess:
             self.require(f"{x.excess} * {1 / units} <= {self._least(x)}", x)
 
-    def product(self, x: Named, y: Named) -> Named:
+    def product(self, x: Bounded, y: Bounded) -> Bounded:
         nonnegative = x is y or (x.nonnegative and y.nonnegative)
         value, rounding = self.let(f"{x.value} * {y.value}"), x.rounding + y.rounding + 1
-        result = Named(value, rounding, None, nonnegative, x.array or y.array)
+        result = Bounded(value, rounding, None, nonnegative, x.array or y.array)
         parts = [f"{a.excess} * {self._size(b)}" for a, b in ((x, y), (y, x)) if a.excess]
         if len(parts) == 2:
             parts[0] = f"{x.excess} * ({self._size(y)} + {UNIT} * {y.excess})"
         return self._with_excess(result, parts) if parts else self._in_range(result, x, y)
 
-    def quotient(self, *operands: Named) -> Named:
+    def quotient(self, *operands: Bounded) -> Bounded:
         """x / y, or x * y / z."""
         x, y = reduce(self.product, operands[:-1]), operands[-1]
         self.require_finite(y)
         self.require_excess_below(y, LINEAR)
         value, rounding = self.let(f"{x.value} / {y.value}"), x.rounding + y.rounding + 1
-        result = Named(value, rounding, None, x.nonnegative and y.nonnegative, x.array or y.array)
+        result = Bounded(value, rounding, None, x.nonnegative and y.nonnegative, x.array or y.array)
         parts = [f"{x.excess} / {self._least(y)}"] if x.excess else []
         if y.excess:
             parts.append(f"{self._size(result)} * ({y.excess} / {self._least(y)})")
         return self._with_excess(result, parts) if parts else self._in_range(result, x)
 
-    def sum(self, *terms: Named) -> Named:
+    def sum(self, *terms: Bounded) -> Bounded:
         ordered = sorted(terms, key=lambda term: term.array)
         if len(terms) > _GROUP:
             starts = range(0, len(terms), _GROUP)
@@ -94,22 +94,24 @@ class Operations:
         if all(term.nonnegative for term in terms):
             rounding = max(term.rounding for term in terms) + additions
             excess = " + ".join(x.excess for x in ordered if x.excess)
-            return Named(value, rounding, excess and self.let(excess), True, ordered[-1].array)
+            return Bounded(value, rounding, excess and self.let(excess), True, ordered[-1].array)
         excess = " + ".join(self._error(x, additions) for x in ordered)
-        return Named(value, 0, self.let(excess), False, ordered[-1].array)
+        return Bounded(value, 0, self.let(excess), False, ordered[-1].array)
 
-    def series(self, x: Named, *coefficients: Named) -> Named:
-        """Horner's rule, with the errors of `polynomial` and those of the coefficients."""
+    def series(self, x: Bounded, *coefficients: Bounded) -> Bounded:
+        """Horner's rule, on coefficients that have errors of their own."""
         if x.excess:
             return reduce(lambda total, c: self.sum(self.product(total, x), c), coefficients[::-1])
         array = x.array or any(c.array for c in coefficients)
         value = self._horner([c.value for c in coefficients], x.value, in_place=array)
-        result = Named(value, 0, None, False, array)
+        result = Bounded(value, 0, None, False, array)
         errors = [self._error(c, k * (x.rounding + 2) + 1) for k, c in enumerate(coefficients)]
         excess = self._horner(errors, self._size(x), in_place=self._pointwise(result))
         return self._with_excess(result, [excess])
 
-    def polynomial(self, coefficients: Sequence[float], x: Named, *, capped: bool = False) -> Named:
+    def polynomial(
+        self, coefficients: Sequence[float], x: Bounded, *, capped: bool = False
+    ) -> Bounded:
         """Horner's rule. Its error is bounded by the same rule on the absolute values.
 
         Term k takes part in 2k + 1 roundings, has its own, and has k times the error of x, which
@@ -118,10 +120,10 @@ class Operations:
         value, per_degree = self._of_numbers(coefficients, x.value, x.array), x.rounding + 2
         positive = min(coefficients) >= 0
         if x.nonnegative and (positive or capped):
-            return Named(value, (len(coefficients) - 1) * per_degree + 2, None, positive, x.array)
+            return Bounded(value, (len(coefficients) - 1) * per_degree + 2, None, positive, x.array)
         sizes = [abs(c) * (k + 1) * per_degree for k, c in enumerate(coefficients)]
         if not self._pointwise(x):
-            return Named(value, 0, self._of_numbers(sizes, self._size(x), False), False, x.array)
+            return Bounded(value, 0, self._of_numbers(sizes, self._size(x), False), False, x.array)
         with np.errstate(all="ignore"):
             *lower, (previous, second), (degree, leading) = majorant(np.array(sizes))
         excess = f"{float(leading)} * {self._size_to(x, degree - previous)} + {float(second)}"
@@ -130,29 +132,29 @@ class Operations:
             excess = (
                 f"continued({excess}, {self._size_to(x, stride)}, {self.listing.hold(falling)})"
             )
-        return Named(value, 0, self.let(excess), False, True)
+        return Bounded(value, 0, self.let(excess), False, True)
 
-    def under_ceiling(self, x: Named, ceiling: float) -> Named:
-        """A quotient whose dividend is `capped`."""
-        return Named(x.value, 0, repr(x.rounding * ceiling), x.nonnegative, x.array, ceiling)
+    def under_ceiling(self, x: Bounded, ceiling: float) -> Bounded:
+        """A quotient whose dividend is `capped`, with the error that its ceiling allows."""
+        return Bounded(x.value, 0, repr(x.rounding * ceiling), x.nonnegative, x.array, ceiling)
 
-    def power(self, base: Named, exponent: Named) -> Named:
+    def power(self, base: Bounded, exponent: Bounded) -> Bounded:
         return self.exp(self.product(exponent, self.function("log", base)))
 
-    def exp(self, x: Named) -> Named:
+    def exp(self, x: Bounded) -> Bounded:
         error = self.let(self._error(x))
         self.require(f"{error} < {LINEAR}", x)
         power = self._call("maximum", x, x.value, str(_LOWEST_POWER)) if x.array else x.value
-        result = Named(self._call("exp", x, power), LIBRARY, None, True, x.array)
+        result = Bounded(self._call("exp", x, power), LIBRARY, None, True, x.array)
         floor = [str(_BELOW_LOWEST)] if x.array else []
         return self._with_excess(result, [f"{self._size(result)} * {error}", *floor])
 
-    def function(self, name: str, x: Named) -> Named:
+    def function(self, name: str, x: Bounded) -> Bounded:
         if name == "Abs":
             return x._replace(value=self._size(x), nonnegative=True)
         self.require_finite(x)
         self.require_excess_below(x, LINEAR)
-        result = Named(self._call(name, x, x.value), LIBRARY, None, name == "sqrt", x.array)
+        result = Bounded(self._call(name, x, x.value), LIBRARY, None, name == "sqrt", x.array)
         if name == "log":
             return self._with_excess(result, [self._relative_error(x)])
         if name == "sqrt":
@@ -175,7 +177,7 @@ class Operations:
             self.require_excess_below(result, LINEAR)
         return result
 
-    def kummer(self, a: Named, b: Named, z: Named) -> Named:
+    def kummer(self, a: Bounded, b: Bounded, z: Bounded) -> Bounded:
         """M(a, b, z), as exp(z) M(b - a, b, -z) for z < 0, so that every term is positive."""
         for x in a, b, z:
             self.require_finite(x)
@@ -186,21 +188,21 @@ class Operations:
         error = f"{upper_error} / {upper} + {self._relative_error(b)} + {self._relative_error(z)}"
         found = self.let(f"kummer({upper}, {b.value}, {self._size(z)}, {error})")
         value, excess = (self.let(f"{found}[{k}]") for k in (0, 1))
-        total = Named(value, 0, excess, True, other.array or z.array)
+        total = Bounded(value, 0, excess, True, other.array or z.array)
         self.require_finite(total)
         power = z._replace(value=self._call("minimum", z, z.value, "0.0"), nonnegative=False)
         return self.product(self.exp(power), total)
 
-    def _pointwise(self, x: Named) -> bool:
+    def _pointwise(self, x: Bounded) -> bool:
         return x.array and not self.uniform
 
-    def _call(self, name: str, x: Named, *operands: str) -> str:
-        """A function from the library that suits x."""
+    def _call(self, name: str, x: Bounded, *operands: str) -> str:
+        """A call of a function: from NumPy if x is an array, and otherwise from `math`."""
         own = f"{name}_of_arrays" if x.array else name
-        self.listing.namespace[own] = library_function(name, of_arrays=x.array)
+        self.listing.namespace[own] = function_named(name, of_arrays=x.array)
         return self.let(f"{own}({', '.join(operands)})")
 
-    def _size(self, x: Named) -> str:
+    def _size(self, x: Bounded) -> str:
         if x.ceiling:
             return repr(x.ceiling)
         if x.array and self.uniform:
@@ -209,28 +211,28 @@ class Operations:
             return x.value.removeprefix("-")
         return x.value if x.nonnegative else self.let(f"abs({x.value})")
 
-    def _least(self, x: Named) -> str:
+    def _least(self, x: Bounded) -> str:
         return self.let(f"smallest({x.value})") if x.array and self.uniform else self._size(x)
 
-    def _size_to(self, x: Named, n: int) -> str:
+    def _size_to(self, x: Bounded, n: int) -> str:
         if n == 1:
             return self._size(x)
         return self.let(f"{self._size_to(x, n // 2)} * {self._size_to(x, n - n // 2)}")
 
-    def _error(self, x: Named, roundings: float = 0) -> str:
+    def _error(self, x: Bounded, roundings: float = 0) -> str:
         """The absolute error after so many more roundings, as terms of a sum."""
         rounding = f"{float(x.rounding + roundings)} * {self._size(x)}"
         return f"{rounding} + {x.excess}" if x.excess else rounding
 
-    def _relative_error(self, x: Named) -> str:
+    def _relative_error(self, x: Bounded) -> str:
         return f"{x.rounding} + {x.excess} / {self._least(x)}" if x.excess else str(x.rounding)
 
-    def _with_excess(self, x: Named, parts: Sequence[str]) -> Named:
+    def _with_excess(self, x: Bounded, parts: Sequence[str]) -> Bounded:
         underflow = [] if self._pointwise(x) else [str(_UNDERFLOW)]
         return x._replace(excess=self.let(" + ".join([*parts, *underflow])))
 
-    def _in_range(self, result: Named, *factors: Named) -> Named:
-        """A product whose error is only relative must not underflow, but a factor may be 0."""
+    def _in_range(self, result: Bounded, *factors: Bounded) -> Bounded:
+        """Require that a product has not underflowed, unless one of its factors is 0."""
         if not result.array:
             zero = " or ".join(f"not {x.value}" for x in factors)
             self.listing.require(f"{self._size(result)} > {TINY} or {zero}")

@@ -7,8 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from symcum.algebra.array_types import Floats
-from symcum.kernels import error_bounds
-from symcum.kernels.error_bounds import KUMMER_RANGE, kummer_series
+from symcum.kernels.error_bounds import KUMMER_RANGE, kummer_series, library_function
 from symcum.kernels.horner import Reals
 
 Doubles: TypeAlias = float | Floats
@@ -76,12 +75,12 @@ _OF_FLOATS: dict[str, Callable[..., float]] = {
 }
 
 
-def library_function(name: str, *, of_arrays: bool) -> object:
+def function_named(name: str, *, of_arrays: bool) -> object:
     if not of_arrays:
         return _OF_FLOATS.get(name) or getattr(math, name)
     if name in ("exp", "maximum", "minimum", "where"):
         return getattr(np, name)
-    function = error_bounds.library_function(name)
+    function = library_function(name)
     # It computes both of its branches everywhere.
     return np.errstate(invalid="ignore")(function) if name == "atanh_ratio" else function
 

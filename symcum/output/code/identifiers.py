@@ -55,7 +55,7 @@ def python_name(name: str) -> str:
 
 
 def python_function(name: str) -> str:
-    """Also avoids the built-in names, which the module's own functions use."""
+    """A name for a function, which avoids the built-in names that the module itself uses."""
     name = python_name(name)
     return f"{name}_" if hasattr(builtins, name) else name
 
@@ -66,14 +66,14 @@ def c_name(name: str) -> str:
 
 
 def mathematica_function(name: str) -> str:
-    """An underscore would make a pattern, and built-in names are those with a capital."""
+    """A name with no underscore, which would make a pattern, and that cannot be built in."""
     name = _camel(name)
     free = name[0].islower() or re.fullmatch("[A-Z][0-9]+|[^CDEIKNO]", name)
     return name if free else f"f{name}"
 
 
 def mathematica_argument(name: str) -> str:
-    """Also avoids the names, such as beta, that SymPy's reader of Mathematica takes as its own."""
+    """A name for an argument, other than those, such as beta, that SymPy would misread."""
     name = _camel(name)
     known = keyword.iskeyword(name) or hasattr(sp, name) or hasattr(builtins, name)
     return f"arg{name[0].upper()}{name[1:]}" if known or name[0].isupper() else name

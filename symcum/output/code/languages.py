@@ -45,7 +45,7 @@ class _Function(NamedTuple):
             yield *divmod(index, matrix.cols), entry
 
     def remarks(self) -> list[str]:
-        """Which arguments have had to be renamed."""
+        """A phrase for each argument that has had to be renamed."""
         return [f"{new} stands for {old}" for old, new in self.arguments.items() if old != new]
 
 
@@ -129,7 +129,7 @@ def render_c(formulas: Formulas, header: bool = False) -> str:
 
 
 def _guarded(code: str) -> str:
-    """C that is read once. Its guard is named for its text, so it never hides other code."""
+    """C inside an include guard, which is named for its text so as never to hide other code."""
     guard = f"SYMCUM_{hashlib.sha256(code.encode()).hexdigest()[:16].upper()}"
     return f"#ifndef {guard}\n#define {guard}\n\n{code}\n\n#endif"
 

@@ -75,7 +75,7 @@ class FunctionBody:
         return text if len(text.code) <= _LONG else Snippet(self._variable(text.code))
 
     def _decades(self, expression: sp.Expr) -> float:
-        """How many powers of 10, up or down, the steps towards an expression's value can reach."""
+        """How many powers of 10, up or down, the steps towards a value can reach."""
         if expression.is_Number:
             number = exact_number(expression)
             return abs(math.log10(abs(number.p) or 1) - math.log10(number.q))

@@ -74,7 +74,7 @@ def _allows(allowed: Range, y: float) -> bool:
 
 
 def _is_quadratic(expression: sp.Expr) -> bool:
-    """Whether it multiplies out to unlike terms, at most quadratic in each Symbol.
+    """Whether an expression multiplies out to unlike terms, at most quadratic in each Symbol.
 
     Equations of motion do. Such terms cancel only at a root, so they need no survey.
     """
@@ -133,7 +133,7 @@ def _rates(denominator: sp.Expr) -> set[sp.Symbol]:
         return odd
 
     def is_rate(x: sp.Symbol) -> bool:
-        """By its terms in x alone. In a Pade form, many such factors are multiplied by others."""
+        """Whether the terms in x alone show it, as they do in a Pade form's long product."""
         alone = [(number, powers.get(x, 0)) for number, powers in terms if set(powers) <= {x}]
         signs = {number > 0 for number, _ in alone}
         return any(n % 2 for _, n in alone) and (len(alone) > 3 or len(alone) > len(signs) == 1)
@@ -142,7 +142,7 @@ def _rates(denominator: sp.Expr) -> set[sp.Symbol]:
 
 
 def _roots(denominator: sp.Expr, point: TrialPoint) -> Iterator[tuple[sp.Symbol, float]]:
-    """Where it is 0, along each Symbol in which it is linear."""
+    """The roots of a denominator, along each Symbol in which it is linear."""
     true = true_values(denominator)
     for x in symbols_of([denominator]):
         start, one, two = true([{**point, x: y} for y in (0.0, 1.0, 2.0)])
@@ -185,7 +185,7 @@ def _decade(value: float) -> float:
 
 
 def _remoteness(point: TrialPoint) -> tuple[int, float]:
-    """The best example has no negative argument, and none of an unusual size."""
+    """A sort key that puts first the points with no negative argument and no unusual size."""
     return sum(x < 0 for x in point.values()), sum(_decade(x) ** 2 for x in point.values())
 
 

@@ -50,12 +50,12 @@ def bracketed(box: Box, pair: str = "()") -> Box:
 
 
 def as_factor(box: Box) -> Box:
-    """A factor that starts a line gets a multiplication sign."""
+    """The box as a factor, which gets a multiplication sign if it starts a line."""
     return replace(box, if_broken=("", r"\times "))
 
 
 def unmarked(box: Box) -> Box:
-    """A piece that starts with a sign of its own needs no other."""
+    """The box with no mark at a break, for a piece that starts with a sign of its own."""
     return replace(box, if_broken=("", ""))
 
 

@@ -28,7 +28,7 @@ _DECIMAL_LINE = re.compile(r"(?:e[-+]?[0-9]+|.){1,40}")  # an exponent is never 
 
 
 def render_latex(shown: Formulas | Table, standalone: bool = False) -> str:
-    """A fragment has its notes as comments, and a document prints them."""
+    """LaTeX for a view. A fragment has its notes as comments, and a document prints them."""
     if standalone:
         return document(body(shown))
     return _displays(shown, _comment)
@@ -45,7 +45,7 @@ def document(content: str) -> str:
 
 
 def paragraph(note: str) -> str:
-    """A note. One whose formulas would not fit on a line is given as its plain text."""
+    """A note as a paragraph, in plain text if its formulas would not fit on a line."""
     pieces = set_pieces(note, _ROOM) if isinstance(note, Typeset) else []
     if pieces and all(isinstance(x, str) or x.width < _INLINE for x in pieces):
         text = "".join(map(_in_sentence, pieces, [*pieces[1:], ""])).strip()
@@ -89,7 +89,7 @@ def lines(formulas: Formulas) -> Iterator[str]:
 
 
 def sections(formulas: Formulas) -> list[Formulas]:
-    """Split before each formula that has notes of its own."""
+    """The formulas in groups, with a new group at each one that has notes of its own."""
     parts: list[tuple[list[Formula], tuple[str, ...]]] = [([], formulas.notes)]
     for formula in (entry for item in formulas.items for entry in _fitted(item)):
         if formula.notes:
@@ -128,7 +128,7 @@ def _setter(*expressions: sp.Basic) -> Setter:
 
 
 def _fitted(formula: Formula) -> list[Formula]:
-    """A matrix that would not fit on the page is given entry by entry."""
+    """The formula itself; or the entries of a matrix that would not fit on the page."""
     value = formula.value
     if not value.is_Matrix or (
         value.rows <= _MATRIX_ROWS and _matrix(value, _setter(value)).width < LINE - _LABEL - 25
@@ -150,7 +150,7 @@ def _matrix(matrix: sp.ImmutableMatrix, setter: Setter) -> Box:
 
 
 def _tabulars(table: Table) -> Iterator[str]:
-    """As many columns as fit, after the first, and as many rows as fit, at a time."""
+    """A table in pieces that fit the page, each of which repeats the first column."""
     first, *others = (_column(table, name) for name in table.columns)
     sets = [[first]]
     for column in others:
@@ -167,7 +167,7 @@ def _tabulars(table: Table) -> Iterator[str]:
 
 
 def _column(table: Table, name: str) -> tuple[float, list[str]]:
-    """Its width, and its heading and cells."""
+    """A column's width, and its heading and cells."""
     is_words = name in table.formulas or " " in name or len(name) > 12
     cells = [_words(table, name) if is_words else _inline(letters.symbol(name))]
     for value in table.columns[name]:

@@ -87,7 +87,7 @@ class Setter:
         return row(self.terms(x, index=True))
 
     def _unsigned(self, term: Product, variable: sp.Symbol | None) -> Box:
-        """A fraction, then what stands beside it: the series' power and any tall factors."""
+        """A term without its sign: a fraction, then the series' power and any tall factors."""
         beside = [f for f in term.numerator if f[0] == variable or _stands_beside(f[0])]
         above = [f for f in term.numerator if f not in beside]
         after = self._factors(beside, variable)

@@ -1,6 +1,6 @@
 """A note as prose that reads the same as Markdown and as LaTeX.
 
-Sentence that neither would act on stay as they are, and all else goes between dollar signs.
+Words that neither would act on stay as they are, and all else goes between dollar signs.
 """
 
 import re
@@ -58,7 +58,7 @@ def _sentence(pieces: list[str | Box]) -> str:
 
 
 def _mathematics(text: str) -> str:
-    """Python's notation, or that of a formula typed in an email."""
+    """LaTeX for a formula in Python's notation, or in that of an email."""
 
     def token(match: re.Match[str]) -> str:
         mark, bracketed, bare, name = match.groups()
