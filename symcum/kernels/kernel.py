@@ -229,7 +229,7 @@ def _plain(given: Sequence[object]) -> _Broadcast | None:
 
 
 def _entries(what: object, implied: list[sp.Symbol]) -> tuple[tuple[int, ...], list[sp.Expr]]:
-    """The shape of `what`, and its expressions by rows. A result adds its arguments to `implied`."""
+    """The shape of `what`, and its expressions by rows. Results' arguments join `implied`."""
     if isinstance(what, sp.MatrixBase):
         return what.shape, [_scalar(entry) for entry in what.flat()]
     if isinstance(what, np.ndarray | sp.NDimArray):

@@ -195,7 +195,7 @@ class _FunctionSource:
         raise _Unsuited
 
     def _capped(self, index: int) -> Bounded:
-        """A coefficient P(y) / D(y), bounded by its ceiling if y is an array that is not negative."""
+        """A coefficient P(y) / D(y), bounded by its ceiling if y is a nonnegative array."""
         *factor, numerator, denominator = self.program.instructions[index].operands
         operation, (variable,) = self.program.instructions[numerator]
         y, divisor = self.results[variable], self.results[denominator]
