@@ -12,7 +12,8 @@ from typing import TypeAlias
 from flint import fmpq, fmpq_mpoly
 
 from symcum.algebra.signs.bernstein import Point, Simplices, value_at
-from symcum.algebra.signs.polynomial import negative_at, random_point
+from symcum.algebra.signs.descent import random_point
+from symcum.algebra.signs.polynomial import negative_at
 
 Matrix: TypeAlias = Sequence[Sequence[fmpq_mpoly]]
 

@@ -204,6 +204,9 @@ def _rounding(f: fmpq_mpoly) -> fmpq:
 
 
 def _where(model: Frequencies, shown: Sequence[int], state: Point) -> str:
-    names = [*chain(*model.pools)]
-    values = [f"{text_of(names[i])} = {float(state.get(i, 0)):.6g}" for i in shown]
-    return f" where {', '.join(values)}" if values else ""
+    """Some frequencies at a state. Of a long list, those that are 0 are not named."""
+    names, named = [*chain(*model.pools)], [i for i in shown if len(shown) < 5 or state.get(i)]
+    values = ", ".join(f"{text_of(names[i])} = {float(state.get(i, 0)):.6g}" for i in named)
+    if len(named) < len(shown):
+        values += " and the others are 0" if named else "the frequencies are 0"
+    return values and f" where {values}"
