@@ -6,7 +6,7 @@ get right is the order in which SymPy keeps the arguments.
 
 from bisect import insort
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache, cmp_to_key
+from functools import cache, cached_property, cmp_to_key
 from itertools import starmap
 from operator import itemgetter
 from typing import Any
@@ -63,11 +63,15 @@ class PolynomialWriter:
         factors = [self._factor(i, int(n)) for i, n in enumerate(powers) if n]
         return tuple(zip(*sorted(factors, key=_first), strict=True)) or ((), ())
 
+    @cached_property
+    def _in_order(self) -> list[sp.Expr]:
+        return sorted(self._symbols, key=_SYMPY_ORDER)
+
     def _find_factor(self, index: int, exponent: int) -> tuple[Any, sp.Expr]:
         symbol = self._symbols[index]
         factor = _power(symbol, exponent) if symbol.is_Symbol else symbol**exponent
         if all(type(each) is sp.Symbol for each in self._symbols):
-            return (exponent > 1, symbol._hashable_content(), exponent), factor
+            return (exponent > 1, self._in_order.index(symbol), exponent), factor
         return _SYMPY_ORDER(factor), factor
 
 

@@ -9,7 +9,7 @@ from symcum.algebra.polynomials import Ring
 SYMBOLS = st.sampled_from(
     [
         sp.symbols("x beta a"),
-        (sp.Symbol("x", positive=True), sp.Symbol("x"), sp.Symbol("R")),
+        (sp.Symbol("a", positive=True), sp.Symbol("x"), sp.Symbol("R", real=True)),
         (sp.Dummy("a"), sp.log(sp.Symbol("b")), sp.Symbol("x")),
     ]
 )
