@@ -17,6 +17,7 @@ import symcum as sc
 from symcum import limits
 from symcum.simulation import batches, running
 from symcum.simulation.workers import memory
+from tests.refusals import answered, answers_at_least
 
 MODEL = sc.wright_fisher(2, 0.5)
 METHODS = ["individual", "frequency"]
@@ -214,6 +215,7 @@ def test_the_limits_themselves_are_allowed(monkeypatch):
         simulate(times=limits.GENERATIONS / 20, loci=limits.LOCI, replicates=limits.REPLICATES)
 
 
+@answers_at_least(3)
 @given(
     alpha=st.fractions(-12, 12, max_denominator=4),
     beta=st.fractions(0, 12, max_denominator=4),
@@ -230,6 +232,7 @@ def test_any_small_run_is_a_population_or_a_refusal(alpha, beta, size, loci, ini
         assert abs(alpha) + 2 * beta >= size
     else:
         assert ((k2 >= 0) & (k2 <= k1 * (1 - k1) + 1e-15)).all()
+        answered()
 
 
 @pytest.mark.parametrize(

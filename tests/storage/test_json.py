@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 import symcum as sc
 from symcum.storage import records
+from tests.refusals import answered, answers_at_least
 from tests.results import one_of_each
 
 # Files written by released versions. They are never edited: every later version must load them.
@@ -172,6 +173,7 @@ JUNK = [
 ]
 
 
+@answers_at_least(40)
 @settings(max_examples=500)
 @given(st.data())
 def test_a_damaged_file_loads_and_prints_or_is_refused(data):
@@ -187,6 +189,7 @@ def test_a_damaged_file_loads_and_prints_or_is_refused(data):
     except sc.InputError:
         return
     assert all(sc.export(loaded, format) for format in ("text", "latex", "csv"))
+    answered()
 
 
 def test_save_follows_the_extension(tmp_path):
@@ -259,6 +262,7 @@ def test_a_small_file_takes_little_memory(tmp_path):
 @pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.stem)
 def test_a_huge_count_in_a_file_sets_off_no_work(path, tmp_path):
     document = json.loads(path.read_text())
+    assert sc.export(sc.load(path), "text")
     for name in (name for name, value in document.items() if type(value) is int):
         (tmp_path / "a.json").write_text(json.dumps(document | {name: 10**15}))
         with suppress(sc.InputError):

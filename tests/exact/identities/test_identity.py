@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import symcum as sc
 from symcum import limits
 from symcum.exact.identities import arithmetic, evaluation, identity
+from tests.refusals import answered, answers_at_least
 
 INVERSE = "sum(K(n,l)*M(l,m), l, 1, n) = delta(n,m)"
 
@@ -231,6 +232,7 @@ WILD = trees(
 SOUP = st.lists(st.sampled_from([*"nmK()(),=^/-+ 2.!", "sum(", "delta", "α", "²"])).map("".join)
 
 
+@answers_at_least(30)
 @settings(max_examples=300)
 @given(
     st.one_of(WILD.map(lambda side: f"{side} = {side}"), WILD.map("{} = n".format), SOUP, st.text())
@@ -243,3 +245,4 @@ def test_any_text_gives_a_verdict_or_an_input_error(text):
     left, right = (side.strip(" =") for side in text.split("=", 1))
     assert verdict.holds or left != right
     assert repr(verdict)
+    answered()

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 import symcum as sc
 from symcum.strategies import systems
 from tests.exact.systems.dense import TINY, Dense, order_of_error
+from tests.refusals import answered, answers_at_least
 
 REFERENCE = json.loads((Path(__file__).parents[2] / "reference-systems.json").read_text())
 alpha, beta, R, e = sp.symbols("alpha beta R e")
@@ -86,6 +87,7 @@ def test_the_statistic_decides_which_of_two_rates_is_meant():
     assert sc.eigenvalue_series(unequal, "q", 2).expr == alone.subs(alpha, 2 * alpha)
 
 
+@answers_at_least(3)
 @settings(max_examples=15)
 @given(systems().filter(lambda system: len(system.variables) < 3))
 def test_random_systems_against_the_dense_method(system):
@@ -103,6 +105,7 @@ def test_random_systems_against_the_dense_method(system):
             assert sum(order_of_error(rate, x) > 0.2 for x in Dense(system, 6).rates()) > 1
         else:
             assert error_order(system, series, 7) > 3.6
+            answered()
 
 
 @pytest.mark.parametrize("mixing", [2, 3, 5])

@@ -10,6 +10,7 @@ import symcum as sc
 from symcum.algebra.names import name_of
 from symcum.cli import notations
 from symcum.models.parsing.values import expression
+from tests.refusals import answered, answers_at_least
 
 PIECES = (
     "p a β s_α u_1 q sp 0 1 2 99 .5 1e999 1e-9 ( ) ( ) + - * / ^ ** ² ⁻¹ , : = . _ e exp inf \n ٣"
@@ -36,6 +37,7 @@ def test_text_has_its_usual_meaning(case):
     assert expression(text).subs({"a": 3, "b": sp.Rational(-2, 7)}) == value
 
 
+@answers_at_least(10)
 @settings(max_examples=400)
 @given(soup | st.text(max_size=12))
 def test_any_text_is_a_model_that_reads_back_or_is_refused(text):
@@ -44,11 +46,13 @@ def test_any_text_is_a_model_that_reads_back_or_is_refused(text):
     except sc.InputError:
         return
     assert sc.Model(model.drift) == model
+    answered()
     for symbol in model.parameters:  # each is a name that was typed, and reads back as itself
         assert symbol.name in name_of(text)
         assert expression(symbol.name) == symbol
 
 
+@answers_at_least(3)
 @settings(max_examples=400)
 @given(soup | st.text(max_size=12))
 def test_any_text_is_a_list_of_values_or_is_refused(text):
@@ -58,6 +62,7 @@ def test_any_text_is_a_list_of_values_or_is_refused(text):
         return
     assert values.shape == (expression(text.split(":")[2]) if ":" in text else text.count(",") + 1,)
     assert (values == values).all()
+    answered()
 
 
 @given(st.lists(st.floats(-1e300, 1e300).filter(lambda x: not 0 < abs(x) < 1e-300), min_size=1))

@@ -15,6 +15,7 @@ import symcum as sc
 from symcum.cli.presets import PRESETS
 from symcum.models.systems.toml import system_from_toml
 from symcum.storage.records import from_document
+from tests.refusals import answered, answers_at_least
 
 x, y, m = sp.symbols("x y m")
 PAIR = sc.System({"x": "m(y-x) + 1 - 2x", "y": "m(x-y)"})
@@ -49,11 +50,13 @@ CALLS = [
 ]
 
 
+@answers_at_least(5)
 @settings(max_examples=400)
 @given(st.sampled_from(CALLS), anything)
 def test_any_argument_gives_a_result_that_prints_or_is_refused(call, value):
     with suppress(sc.SymcumError):
         assert str(call(value))
+        answered()
 
 
 TOML = [
@@ -63,14 +66,17 @@ TOML = [
 ]
 
 
+@answers_at_least(2)
 @settings(max_examples=200)
 @given(st.lists(st.sampled_from(TOML), max_size=4), st.integers(0, 4))
 def test_any_toml_is_a_system_or_is_refused(lines, index):
     lines.insert(index, '[drift]\nx = "1-x"')
     with suppress(sc.InputError):
         assert system_from_toml("\n".join(lines).encode()).variables
+        answered()
 
 
+@answers_at_least(3)
 @settings(max_examples=150)
 @given(st.data(), st.sampled_from(["islands", "alleles"]))
 def test_any_list_or_matrix_on_the_command_line_is_read_or_refused(data, preset):
@@ -78,6 +84,7 @@ def test_any_list_or_matrix_on_the_command_line_is_read_or_refused(data, preset)
     options = {data.draw(st.sampled_from(PRESETS[preset].options)).name: data.draw(text)}
     with suppress(sc.InputError):
         assert PRESETS[preset].make(options).variables
+        answered()
 
 
 @pytest.mark.parametrize("form", [list, np.array, sp.Matrix, sparse.csr_array])

@@ -170,20 +170,22 @@ def test_degrees_that_agree_wrongly_are_not_believed(system, time, start):
 
 
 @pytest.mark.parametrize(
-    ("drift", "time", "start", "true"),
+    ("drift", "time", "start", "true", "may_refuse"),
     [
-        ({"x": "2y(1-x) - x", "y": "2x(1-y) - y"}, 100, 1e-20, 1 / 2),
-        ({"x": "1e6 x(1-3x)", "y": "1 - 2y"}, 40, 0.1, 1 / 3),
-        ({"x": "x(1-3x)", "y": "1e-7 (1-2y)"}, "inf", 0.1, 1 / 3),
+        ({"x": "2y(1-x) - x", "y": "2x(1-y) - y"}, 100, 1e-20, 1 / 2, True),
+        ({"x": "1e6 x(1-3x)", "y": "1 - 2y"}, 40, 0.1, 1 / 3, True),
+        ({"x": "x(1-3x)", "y": "1e-7 (1-2y)"}, "inf", 0.1, 1 / 3, True),
+        ({"x": "x(1-3x)", "y": "1 - 2y"}, 0.5, 0.1, 1 / (3 + 7 * np.exp(-0.5)), False),
+        ({"x": "(1+x)(1-3x)", "y": "1 - 2y"}, "inf", 0, 1 / 3, False),
     ],
 )
 def test_growth_from_an_unstable_corner_is_not_taken_for_the_cuts(
-    drift, time, start, true, monkeypatch
+    drift, time, start, true, may_refuse, monkeypatch
 ):
     """Without sampling, x leaves 0 for a stable point. Every degree alone would say 0."""
     monkeypatch.setattr(limits, "SYSTEM_WORK", 6e9)
     sizes = {"x": "inf", "y": "inf" if "y" in drift["x"] else 1}
-    with suppress(sc.ConvergenceError):
+    with suppress(sc.ConvergenceError) if may_refuse else nullcontext():
         found = sc.solve(sc.System(drift, relative_size=sizes), time, of="x", initial={"x": start})
         assert_honest(found, [true])
 

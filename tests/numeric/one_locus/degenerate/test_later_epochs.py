@@ -135,3 +135,15 @@ def test_what_polynomials_and_grids_cannot_see_is_right_or_refused(
     monkeypatch.setattr(limits, "BASIS", 300)
     with suppress(sc.ConvergenceError):
         assert_ends_at(truth, epochs, initial)
+
+
+@pytest.mark.parametrize(
+    ("epochs", "initial"),
+    [
+        ([(1, logistic(200))], 1e-30),
+        ([(INF, flow("p(1-p)(2p-1)"))], "1/2 + 1e-15"),
+    ],
+)
+def test_the_same_sweeps_are_answered_where_no_epoch_hides_the_loci(epochs, initial, monkeypatch):
+    monkeypatch.setattr(limits, "BASIS", 300)
+    assert_ends_at(1, epochs, initial)
