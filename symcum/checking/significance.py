@@ -45,8 +45,8 @@ def has_spread(simulation: SimulationResult) -> Flags:
 def noise(simulation: SimulationResult, chain: ChainPrediction) -> Floats:
     """The least remainder that the simulation could show. A numerical error must be below it.
 
-    It is the standard error, from the replicates or from the chain, whichever is larger. Replicates
-    that all agree show no less than what one stray locus would add to their mean, or `_FINEST`.
+    It is the standard error, from the replicates or from the chain, whichever is larger. Where the
+    replicates all agree, it is at least what one stray locus would add to their mean.
     """
     error, n = simulation.standard_error, simulation.replicates * (simulation._loci or 1)
     assert error is not None

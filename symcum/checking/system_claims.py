@@ -150,7 +150,7 @@ def _long_run(
 
 
 def _require_settled(simulation: SystemSimulation, number: int, transient: Floats) -> None:
-    """What is left of the start is excused, so it must be smaller than the noise."""
+    """Refuse a time at which the mean is further from its long run than the noise."""
     error = simulation.standard_error
     assert error is not None
     units = units_of(simulation)

@@ -21,7 +21,7 @@ _ULPS = 8  # of an origin: it is rounded into the values, their mean, a theory a
 
 @dataclass(frozen=True)
 class Units:
-    """Each array has an entry for each statistic."""
+    """The standard forms of some statistics, and the way back. Arrays have an entry for each."""
 
     standard_forms: tuple[sp.Expr, ...]
     origin: Floats

@@ -23,7 +23,7 @@ _Draw: TypeAlias = Callable[[FigureData], Figure]
 
 
 class _Piece(NamedTuple):
-    """Some files of one name."""
+    """One figure or the sheet: the files that share its name, and how they are written."""
 
     extensions: tuple[str, ...]
     contents: Callable[[], list[bytes]]

@@ -13,7 +13,7 @@ FigureData: TypeAlias = list[dict[str, float]]
 
 
 def rows_of(**columns: ArrayLike) -> FigureData:
-    """Rows from columns, where a single value stands for a whole column of it."""
+    """Make rows from columns. A single value is repeated to fill its column."""
     arrays = np.broadcast_arrays(*map(np.atleast_1d, columns.values()))
     lists = (array.tolist() for array in arrays)
     return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]

@@ -26,7 +26,7 @@ class Settings:
 
     @property
     def fingerprint(self) -> dict[str, object]:
-        """All that the output depends on. The number of workers changes no number."""
+        """The settings that the output depends on. The number of workers is not one of them."""
         return {"version": sc.__version__, "seed": self.seed, "quick": self.quick}
 
     def replicates(self, full: int) -> int:
@@ -43,7 +43,7 @@ class Settings:
         replicates: int,
         initial: int = 0,
     ) -> sc.Simulation:
-        """The paper's population, with free recombination and a random stream of its own."""
+        """Simulate the paper's population, with free recombination and its own random stream."""
         replicates = self.replicates(replicates)
         run = f"alpha = {alpha}, beta = {beta}, N = {population_size}, L = {loci}, from {initial}"
         say(f"  {replicates} x ({run})")

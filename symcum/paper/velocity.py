@@ -19,7 +19,7 @@ _STEP, _FEWEST_STEPS, _COVERED = 0.05, 4, 0.98  # see _times
 
 
 def compute(settings: Settings) -> FigureData:
-    """A velocity is the change in k1 between two times, over their distance, at the mean k1."""
+    """Measure each velocity as the slope of k1 between two times, and place it at their mean k1."""
     slow = sc.lambdify(sc.adiabatic(sc.wright_fisher(), truncation=TRUNCATION).velocity)
     rows = []
     for (alpha, (size, loci)), beta, start in product(SIZES.items(), MARKERS, STARTS):

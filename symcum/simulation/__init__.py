@@ -1,1 +1,1 @@
-"""The witness: a finite population, which shares nothing with the theory but the model."""
+"""Simulated finite populations. They share nothing with the theory but the model."""

@@ -41,7 +41,7 @@ class Plan(ABC, Generic[AnyRule]):
 
     @abstractmethod
     def populations(self, replicates: int, random: np.random.Generator) -> Populations[AnyRule]:
-        """So many replicates, at generation 0."""
+        """The populations of this many replicates, at generation 0."""
 
     @property
     @abstractmethod

@@ -52,7 +52,7 @@ class SimulationResult(Result):
 
     @property
     def _linked(self) -> bool:
-        """Whether those loci share genomes, and so may move together."""
+        """Whether the loci share genomes, and so may move together."""
         return False
 
     def _setting(self) -> Sequence[str]:
@@ -128,6 +128,6 @@ def epochs_of(
 def open_ended(
     model: Modelled | Sequence[tuple[float, Modelled]],
 ) -> tuple[tuple[float, Modelled], ...]:
-    """The same epochs with no end to the last, since a rounded time may lie just past that end."""
+    """A model's epochs with no end to the last, since a rounded time may lie just past that end."""
     *earlier, (_, last) = epochs_of(model)
     return (*earlier, (math.inf, last))

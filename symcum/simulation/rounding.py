@@ -1,4 +1,4 @@
-"""Noticing an epoch that whole generations and whole genomes would change by much."""
+"""The warning for an epoch that is much changed by rounding to whole generations or genomes."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence

@@ -11,7 +11,7 @@ from symcum.simulation.replicates import SimulationResult
 
 
 class Sampler(ABC, Generic[Modelled]):
-    """It turns the arguments of `simulate` into a plan, and the plan's records into a result."""
+    """A sampler turns the arguments of `simulate` into a plan, and its records into a result."""
 
     # The arguments of `simulate` that it has no use for, each with the message that refuses it
     refused: ClassVar[Mapping[str, str]]
@@ -25,7 +25,7 @@ class Sampler(ABC, Generic[Modelled]):
         population_size: int,
         **given: object,
     ) -> None:
-        """Check what is `given`, which is `initial` and the rest not `refused`, and make `plan`."""
+        """Make `plan`. `given` has `initial` and each other argument that is not `refused`."""
 
     @abstractmethod
     def relative_sizes(self, model: Modelled) -> Sequence[float]:

@@ -42,7 +42,7 @@ def random_bits(random: np.random.Generator, shape: tuple[int, ...], probability
 
 
 def _rare_bits(random: np.random.Generator, words: int, probability: float) -> tuple[Counts, Words]:
-    """Pick each bit of so many words with a small probability: each pick's word and mask."""
+    """Pick each bit of these words with a small probability, and give each pick's word and mask."""
     count = random.binomial(words * WORD, probability)
     sites = random.choice(words * WORD, count, replace=False, shuffle=False)
     return sites >> 6, _ONE << (sites & (WORD - 1)).astype(np.uint64)

@@ -37,7 +37,10 @@ def of_trait(traits: NDArray[np.uint32], count: int) -> Floats:
 
 
 def _from_moments(mean: Floats, central: Sequence[Floats]) -> Floats:
-    """With central moments m_2, m_3, ...: k_n = m_n - sum over j of C(n-1, j-1) k_j m_(n-j)."""
+    """The cumulants, from the mean and the central moments m_2, m_3, and so on.
+
+    They follow k_n = m_n - sum over j of C(n-1, j-1) k_j m_(n-j).
+    """
     m = dict(enumerate(central, 2))
     k = {1: mean}
     for n in m:

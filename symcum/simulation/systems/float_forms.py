@@ -26,7 +26,7 @@ def degrees(expressions: Sequence[sp.Expr], variables: Sequence[sp.Symbol]) -> l
 def statistics(
     expressions: Sequence[sp.Expr], variables: Sequence[sp.Symbol], weights: Sequence[int]
 ) -> Statistics:
-    """`weights` has the degree of each variable in the frequencies."""
+    """Factor each statistic, in floats. `weights` has each variable's degree in the frequencies."""
     factors: list[fmpq_mpoly] = []
     products, highest = [], []
     for f in (_exact(expression, variables) for expression in expressions):
@@ -53,7 +53,7 @@ def require_digits(polynomials: Polynomials, points: Floats, what: str) -> None:
 
 
 def _exact(expression: sp.Expr, variables: Sequence[sp.Symbol]) -> fmpq_mpoly:
-    """Variables are known by their names, whatever is assumed of them."""
+    """The polynomial in FLINT. Variables are matched by name, whatever is assumed of them."""
     own = {name_of(x): x for x in variables}
     polynomial = expression.xreplace({x: own[name_of(x)] for x in expression.free_symbols})
     terms = sp.ring(variables, sp.QQ)[0](polynomial).items()

@@ -63,7 +63,7 @@ def make_plan(
 
 
 def _require_pools(system: System) -> tuple[sp.Expr, ...]:
-    """The relative size of each pool."""
+    """Give the relative size of each pool, and refuse a system that has no pools."""
     if system.relative_size is None:
         raise InputError(
             "a system with a given covariance cannot be simulated, since it does not say what is "
@@ -112,7 +112,7 @@ def _start(
     sizes: Sequence[int | None],
     variables: Polynomials,
 ) -> Floats:
-    """Of the nearest states in whole genomes, that which is nearest in the system's variables."""
+    """Round the start to whole genomes. A tie goes to the state nearest in the variables."""
     pools = zip(states.frequencies_at(initial, system), sizes, strict=True)
     ways = islice(product(*(_roundings(types, size) for types, size in pools)), _TIES)
     points = np.array([[float(x) for types in way for x in types[:-1]] for way in ways])

@@ -19,8 +19,9 @@ ROUNDING = 1e-13
 
 
 class ReplicatePools:
-    """The replicates of a system. `frequencies` has a row for each frequency, and a column for each
-    replicate.
+    """The replicate populations of a system.
+
+    `frequencies` has a row for each frequency, and a column for each replicate.
     """
 
     def __init__(self, plan: SystemPlan, replicates: int, random: np.random.Generator) -> None:

@@ -78,7 +78,7 @@ class Cluster(Workers):
         self.asked = self.healthy = time.monotonic()
 
     def submit(self, job: Job[Outcome]) -> Future[Outcome]:
-        """Under a key of its own, so that cancelling it cannot touch another run of the same."""
+        """Submit a job under a new key, so that cancelling it cannot touch an identical run."""
         key = f"symcum-{uuid4().hex}"
         submit: Callable[..., Future[Outcome]] = self.executor.submit  # Dask's takes `key` itself
         self.keys[future := submit(job.run, key=key)] = key
@@ -103,7 +103,7 @@ class Cluster(Workers):
             )
 
     def cancel(self, futures: Iterable[Future[Outcome]]) -> None:
-        """As one list: one by one, each would wait its turn at the client's event loop."""
+        """Cancel all at once. One by one, each would wait its turn at the client's event loop."""
         from distributed import Future as Task
 
         with suppress(Exception):  # a client that has lost its scheduler has nothing to cancel
@@ -112,7 +112,7 @@ class Cluster(Workers):
 
 
 def _connect(client_class: "type[Client]", address: str) -> "Client":
-    """Dask's own timeout does not cover a port that accepts a connection and then says nothing."""
+    """Connect in a thread, since Dask's timeout misses a port that accepts and then is silent."""
     outcome: Future[Client] = Future()
 
     def attempt() -> None:
@@ -130,7 +130,7 @@ def _connect(client_class: "type[Client]", address: str) -> "Client":
 
 
 def _count_workers(client: "Client") -> int | None:
-    """None if the scheduler does not answer."""
+    """The number of workers, or None if the scheduler does not answer."""
     try:
         return len(client.sync(client.scheduler.ncores, callback_timeout=ANSWER_WITHIN))
     except Exception:
@@ -138,7 +138,7 @@ def _count_workers(client: "Client") -> int | None:
 
 
 class _Silence:
-    """Dask logs, with tracebacks, the failures that are reported here in a line.
+    """A context that silences Dask's logs, which repeat our errors with tracebacks.
 
     Loggers belong to the process: the first thread in silences them, and the last out restores.
     """

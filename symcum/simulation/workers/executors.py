@@ -16,7 +16,7 @@ _POLL = 0.2  # seconds; on Windows a wait without a timeout would not notice Ctr
 
 
 class Workers:
-    """Those of an executor. Local workers and Dask's each do some of this in their own way."""
+    """The workers of any executor. Local workers and Dask's each override some of this."""
 
     def __init__(self, executor: Executor, advance: Advance) -> None:
         self.executor, self.advance = executor, advance
@@ -28,7 +28,7 @@ class Workers:
         self.advance(job.work)
 
     def watch(self) -> None:
-        """Called while waiting. It raises if the wait would never end."""
+        """This is called while waiting for jobs, and raises if the wait would never end."""
 
     def cancel(self, futures: Iterable[Future[Outcome]]) -> None:
         for future in futures:
@@ -74,7 +74,7 @@ def run_on_executor(
 
 
 def _cause(error: Exception) -> str:
-    """In one line. A broken pool has the worker's traceback as its cause, and that ends in why."""
+    """An error in one line. For a broken pool, it adds the end of the worker's traceback."""
     words = f"{type(error).__name__}: {error}"
     if isinstance(error, BrokenExecutor) and error.__cause__:
         words += " " + str(error.__cause__).strip("\"'\n").rpartition("\n")[2]

@@ -8,10 +8,10 @@ Outcome_co = TypeVar("Outcome_co", covariant=True)
 
 
 class Job(Protocol[Outcome_co]):
-    """It pickles, and gives the same outcome wherever and however often it is run."""
+    """A job pickles, and gives the same outcome wherever and however often it is run."""
 
     @property
     def work(self) -> int:
-        """The sum of what `run` tells `advance`."""
+        """The size of the job, which is the sum of the amounts that `run` gives to `advance`."""
 
     def run(self, advance: Advance = ...) -> Outcome_co: ...

@@ -38,7 +38,7 @@ def shared() -> float:
 
 
 def _address_space() -> float:
-    """What `ulimit -v` leaves. Each process has that limit to itself."""
+    """The bytes that `ulimit -v` leaves. Each process has that limit to itself."""
     if hasattr(psutil, "RLIMIT_AS"):  # Windows and macOS enforce none
         with suppress(OSError, psutil.Error):
             process = psutil.Process()
@@ -49,7 +49,7 @@ def _address_space() -> float:
 
 
 def _room_in_cgroups() -> Iterator[int]:
-    """What this process's cgroup leaves, and each one above it. psutil does not read them."""
+    """The bytes left in this process's cgroup and in each above it, which psutil does not read."""
     for version_1, path in re.findall(r"^\d+:(|.*\bmemory\b.*?):/(.*)", _read(_MEMBERSHIP), re.M):
         root = _CGROUPS / "memory" if version_1 else _CGROUPS
         for group in (Path(path), *Path(path).parents):

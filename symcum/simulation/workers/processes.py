@@ -34,7 +34,7 @@ def possible(count: int) -> int:
 
 @contextmanager
 def local_workers(count: int, advance: Advance) -> Iterator[Workers]:
-    """However this ends, no worker is left running."""
+    """Start local workers. However the context ends, none is left running."""
     from loky import ProcessPoolExecutor  # here, since most runs have no use for it
 
     ours, theirs = multiprocessing.Pipe()

@@ -1,4 +1,4 @@
-"""What runs in a local worker process. It has a line to its parent, beside loky's own."""
+"""What runs in a local worker process. It has a pipe to its parent, beside loky's own."""
 
 import os
 import signal
@@ -23,7 +23,7 @@ def run(job: Job[Outcome_co]) -> Outcome_co:
 
 
 def _end_with_parent() -> None:
-    """loky's workers would outlive a parent that is killed. It never writes, so this waits."""
+    """Exit when the parent dies, as loky's workers would not. The parent never writes here."""
     with suppress(EOFError, OSError):
         _parent.recv_bytes()
     os._exit(1)
