@@ -12,7 +12,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor, Future
 from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
-from multiprocessing import resource_tracker
+from multiprocessing import resource_tracker, util
 from multiprocessing.connection import Connection
 from threading import Lock
 
@@ -37,6 +37,7 @@ def local_workers(count: int, advance: Advance) -> Iterator[Workers]:
     """Start local workers. However the context ends, none is left running."""
     from loky import ProcessPoolExecutor  # here, since most runs have no use for it
 
+    _fill_closed_descriptors()
     ours, theirs = multiprocessing.Pipe()
     with ours, theirs:
         try:
@@ -56,22 +57,27 @@ def _start_trackers() -> None:
     """Start the two processes that clean up semaphores, with the working folder off their path.
 
     Python and loky start them by `python -c`, which would run a user's `select.py` in place of the
-    library's. They take no environment but this process's own.
+    library's. They take no options but those of this interpreter, so -P is added to those. The
+    variable PYTHONSAFEPATH would be ignored under `python -E`.
     """
     from loky.backend import resource_tracker as loky_tracker
 
     with _starting:
-        before = os.environ.get("PYTHONSAFEPATH")
-        os.environ["PYTHONSAFEPATH"] = "1"
+        options = vars(util)["_args_from_interpreter_flags"]
+        vars(util)["_args_from_interpreter_flags"] = lambda: [*options(), "-P"]
         try:
             loky_tracker.ensure_running()
             if sys.platform != "win32":
                 resource_tracker.ensure_running()
         finally:
-            if before is None:
-                del os.environ["PYTHONSAFEPATH"]
-            else:
-                os.environ["PYTHONSAFEPATH"] = before
+            vars(util)["_args_from_interpreter_flags"] = options
+
+
+def _fill_closed_descriptors() -> None:
+    """Open the null device in place of a closed standard stream, or a pipe would get its number."""
+    while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
+        os.set_inheritable(descriptor, True)
+    os.close(descriptor)
 
 
 def _environment() -> dict[str, str]:

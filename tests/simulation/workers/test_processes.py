@@ -111,19 +111,19 @@ def test_files_in_the_working_folder_are_not_run_for_pythons_own(tmp_path):
         (tmp_path / "data" / f"{name}.py").write_text("open('was-run', 'w')")
     # As in a notebook: "" is on the path, and the folder changes after the imports.
     moved = "import os, loky, symcum; symcum.simulate; os.chdir('data')\n" + script(0.05)
-    moved += "print(os.environ.get('PYTHONSAFEPATH'))"
     done = subprocess.run(
         [sys.executable, "-c", moved], cwd=tmp_path, capture_output=True, text=True, timeout=120
     )
-    assert (done.stdout, done.stderr) == (f"{simulate().mean.tolist()}\nNone\n", "")
+    assert (done.stdout, done.stderr) == (f"{simulate().mean.tolist()}\n", "")
     assert not (tmp_path / "data" / "was-run").exists()
 
 
-def test_workers_start_without_standard_streams(monkeypatch):
-    monkeypatch.setattr(sys, "stdout", None)
-    monkeypatch.setattr(sys, "stderr", None)
-    assert simulate(workers=2) == simulate()
-    assert (sys.stdout, sys.stderr) == (None, None)
+@posix
+def test_workers_start_without_standard_streams(tmp_path):
+    code = script(0.05).replace("print(run.mean.tolist())", "sc.save(run, 'run.json')")
+    command = ["sh", "-c", '"$@" <&- >&- 2>&-', "sh", sys.executable, "-c", code]
+    subprocess.run(command, cwd=tmp_path, check=True, timeout=120)
+    assert sc.load(tmp_path / "run.json") == simulate()
 
 
 def test_workers_that_print_as_they_start(monkeypatch, tmp_path, capfd):
