@@ -2,7 +2,7 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterable
+from collections.abc import Callable, Collection, Container, Iterable, Iterator
 from graphlib import TopologicalSorter
 
 import numpy as np
@@ -38,7 +38,7 @@ class Blocks:
         # Imported here, since it takes longer than most series of one locus, which never need it.
         from scipy.sparse import coo_array, csgraph
 
-        if not (new := self._reached([index for index in start if index not in self.number])):
+        if not (new := self._reached({index for index in start if index not in self.number})):
             return
         edges = [(new[a], new[b]) for a in new for b in (a, *self._successors(a)) if b in new]
         graph = coo_array((np.ones(len(edges)), tuple(zip(*edges, strict=True))))
@@ -62,21 +62,36 @@ class Blocks:
             pending += new
         return sorted({self.number[i] for i in found})
 
-    def _reached(self, start: list[Index]) -> dict[Index, int]:
-        """The new indices, numbered. The highest go first, so an endless climb is seen at once."""
+    def _reached(self, start: set[Index]) -> dict[Index, int]:
+        """The new indices that some lead to, numbered."""
         new: dict[Index, int] = {}
-        highest, pending = highest_degree(start), sorted((-sum(index), index) for index in start)
-        while pending:
-            index = heapq.heappop(pending)[1]
-            if index in new or index in self.number:
-                continue
-            if sum(index) > highest:
-                raise EndlessError
+        for index in reachable(self._successors, start, self.number):
             new[index] = len(new)
             require_few_monomials(len(new) + len(self.number))
-            for successor in self._successors(index):
-                heapq.heappush(pending, (-sum(successor), successor))
         return new
+
+
+def reachable(
+    successors: Callable[[Index], Iterable[Index]],
+    start: Collection[Index],
+    known: Container[Index] = (),
+) -> Iterator[Index]:
+    """Some indices and all that they lead to, but for the `known`. EndlessError if they never end.
+
+    The highest go first, so that an endless climb is seen at once.
+    """
+    highest, pending = highest_degree(start), sorted((-sum(index), index) for index in start)
+    met = set(start)
+    while pending:
+        if (index := heapq.heappop(pending)[1]) in known:
+            continue
+        if sum(index) > highest:
+            raise EndlessError
+        yield index
+        for successor in successors(index):
+            if successor not in met:
+                met.add(successor)
+                heapq.heappush(pending, (-sum(successor), successor))
 
 
 def require_few_monomials(count: int) -> None:
@@ -84,4 +99,13 @@ def require_few_monomials(count: int) -> None:
         raise InputError(
             f"this takes more than {limits.MONOMIALS:,} monomials, the limit; lower the order, "
             "the degree of the statistic or the number of variables"
+        )
+
+
+def require_small_block(size: int, largest: int, at_least: bool = False) -> None:
+    if size > largest:
+        raise InputError(
+            f"this takes a block of {size:,} {'or more ' * at_least}moments that depend on each "
+            f"other, and the limit is {largest:,}; lower the order, the degree of the statistic or "
+            "the number of variables"
         )

@@ -7,6 +7,7 @@ by any factor. Floats apply those to the start, and do all for many equations th
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +17,12 @@ from scipy.linalg import expm
 from symcum import limits
 from symcum.algebra.array_types import Floats
 from symcum.algebra.fields.numbers import Rationals
-from symcum.algebra.linear.blocks import highest_degree
+from symcum.algebra.linear.blocks import EndlessError, reachable
 from symcum.algebra.linear.span import Span
-from symcum.algebra.linear.vectors import Index
+from symcum.algebra.linear.vectors import Index, Vector
 from symcum.algebra.precision import working_precision
+from symcum.models import closing
+from symcum.models.generator import operator
 from symcum.numeric.matrices.powers import by_digits
 from symcum.numeric.matrices.work import Work
 from symcum.numeric.one_locus.diffusion import EPSILON
@@ -82,58 +85,36 @@ def closed_means(problem: Problem, work: Work) -> tuple[Floats, Floats] | None:
 
 
 def _equations(diffusion: SystemDiffusion, needed: Sequence[Polynomial]) -> _Equations | None:
-    """For a space that holds 1, which comes first, and some polynomials, and that L keeps."""
+    """The equations of 1, which comes first, and of a closed space that holds some polynomials."""
     context = needed[0].context()
-    monomials = {tuple(map(int, index)) for f in needed for index in f.monoms()}
-    highest = highest_degree(monomials)
-    if _climbs(diffusion, needed, highest):
+    try:
+        found = _closed_space(diffusion, needed)
+    except EndlessError:
         return None
-    found = _combinations(diffusion, needed) or _monomials(diffusion, monomials, highest)
-    if found is None:
+    if len(found) > limits.CLOSED_SYSTEM:
         return None
-    functions = {(0,) * context.nvars(): context.constant(1), **found}
+    functions = {(0,) * context.nvars(): context.constant(1)}
+    for pivot, row in found.items():
+        functions[pivot] = context.from_dict({m: c for m, c in row.items() if any(m)})
     images = [*map(diffusion.image, functions.values())]
     return _Equations(functions, _coordinates(images, functions))
 
 
-def _climbs(diffusion: SystemDiffusion, needed: Sequence[Polynomial], highest: int) -> bool:
-    """Whether L raises the degree of a generic combination ever higher, as selection does."""
-    if all(f.total_degree() <= len(by) for by, f in diffusion.parts.items()):
-        return False
-    f = sum((1009**i * g for i, g in enumerate(needed)), 0 * needed[0])
-    for _ in range(highest + 1):
-        f = diffusion.image(f)
-        if f.total_degree() > highest or len(f) > limits.MONOMIALS:
-            return True
-    return False
-
-
-def _combinations(
+def _closed_space(
     diffusion: SystemDiffusion, needed: Sequence[Polynomial]
-) -> dict[Index, Polynomial] | None:
-    """The least space. It is found in any coordinates, and gains from any symmetry."""
-    context, span, pending = needed[0].context(), Span(Rationals()), [*needed]
-    while pending:
-        if (row := span.add(vector_of(pending.pop()))) is not None:
-            if len(span.rows) > _SPAN:
-                return None
-            pending.append(diffusion.image(context.from_dict(row)))
-    rows = {pivot: context.from_dict(row) for pivot, row in span.rows.items()}
-    return {pivot: f - f[(0,) * len(pivot)] for pivot, f in rows.items()}
+) -> dict[Index, Vector[fmpq]]:
+    """The least one, which gains from any symmetry, or if that is large then one of monomials."""
+    context, span, vectors = needed[0].context(), Span(Rationals()), [*map(vector_of, needed)]
 
+    def image(vector: Vector[fmpq]) -> Vector[fmpq]:
+        return vector_of(diffusion.image(context.from_dict(vector)))
 
-def _monomials(
-    diffusion: SystemDiffusion, start: set[Index], highest: int
-) -> dict[Index, Polynomial] | None:
-    context, pending = diffusion.drift[0].context(), sorted(start)
-    found: dict[Index, Polynomial] = {}
-    while pending:
-        if any(index := pending.pop()) and index not in found:
-            found[index] = context.from_dict({index: 1})
-            if len(found) > limits.CLOSED_SYSTEM or sum(index) > highest:
-                return None
-            pending += vector_of(diffusion.image(found[index]))
-    return found
+    each = range(context.nvars())
+    parts = {tuple(map(by.count, each)): vector_of(f) for by, f in diffusion.parts.items()}
+    if all(len(span.rows) <= _SPAN for _ in closing.search(span, operator(parts), vectors, image)):
+        return span.rows
+    monomials = filter(any, reachable(lambda m: image({m: fmpq(1)}), set().union(*vectors)))
+    return {m: {m: fmpq(1)} for m in islice(monomials, limits.CLOSED_SYSTEM + 1)}
 
 
 def _coordinates(polynomials: Sequence[Polynomial], functions: dict[Index, Polynomial]) -> fmpq_mat:
