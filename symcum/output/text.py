@@ -102,8 +102,9 @@ def sentence(*words: str | sp.Basic) -> Typeset:
     """
 
     def plain(word: str | sp.Basic) -> str:
-        sides = word.args if isinstance(word, sp.Equality) else [word]
-        return word if isinstance(word, str) else " = ".join(map(text_of, sides))
+        if isinstance(word, sp.Rel):
+            return f" {word.rel_op.replace('==', '=')} ".join(map(text_of, word.args))
+        return word if isinstance(word, str) else text_of(word)
 
     first, *others = words
     capital = first[:1].upper() + first[1:] if isinstance(first, str) else first

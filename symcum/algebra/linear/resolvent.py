@@ -7,7 +7,7 @@ an image A x.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from operator import mul
 from typing import Generic
 
@@ -26,7 +26,7 @@ class Resolvent(Generic[E]):
     """An operator, given by its `column` at each index. `null` has the null vectors met so far."""
 
     def __init__(self, field: MatrixField[E], column: Callable[[Index], Vector[E]]) -> None:
-        self._field, self._column = field, column
+        self.field, self._column = field, column
         self._blocks = Blocks(column)
         self._inverses: dict[int, list[list[E]]] = {}
         self.null: dict[Index, Vector[E]] = {}
@@ -39,7 +39,7 @@ class Resolvent(Generic[E]):
 
     def split(self, terms: Iterable[tuple[Index, E]]) -> tuple[Vector[E], Vector[E]]:
         """c and x such that the sum of the terms is A x plus the null vectors with weights c."""
-        field, blocks = self._field, self._blocks
+        field, blocks = self.field, self._blocks
         pending = defaultdict(list)
         for index, term in terms:
             pending[index].append(term)
@@ -67,7 +67,7 @@ class Resolvent(Generic[E]):
 
         Each is worked out when it is first asked for, with those in the blocks below it.
         """
-        field, blocks = self._field, self._blocks
+        field, blocks = self.field, self._blocks
         known: dict[Index, E] = {}
 
         def solve(number: int) -> None:
@@ -88,19 +88,26 @@ class Resolvent(Generic[E]):
 
         return entry
 
+    def blocks(self) -> Iterator[list[dict[int, E]]]:
+        """The diagonal blocks that have been solved, each as its columns, numbered from 0."""
+        for number in self._inverses:
+            members = self._blocks.members[number]
+            columns = map(self._column, members)
+            yield [{n: c[i] for n, i in enumerate(members) if i in c} for c in columns]
+
     def _regular_column(self, index: Index) -> Vector[E]:
         return self.null.get(index) or self._column(index)
 
     def _matrix(self, members: Sequence[Index]) -> list[list[E]]:
         columns = [*map(self._regular_column, members)]
-        return [[column.get(i, self._field.zero) for column in columns] for i in members]
+        return [[column.get(i, self.field.zero) for column in columns] for i in members]
 
     def _inverse(self, number: int) -> list[list[E]]:
         if number not in self._inverses:
             members = self._blocks.members[number]
-            if (inverse := self._field.inverse(self._matrix(members))) is None:
+            if (inverse := self.field.inverse(self._matrix(members))) is None:
                 self._add_null_vectors(members)
-                inverse = self._field.inverse(self._matrix(members))
+                inverse = self.field.inverse(self._matrix(members))
             if inverse is None:
                 raise JordanBlockError
             self._inverses[number] = inverse
@@ -108,7 +115,7 @@ class Resolvent(Generic[E]):
 
     def _add_null_vectors(self, members: Sequence[Index]) -> None:
         """Those of the block alone, each completed in the lower blocks."""
-        field, span = self._field, Span(self._field)
+        field, span = self.field, Span(self.field)
         names: dict[Index, Index] = {(n,): index for n, index in enumerate(members, 1)}
         for row in self._matrix(members):
             span.add({name: entry for name, entry in zip(names, row, strict=True) if entry})

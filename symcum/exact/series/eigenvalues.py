@@ -70,7 +70,10 @@ def eigenvalue_series(
     else:
         mode = expansion.numbered(mode)
         rates = eigenvalue_coefficients(expansion, expansion.basis(), mode)
-    return Series(expansion.model, mode, expansion.order, expansion.parameter, rates)
+    nonzero = expansion.nonzero(mode)
+    return Series(
+        expansion.model, mode, expansion.order, expansion.parameter, rates, nonzero=nonzero
+    )
 
 
 def _of_system(system: System, mode: object, order: int, parameter: Name) -> Series:
@@ -83,7 +86,8 @@ def _of_system(system: System, mode: object, order: int, parameter: Name) -> Ser
         )
     parts = [named, *system.drift, *system.covariance]
     symbol = expansion_parameter(parameter, system.parameters, parts)
-    return Series(system, named, order, symbol, rate_coefficients(system, named, order, symbol))
+    rates, nonzero = rate_coefficients(system, named, order, symbol)
+    return Series(system, named, order, symbol, rates, nonzero=nonzero)
 
 
 def eigenvalue_coefficients(

@@ -61,7 +61,8 @@ class Eigenvector(FormulaResult):
         items = tuple(view(component).items[0] for component in self.components)
         what = {"right": "column {} of V", "left": "row {} of W, the inverse of V"}[self.side]
         notes = describe(self.model), what.format(self.mode)
-        return Formulas(items, notes, self.model.parameters)
+        conditions = self.components[0]._conditions() if items else ()
+        return Formulas(items, (*notes, *conditions), self.model.parameters)
 
     def _truncated_series(self) -> tuple[TruncatedSeries, ...]:
         return tuple(series for part in self.components for series in part._truncated_series())
@@ -150,4 +151,6 @@ def eigenvector_series(
 
     common = expansion.model, mode, expansion.order, expansion.parameter
     indices = progress.track(range(1, count + 1), "Components")
-    return Eigenvector(*common, side, tuple(Series(*common, entry(n), side, n) for n in indices))
+    nonzero = expansion.nonzero(mode, count)
+    series = (Series(*common, entry(n), side, n, nonzero) for n in indices)
+    return Eigenvector(*common, side, tuple(series))

@@ -9,12 +9,14 @@ from symcum import limits
 from symcum.algebra import names
 from symcum.algebra.fields.factored import Factored, FactoredField
 from symcum.algebra.fields.field import E, Field
-from symcum.algebra.polynomials import lowest_terms
+from symcum.algebra.polynomials import lowest_terms, symbols_of
 from symcum.errors import InputError
+from symcum.exact.nonzero import Divisors
 from symcum.exact.series.eigenbasis import Eigenbasis
 from symcum.models import arguments
 from symcum.models.model import Model, coefficients, locus_generator, p
 from symcum.models.parameters import Name, expansion_parameter
+from symcum.models.systems.system import as_system
 
 _INSTEAD = "eigenvalues and solve give numbers for any model"
 
@@ -33,6 +35,7 @@ class Expansion:
         # The unperturbed rates are -n (slope + (n - 1) curvature / 2). So those of modes i and j
         # are equal exactly when i + j = mirror.
         slope, curvature = sp.S(drift[1]), sp.S(variance[2])
+        self._slope, self._curvature = slope, curvature
         if slope == 0 and curvature == 0:
             raise self._degenerate("every mode has the rate 0")
         mirror = lowest_terms(1 - 2 * slope / curvature) if curvature != 0 else sp.nan
@@ -64,6 +67,29 @@ class Expansion:
         """Refuse a mode whose unperturbed rate is shared."""
         if self.mirror is not None and (twin := self.mirror - mode) >= 1 and twin != mode:
             raise self._degenerate(f"modes {mode} and {twin} have the same rate")
+
+    def nonzero(self, mode: int | sp.Symbol, components: int = 0) -> tuple[sp.Expr, ...]:
+        """What must not be 0, if a mode's rate is to differ from each that could change it.
+
+        Those are the rates within twice the order's reach, and of some components of its vector.
+        """
+        reach = 2 * self.order * max(locus_generator(self.model).rise, 1) + components
+        if not reach or len(self.model.parameters) == 1:
+            return ()
+        symbols = symbols_of([*self.model.parameters, sp.S(mode)])
+        divisors = Divisors(as_system(self.model), symbols, self.parameter)
+
+        def gap(total: sp.Expr | int) -> sp.Expr:
+            """That between two modes whose numbers have this sum, over their difference."""
+            return self._slope + (total - 1) * self._curvature / 2
+
+        lowest = 1 - mode if isinstance(mode, int) else -reach
+        totals = [2 * mode + step for step in range(lowest, reach + 1) if step]
+        if divisors.have_one_sign(gap(3), self._curvature):  # then all gaps close together
+            totals = [4]
+        for total in totals:
+            divisors.add(gap(total))
+        return divisors.nonzero()
 
     def _degenerate(self, how: str) -> InputError:
         return InputError(

@@ -37,6 +37,8 @@ class PadeApproximant(FormulaResult):
         The ratio of polynomials.
     model : Model or System
         The model of the series.
+    nonzero : tuple of sympy.Expr, or None
+        What the derivation of a mean's or a rate's series took not to be 0.
     """
 
     series: SeriesResult
@@ -47,6 +49,10 @@ class PadeApproximant(FormulaResult):
     @property
     def model(self) -> AnyModel:
         return self.series.model
+
+    @property
+    def nonzero(self) -> tuple[sp.Expr, ...] | None:
+        return getattr(self.series, "nonzero", ())
 
     def __view__(self) -> Formulas:
         shown = view(self.series)

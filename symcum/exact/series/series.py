@@ -1,9 +1,9 @@
 """A power series in one parameter, with exact coefficients."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Self
 
@@ -12,7 +12,7 @@ import sympy as sp
 import symcum as sc
 from symcum import limits
 from symcum.algebra import names
-from symcum.algebra.polynomials import degree_in, symbols_of
+from symcum.algebra.polynomials import degree_in, symbols_of, terms_of
 from symcum.algebra.series.power_series import PowerSeries
 from symcum.errors import ConvergenceError, InputError, SymcumError
 from symcum.evaluation.convergence import (
@@ -31,6 +31,7 @@ from symcum.evaluation.drawing import (
     Setting,
 )
 from symcum.evaluation.formula_result import FormulaResult
+from symcum.exact.nonzero import condition_notes
 from symcum.exact.series.lengthening import (
     longer_order,
     longer_system_order,
@@ -210,6 +211,10 @@ class Series(SeriesResult):
         The number of that component, from 1.
     expr : sympy.Expr
         The sum, with no O-term.
+    nonzero : tuple of sympy.Expr, or None
+        The polynomials in the parameters that the derivation took not to be 0, though they can be
+        where no rate is negative. Where one is 0 the formula may be only a limit. It is None if
+        the result was saved without them.
 
     Examples
     --------
@@ -226,6 +231,7 @@ class Series(SeriesResult):
     coefficients: tuple[sp.Expr, ...]
     side: str | None = None
     component: int | None = None
+    nonzero: tuple[sp.Expr, ...] | None = field(default=None, compare=False)
 
     def _delay(self, numbers: Mapping[sp.Symbol, sp.Rational]) -> int:
         if isinstance(self.model, System):
@@ -245,8 +251,9 @@ class Series(SeriesResult):
             if self.side or isinstance(self.mode, int):
                 raise InputError("a System's series is of a rate, whose mode is a statistic")
             notes = (*heading_of(self.model), sentence("decay rate of the mode ", self.mode))
+            notes += self._conditions()
             rate = Formula("decay_rate", self.expr, sp.Symbol("lambda"), expansion)
-            own = self.model.parameters
+            own = symbols_of([*self.model.parameters, self.expr, *(self.nonzero or ())])
             ranges = {x: allowed for x, allowed in ranges_of(self.model).items() if x in own}
             return Formulas((rate,), notes, own, ranges)
         # Row i of V^-1, which the paper's appendix calls W, is the left eigenvector of mode i.
@@ -258,7 +265,10 @@ class Series(SeriesResult):
         formula = Formula(name, self.expr, expansion=expansion)
         modes = dict.fromkeys(sp.S(self.mode).free_symbols, Range(1, whole=True))
         symbols = symbols_of([*self.model.parameters, *modes])
-        return Formulas((formula,), (describe(self.model),), symbols, modes)
+        return Formulas((formula,), (describe(self.model), *self._conditions()), symbols, modes)
+
+    def _conditions(self) -> tuple[str, ...]:
+        return condition_notes(self.model, self.nonzero, self.coefficients, self.parameter)
 
     def _remedy(self) -> str:
         if self.side:
@@ -304,6 +314,13 @@ def entry_label(series: Series) -> str:
     return f"$W_{{{series.mode},{series.component}}}$"
 
 
-def possible_delay(system: System, parameter: sp.Symbol) -> int:
-    """The order by which the parameter has had a step through each variable of a system."""
-    return (1 + len(system.variables)) * degree_in(parameter, [*system.drift, *system.covariance])
+def possible_delay(system: System, parameter: sp.Symbol, statistics: Sequence[sp.Expr] = ()) -> int:
+    """The order by which the parameter has had a step through each variable of a system.
+
+    The mean of a statistic may also wait for a step through each of its degrees, and for the
+    power of the parameter that it holds itself.
+    """
+    degrees = (sum(powers) for f in statistics for powers in terms_of(f, system.variables))
+    steps = max(1 + len(system.variables), max(degrees, default=0))
+    own = sum(degree_in(parameter, [f]) for f in statistics)
+    return steps * degree_in(parameter, [*system.drift, *system.covariance]) + own

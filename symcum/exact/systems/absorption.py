@@ -10,9 +10,9 @@ from itertools import chain, islice
 
 import sympy as sp
 
-from symcum.algebra.fields.numbers import Residues
 from symcum.algebra.linear.span import Span
 from symcum.algebra.polynomials import lowest_terms
+from symcum.exact.systems.survey import residues_of
 from symcum.models.systems import faces
 from symcum.models.systems.frequencies import frequencies_of
 from symcum.models.systems.system import System, in_frequencies
@@ -22,7 +22,7 @@ _CORNERS = 256  # that are tried. Those that absorb are nearly always among the 
 
 def conserved(system: System, null_functions: Sequence[sp.Expr]) -> bool:
     """Whether the sets that absorb prove that each of these has a conserved perturbation."""
-    field = Residues(system.parameters)
+    field = residues_of(system, null_functions)
     span = Span(field)
     for face in absorbing_faces(system):
         values = [lowest_terms(f.xreplace(face)) for f in null_functions]
@@ -45,7 +45,7 @@ def absorbing_faces(system: System) -> Iterator[dict[sp.Symbol, sp.Expr]]:
     corners = chain([tuple(frozenset([k]) for k in pools)], faces.corners(pools))
     plain, variables = in_frequencies(system)
     for face in faces.closures(islice(corners, _CORNERS), pools, drift, variances):
-        rule = {}
+        rule: dict[sp.Expr, sp.Expr] = {}
         for pool, present in zip(plain.pools, face, strict=True):
             rule |= {x: sp.S.Zero for j, x in enumerate(pool) if j not in present}
             if len(pool) not in present:

@@ -7,10 +7,10 @@ terms of lower degree.
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 import sympy as sp
 
-from symcum import limits
 from symcum.algebra.fields.field import E, MatrixField
 from symcum.algebra.fields.numbers import exact_field
 from symcum.algebra.linear.blocks import EndlessError
@@ -20,14 +20,19 @@ from symcum.algebra.linear.simple_mode import SimpleMode
 from symcum.algebra.linear.span import graded
 from symcum.algebra.linear.vectors import Index, Vector, collect, scaled
 from symcum.errors import InputError
+from symcum.exact.nonzero import blocks_of
 from symcum.exact.systems.expansion import SystemExpansion, order_by_order
+from symcum.models.systems.constants import as_parameters
 from symcum.models.systems.system import System
 from symcum.output.text import text_of
 
 
 def rate_coefficients(
     system: System, statistic: sp.Expr, order: int, parameter: sp.Symbol
-) -> tuple[sp.Expr, ...]:
+) -> tuple[tuple[sp.Expr, ...], tuple[sp.Expr, ...]]:
+    """The coefficients of the rate, and what their derivation took not to be 0."""
+    changing = as_parameters(system)
+    system = changing if statistic.has(*changing.variables) else system
     expansion = SystemExpansion(system, parameter, [statistic])
     field = exact_field(expansion.symbols)
     try:
@@ -41,7 +46,7 @@ def rate_coefficients(
             "with no power series. Keep other parameters symbolic, or change them, so that the "
             "rates differ"
         ) from None
-    return tuple(map(field.expression, rates))
+    return tuple(map(field.expression, rates)), expansion.divisors.nonzero()
 
 
 def _rates(expansion: SystemExpansion, field: MatrixField[E], order: int) -> Iterator[E]:
@@ -75,6 +80,9 @@ def _rates(expansion: SystemExpansion, field: MatrixField[E], order: int) -> Ite
         if not k:
             indices = _sharing(expansion, field.expression(rate), order)
         space = Eigenspace(field, _from_order(skipped, operator), rate, indices)
+        if k:
+            for block, _ in blocks_of(space.resolvent, expansion.divisors.ring):
+                expansion.divisors.add_block(block)
         if k and {*space.indices} == {*indices}:
             skipped += 1
         else:
@@ -93,9 +101,15 @@ def _sharing(expansion: SystemExpansion, rate: sp.Expr, order: int) -> list[Inde
     A mode that is k steps away, and l steps back, can change it at order (k + l)/2. So the search
     goes twice as far as the series does.
     """
-    expansion.survey.reach(expansion.start(), order)
-    expansion.survey.reach((), order - 1, limits.SURVEYED_BLOCK)
-    return [index for index in expansion.survey.sharing(rate) if any(index)]
+    survey, divisors = expansion.survey, expansion.divisors
+    survey.reach(expansion.start(), order, further=max(order - 1, 0))
+    if order:
+        with suppress(InputError):  # only a Jordan block leads back from here: it sets no limit
+            survey.reach((), 0, further=1)
+    if order and expansion.symbols:  # at other values of these, more modes may share the rate
+        for block, _ in survey.exact_blocks(divisors.ring, rate):
+            divisors.add_block(block)
+    return [index for index in survey.sharing(rate) if any(index)]
 
 
 def _from_order(first: int, operator: Operator[E]) -> Callable[[int, Index], Vector[E]]:

@@ -11,9 +11,10 @@ from symcum.algebra.fields.field import E, Field
 from symcum.algebra.linear.eigenspace import Operator
 from symcum.algebra.linear.vectors import Index, Vector
 from symcum.errors import InputError
+from symcum.exact.nonzero import Divisors
 from symcum.exact.systems.closure import closes
 from symcum.exact.systems.monomials import Monomials
-from symcum.exact.systems.survey import Survey
+from symcum.exact.systems.survey import Survey, parameters_of, residues_of
 from symcum.models.systems.system import System
 
 T = TypeVar("T")
@@ -35,12 +36,18 @@ class SystemExpansion:
         stationary: bool = False,
     ) -> None:
         self.system, self.parameter, self.statistics = system, parameter, statistics
-        self.symbols = [symbol for symbol in system.parameters if symbol != parameter]
+        self.symbols = [x for x in parameters_of(system, statistics) if x != parameter]
         self.monomials = Monomials(system, () if stationary else statistics)
 
     @cached_property
     def survey(self) -> Survey:
-        return Survey(self.monomials, [self.parameter, *self.symbols], self.parameter)
+        return Survey(self.monomials, residues_of(self.system, self.statistics), self.parameter)
+
+    @cached_property
+    def divisors(self) -> Divisors:
+        """What the derivation has taken not to be 0."""
+        parameter = self.parameter if self.parameter in self.system.parameters else None
+        return Divisors(self.system, parameters_of(self.system, self.statistics), parameter)
 
     def start(self) -> set[Index]:
         """The monomials of the statistics."""
@@ -56,7 +63,7 @@ class SystemExpansion:
     def endless(self) -> InputError:
         """Why there is no series, where the monomials lead ever higher."""
         name = self.parameter
-        unperturbed = self.system.subs({name: 0})
+        unperturbed = self.system.subs({name: 0}) if name in self.system.parameters else self.system
         if closes(unperturbed, [f.xreplace({name: sp.S.Zero}) for f in self.statistics]):
             return InputError(
                 f"at {name} = 0, following the system from one monomial to the next never ends. "

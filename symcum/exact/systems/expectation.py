@@ -1,18 +1,17 @@
 """The long-run mean of a statistic: exactly where the system closes, and otherwise as a series."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import sympy as sp
 
 from symcum import limits
 from symcum.algebra.fields.field import E
-from symcum.algebra.fields.numbers import exact_field
 from symcum.algebra.linear.blocks import EndlessError
 from symcum.algebra.linear.resolvent import JordanBlockError
 from symcum.algebra.polynomials import symbols_of
-from symcum.algebra.series.power_series import series_quotient, taylor
+from symcum.algebra.series.power_series import series_quotient
 from symcum.errors import InputError
 from symcum.evaluation.drawing import (
     Drawing,
@@ -23,6 +22,7 @@ from symcum.evaluation.drawing import (
 )
 from symcum.evaluation.formula_result import FormulaResult
 from symcum.evaluation.grid import Grid
+from symcum.exact.nonzero import condition_notes
 from symcum.exact.series.lengthening import (
     longer_system_order,
     with_numbers,
@@ -30,9 +30,16 @@ from symcum.exact.series.lengthening import (
 from symcum.exact.series.series import SeriesResult, possible_delay
 from symcum.exact.systems.closure import closes
 from symcum.exact.systems.expansion import SystemExpansion
-from symcum.exact.systems.long_run import Means, UndecidedError, exact_means, mean_series
+from symcum.exact.systems.long_run import (
+    Means,
+    UndecidedError,
+    exact_means,
+    expanded_means,
+    mean_series,
+)
 from symcum.exact.systems.moment_equations import mean_of, never_closes, require_known
 from symcum.models.parameters import Name, Value, expansion_parameter
+from symcum.models.systems.constants import as_parameters
 from symcum.models.systems.description import heading_of, ranges_of
 from symcum.models.systems.possibility import require_possible, require_possible_at
 from symcum.models.systems.statistics import statistic
@@ -57,21 +64,26 @@ class Expectation(FormulaResult):
         The statistic whose mean divides it.
     expr : Expr
         The mean, or the ratio of means. Variables in it stand for their starting values.
+    nonzero : tuple of Expr, or None
+        The polynomials in the parameters that the derivation took not to be 0, though they can be
+        where no rate is negative. Where one is 0 the formula may be only a limit. It is None if
+        the result was saved without them.
     """
 
     model: AnyModel
     of: sp.Expr
     over: sp.Expr | None
     expr: sp.Expr
+    nonzero: tuple[sp.Expr, ...] | None = field(default=None, compare=False)
 
     @classmethod
     def __load__(cls, *args: Any, **fields: Any) -> Self:
         loaded = cls(**fields)
-        require_known(loaded.model, [loaded.of, loaded.over, loaded.expr])
+        require_known(loaded.model, [loaded.of, loaded.over, loaded.expr, *(loaded.nonzero or ())])
         return loaded
 
     def __view__(self) -> Formulas:
-        return _shown(self, None)
+        return _shown(self, [self.expr], None)
 
     def _require_possible(self, grid: Grid) -> None:
         require_possible_at(self.model, grid)
@@ -101,6 +113,10 @@ class ExpectationSeries(SeriesResult):
         starting values.
     expr : Expr
         Their sum, with no O-term.
+    nonzero : tuple of Expr, or None
+        The polynomials in the parameters that the derivation took not to be 0, though they can be
+        where no rate is negative. Where one is 0 the formula may be only a limit. It is None if
+        the result was saved without them.
     """
 
     model: AnyModel
@@ -109,18 +125,21 @@ class ExpectationSeries(SeriesResult):
     order: int
     parameter: sp.Symbol
     coefficients: tuple[sp.Expr, ...]
+    nonzero: tuple[sp.Expr, ...] | None = field(default=None, compare=False)
 
     @classmethod
     def __load__(cls, *args: Any, **fields: Any) -> Self:
         loaded = super().__load__(**fields)
-        require_known(loaded.model, [loaded.of, loaded.over, *loaded.coefficients])
+        formulas = [loaded.of, loaded.over, *loaded.coefficients, *(loaded.nonzero or ())]
+        require_known(loaded.model, formulas)
         return loaded
 
     def _delay(self, numbers: Mapping[sp.Symbol, sp.Rational]) -> int:
-        return possible_delay(as_system(self.model), self.parameter)
+        statistics = [self.of] if self.over is None else [self.of, self.over]
+        return possible_delay(as_system(self.model), self.parameter, statistics)
 
     def __view__(self) -> Formulas:
-        return _shown(self, (self.parameter, self.order))
+        return _shown(self, self.coefficients, (self.parameter, self.order))
 
     def _require_possible(self, grid: Grid) -> None:
         require_possible_at(self.model, grid)
@@ -146,17 +165,21 @@ def _label(result: Expectation | ExpectationSeries) -> Label:
 
 
 def _shown(
-    result: Expectation | ExpectationSeries, expansion: tuple[sp.Symbol, int] | None
+    result: Expectation | ExpectationSeries,
+    terms: Sequence[sp.Expr],
+    expansion: tuple[sp.Symbol, int] | None,
 ) -> Formulas:
     label = mean_of(result.of) if result.over is None else mean_of(result.of) / mean_of(result.over)
-    symbols = symbols_of([result.expr, *result.model.parameters])
+    symbols = symbols_of([result.expr, *result.model.parameters, *(result.nonzero or ())])
     heading = "Long-run mean"
+    if isinstance(model := result.model, System) and model.parameters and not model.relative_size:
+        heading += " (if there is one)"  # its variables are unbounded, so the moments may grow
     if len(symbols) > len(result.model.parameters):
         heading += ", in which the variables stand for their starting values"
     formula = Formula("expectation", result.expr, label, expansion)
-    return Formulas(
-        (formula,), (*heading_of(result.model), heading), symbols, ranges_of(result.model)
-    )
+    conditions = condition_notes(result.model, result.nonzero, terms, expansion and expansion[0])
+    notes = (*heading_of(result.model), heading, *conditions)
+    return Formulas((formula,), notes, symbols, ranges_of(result.model))
 
 
 def expectation(model: AnyModel, of: Value, *, over: Value | None = None) -> Expectation:
@@ -178,7 +201,8 @@ def expectation(model: AnyModel, of: Value, *, over: Value | None = None) -> Exp
     Returns
     -------
     Expectation
-        Its `.expr` is a rational function of the parameters.
+        Its `.expr` is a rational function of the parameters, which holds where nothing in
+        `.nonzero` is 0.
 
     Raises
     ------
@@ -191,18 +215,22 @@ def expectation(model: AnyModel, of: Value, *, over: Value | None = None) -> Exp
     >>> pair = sc.islands(alpha=0)
     >>> expectation(pair, "(p1 - p2)^2", over="p1(1-p2) + p2(1-p1)").expr
     1/(4*beta + 4*m + 1)
+    >>> fixes = expectation(pair.subs(beta=0), "p1")
+    >>> fixes.expr, fixes.nonzero
+    (p1/2 + p2/2, (m,))
     """
     system = as_system(model)
     require_possible(model)
     statistics = _statistics(system, of, over)
     try:
-        means = exact_means(system, statistics)
+        means = exact_means(as_parameters(system), statistics)
     except EndlessError:
         raise never_closes(statistics) from None
     if not any(means.series[-1]) and over is not None:
         raise _no_denominator(statistics[1], "")
-    (value,) = _ratio(means, 0)
-    return Expectation(model, statistics[0], None if over is None else statistics[1], value)
+    (value,), nonzero = _ratio(means, 0)
+    denominator = None if over is None else statistics[1]
+    return Expectation(model, statistics[0], denominator, value, nonzero)
 
 
 def expectation_series(
@@ -231,7 +259,7 @@ def expectation_series(
     Returns
     -------
     ExpectationSeries
-        It has `.coefficients`, `.expr`, `.pade` and `.radius`.
+        It has `.coefficients`, `.expr`, `.nonzero`, `.pade` and `.radius`.
 
     Raises
     ------
@@ -251,6 +279,7 @@ def expectation_series(
     symbol = expansion_parameter(
         parameter, system.parameters, [*statistics, *system.drift, *system.covariance]
     )
+    system = as_parameters(system)
     delay = 0 if over is None else _first_order(system, statistics[1], symbol)
     means = _expanded(system, statistics, symbol, order + delay)
     if any(means.series[0][:delay]):
@@ -258,8 +287,12 @@ def expectation_series(
             f"this ratio is infinite at {symbol} = 0, where the mean of {text_of(statistics[1])} "
             f"starts at order {delay}; ask for the series of each mean by itself"
         )
+    if delay:
+        means.divisors.add(symbol)
     denominator = None if over is None else statistics[1]
-    return ExpectationSeries(model, statistics[0], denominator, order, symbol, _ratio(means, delay))
+    return ExpectationSeries(
+        model, statistics[0], denominator, order, symbol, *_ratio(means, delay)
+    )
 
 
 def _statistics(system: System, of: Value, over: Value | None) -> list[sp.Expr]:
@@ -276,11 +309,7 @@ def _expanded(
     except (EndlessError, JordanBlockError, UndecidedError) as error:
         endless = isinstance(error, EndlessError)
     if closes(system, statistics):  # for every value of the parameter, so the mean itself is known
-        known, means = exact_means(system, statistics)
-        field = exact_field([*system.variables, *expansion.symbols])
-        return Means(
-            field, [taylor(field, known.expression(x), parameter, order) for (x,) in means]
-        )
+        return expanded_means(expansion, exact_means(system, statistics), order)
     if endless:
         raise expansion.endless()
     raise InputError(
@@ -291,18 +320,20 @@ def _expanded(
 
 
 def _first_order(system: System, denominator: sp.Expr, parameter: sp.Symbol) -> int:
-    """That at which the mean of a denominator is first not 0."""
+    """The first order at which the mean of a denominator is not 0."""
     for order in range(_LATEST_START + 1):
         if any(_expanded(system, [denominator], parameter, order).series[0]):
             return order
     raise _no_denominator(denominator, f" up to order {_LATEST_START} in {parameter}")
 
 
-def _ratio(means: Means[E], delay: int) -> tuple[sp.Expr, ...]:
-    """The first series, over the second if there is one, once both have lost `delay` zeros."""
-    numerator, *denominator = (series[delay:] for series in means.series)
-    series = series_quotient(means.field, numerator, *denominator) if denominator else numerator
-    return tuple(map(means.field.expression, series))
+def _ratio(means: Means[E], delay: int) -> tuple[tuple[sp.Expr, ...], tuple[sp.Expr, ...]]:
+    """The first series over any second, once both have lost `delay` zeros, and its conditions."""
+    series, *denominators = (series[delay:] for series in means.series)
+    for denominator in denominators:
+        series = series_quotient(means.field, series, denominator)
+        means.divisors.add(means.field.expression(denominator[0]))
+    return tuple(map(means.field.expression, series)), means.divisors.nonzero()
 
 
 def _no_denominator(over: sp.Expr, how_far: str) -> InputError:

@@ -6,26 +6,30 @@ without mutation, then the answer is W c at the start. Otherwise W itself decays
 and the same step is taken again for its effective matrix.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import combinations_with_replacement
 from operator import add
 from typing import Any, Generic, NamedTuple
 
-import numpy as np
 import sympy as sp
+from flint import fmpz_mpoly
 
 from symcum.algebra.fields.field import E, MatrixField
 from symcum.algebra.fields.numbers import exact_field
 from symcum.algebra.linear.blocks import EndlessError
 from symcum.algebra.linear.eigenspace import Eigenspace
+from symcum.algebra.linear.minimal_polynomial import Sparse
 from symcum.algebra.linear.resolvent import JordanBlockError
 from symcum.algebra.linear.simple_mode import SimpleMode
 from symcum.algebra.linear.vectors import Index, Vector
-from symcum.algebra.polynomials import degree_in
+from symcum.algebra.polynomials import degree_in, terms_of
+from symcum.algebra.series.power_series import taylor
+from symcum.exact.nonzero import Divisors, blocks_of
 from symcum.exact.systems.absorption import conserved
 from symcum.exact.systems.closure import closure
+from symcum.exact.systems.decay import decays, no_long_run
 from symcum.exact.systems.expansion import SystemExpansion, order_by_order
-from symcum.exact.systems.survey import as_float, no_long_run, require_decay
+from symcum.exact.systems.survey import parameters_of
 from symcum.models.systems.system import System
 
 _FURTHER = 2  # steps past the order, in which other null functions would show themselves
@@ -40,27 +44,27 @@ class Means(NamedTuple, Generic[E]):
 
     field: MatrixField[E]
     series: list[list[E]]
+    divisors: Divisors
 
 
 def exact_means(system: System, statistics: Sequence[sp.Expr]) -> Means[Any]:
-    """Each as a series of one term. EndlessError if the system never closes."""
+    """The mean of each statistic, as a series of one term. EndlessError if they never close."""
     try:
         try:
             return mean_series(SystemExpansion(system, sp.Dummy(), statistics), 0)
         except EndlessError:  # the monomials may never end, though their combinations do
-            return _from_closure(
-                system, statistics, exact_field([*system.variables, *system.parameters])
-            )
+            symbols = [*system.variables, *parameters_of(system, statistics)]
+            return _from_closure(system, statistics, exact_field(symbols))
     except JordanBlockError:
         raise no_long_run() from None
 
 
 def mean_series(expansion: SystemExpansion, order: int) -> Means[Any]:
-    """Each to an order in the expansion's parameter."""
+    """The mean of each of an expansion's statistics, to an order in its parameter."""
     system, survey, monomials = expansion.system, expansion.survey, expansion.monomials
     perturbed = expansion.parameter in system.parameters
     survey.reach([monomials.constant, *expansion.start()], order)
-    survey.require_long_run()
+    _examine(system, survey.exact_blocks(expansion.divisors.ring, sp.S.Zero), expansion.divisors)
     null = survey.sharing(sp.S.Zero)
     if len(null) == 1:
         return _stationary(expansion, exact_field(expansion.symbols), order)
@@ -76,6 +80,33 @@ def mean_series(expansion: SystemExpansion, order: int) -> Means[Any]:
     return _series(expansion, field, order, null, degree + _FURTHER if perturbed else None)
 
 
+def expanded_means(expansion: SystemExpansion, exact: Means[Any], order: int) -> Means[Any]:
+    """Means that are known for every value of the expansion's parameter, as series in it."""
+    parameter, means = expansion.parameter, [exact.field.expression(x) for (x,) in exact.series]
+    field = exact_field([*expansion.system.variables, *expansion.symbols])
+    divisors = Divisors(expansion.system, exact.divisors.ring.symbols, parameter)
+    for divisor in (*exact.divisors.nonzero(), *map(sp.denom, means)):
+        # Near 0, a polynomial in the parameter is its lowest term.
+        power, lowest = min(terms_of(divisor, [parameter]).items())
+        divisors.add(lowest * parameter ** power[0])
+    return Means(field, [taylor(field, mean, parameter, order) for mean in means], divisors)
+
+
+def _examine(
+    system: System, blocks: Iterable[tuple[Sparse, fmpz_mpoly]], divisors: Divisors, power: int = 0
+) -> None:
+    """Refuse blocks of rates that do not decay, and note where the others could fail to.
+
+    The rates are multiplied by a `power` of the series' parameter, whose sign may be either.
+    """
+    blocks, unbounded = [*blocks], system.relative_size is None
+    signs = (1, -1) if power % 2 else (1,)
+    if not any(all(decays(b, sign * under, unbounded) for b, under in blocks) for sign in signs):
+        raise no_long_run()
+    for block, _ in blocks:
+        divisors.add_block(block)
+
+
 def _stationary(expansion: SystemExpansion, field: MatrixField[E], order: int) -> Means[E]:
     """There is one long run, so it has the system's symmetries, even if a statistic does not."""
     alike = SystemExpansion(
@@ -85,7 +116,7 @@ def _stationary(expansion: SystemExpansion, field: MatrixField[E], order: int) -
     mode = SimpleMode(Eigenspace(field, alike.operator(field, order), field.zero, [constant]))
     series = (mode.coordinates(alike.vectors(field, f, order)) for f in alike.statistics)
     means = [[c.get(constant, field.zero) for c in order_by_order(f, 0, order)] for f in series]
-    return Means(field, means)
+    return Means(field, means, expansion.divisors)
 
 
 def _series(
@@ -113,15 +144,19 @@ def _series(
     while True:
         series = [[*order_by_order(spaces[-1].coordinates(f), 0, order)] for f in series]
         if settled():
-            return Means(field, [*map(values, series)])
+            break
         if len(spaces) > (depth or 0):
             raise UndecidedError
         spaces.append(Eigenspace(field, spaces[-1].effective, field.zero, spaces[-1].indices))
+    means, divisors = [*map(values, series)], expansion.divisors
+    for power, space in enumerate(spaces[1:], 1):
+        divisors.add(expansion.parameter)  # without it, these modes would not decay
+        _examine(expansion.system, blocks_of(space.resolvent, divisors.ring), divisors, power)
+    return Means(field, means, divisors)
 
 
 def _from_closure(system: System, statistics: Sequence[sp.Expr], field: MatrixField[E]) -> Means[E]:
     closed = closure(system, statistics)
-    require_decay(np.vectorize(as_float)(np.array(closed.matrix)))
     functions = [sp.S.One, *closed.statistics]
     rows: list[list[sp.Expr]] = [[], *(-closed.source).row_join(closed.matrix).tolist()]
     # The indices all have degree 1, since nothing here can lead ever higher.
@@ -129,12 +164,14 @@ def _from_closure(system: System, statistics: Sequence[sp.Expr], field: MatrixFi
         (i, 1 - i): {(j, 1 - j): field.element(x) for j, x in enumerate(row) if x != 0}
         for i, row in enumerate(rows)
     }
-    space = Eigenspace(field, lambda _, index: columns[index], field.zero, [])
+    space = Eigenspace(field, lambda _, index: columns[index], field.zero, [*columns])
     means = []
     for i in range(1, len(statistics) + 1):
         (limit,) = space.vectors([*space.coordinates([{(i, 1 - i): field.one}])])
         means.append([_polynomial(field, limit, lambda index: functions[index[0]])])
-    return Means(field, means)
+    divisors = Divisors(system, parameters_of(system, statistics))
+    _examine(system, blocks_of(space.resolvent, divisors.ring), divisors)
+    return Means(field, means, divisors)
 
 
 def _polynomial(field: MatrixField[E], vector: Vector[E], basis: Callable[[Index], sp.Expr]) -> E:

@@ -10,7 +10,9 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from itertools import product
 
+import numpy as np
 import sympy as sp
+from numpy.typing import NDArray
 from sympy.utilities.iterables import multiset_permutations
 
 from symcum.algebra.fields.field import E, Field
@@ -39,10 +41,26 @@ class Monomials:
         return set(map(self.index, self._terms(polynomial)))
 
     def index(self, exponents: Index) -> Index:
-        """The one that stands for all the monomials which are alike."""
+        """The index that stands for a monomial, and for all that differ from it by swaps."""
         if not self._classes:
             return exponents
         return self._arranged(exponents, [sorted(exponents[i] for i in c) for c in self._classes])
+
+    def indices_of(self, exponents: NDArray[np.int64]) -> NDArray[np.int64]:
+        """`index` of each row of an array, which is changed in place."""
+        for members in self._classes:
+            exponents[:, members] = np.sort(exponents[:, members], axis=1)
+        return exponents
+
+    def count(self, degree: int) -> float:
+        """How many indices there are up to a degree."""
+        # A class of n variables has as many as n variables of the weights 1, 2, ..., n would.
+        weights = [n for members in self._classes for n in range(2, len(members) + 1)]
+        counts = [1.0] + [0.0] * degree
+        for weight in weights + [1] * (len(self._variables) - len(weights)):
+            for n in range(weight, degree + 1):
+                counts[n] += counts[n - weight]
+        return sum(counts)
 
     def _arranged(self, exponents: Index, within_classes: Sequence[Sequence[int]]) -> Index:
         arranged = list(exponents)

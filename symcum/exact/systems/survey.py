@@ -3,50 +3,61 @@
 It takes a moment, so whatever must be refused is refused before the exact arithmetic starts.
 """
 
-import math
-from collections.abc import Callable, Iterable
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
+from itertools import chain
 
-import numpy as np
 import sympy as sp
-from flint import nmod
-from numpy.typing import NDArray
+from flint import fmpz_mpoly, nmod
 
 from symcum import limits, progress
 from symcum.algebra.fields.numbers import Residues
-from symcum.algebra.linear.blocks import Blocks, require_few_monomials
+from symcum.algebra.linear.blocks import Blocks, require_few_monomials, require_small_block
+from symcum.algebra.linear.minimal_polynomial import Sparse
 from symcum.algebra.linear.vectors import Index, Vector
-from symcum.errors import InputError
+from symcum.algebra.polynomials import Ring, over_one_denominator, symbols_of
+from symcum.exact.systems import census
 from symcum.exact.systems.monomials import Monomials
+from symcum.models.generator import Generator, Term
+from symcum.models.systems.system import System
+
+
+def parameters_of(system: System, statistics: Sequence[sp.Expr]) -> list[sp.Symbol]:
+    """The system's parameters, with any unchanging variable that only the statistics hold."""
+    return [x for x in symbols_of([*system.parameters, *statistics]) if x not in system.variables]
+
+
+def residues_of(system: System, statistics: Sequence[sp.Expr]) -> Residues:
+    """The field in which the shape of a problem is found."""
+    return Residues([*system.drift, *system.covariance, *chain(*system.pools), *statistics])
 
 
 class Survey:
     """The blocks of the unperturbed generator that the whole one leads to, step by step."""
 
-    def __init__(
-        self, monomials: Monomials, system_symbols: Iterable[sp.Symbol], parameter: sp.Symbol
-    ) -> None:
-        self.field = field = Residues([*system_symbols])
-        self._monomials = monomials
+    def __init__(self, monomials: Monomials, field: Residues, parameter: sp.Symbol) -> None:
+        self._field, self._monomials = field, monomials
         self._unperturbed = monomials.generator.map(lambda c: c.xreplace({parameter: sp.S.Zero}))
-        both = self._unperturbed.map(field.element), monomials.generator.map(field.element)
-        self._operator = monomials.decay_operator(field, dict(enumerate(both)))
+        self._both = self._unperturbed.map(field.element), monomials.generator.map(field.element)
+        self._operator = monomials.decay_operator(field, dict(enumerate(self._both)))
         self._blocks = Blocks(lambda index: self._column(0, index))
         self._followed = 0
         self._advance: Callable[[float], None] = lambda _: None
 
-    def reach(self, start: Iterable[Index], steps: int, largest: int = limits.BLOCK) -> None:
-        """Take in some monomials, and go on for some steps, through blocks of a `largest` size."""
+    def reach(self, start: Collection[Index], steps: int, further: int = 0) -> None:
+        """Take in some monomials, and go on for some steps.
+
+        The blocks of any `further` steps are only looked at and never solved, so may be larger.
+        """
         blocks = self._blocks
+        largest = [limits.BLOCK] * (steps + 1) + [limits.SURVEYED_BLOCK] * further
+        if not blocks.members:
+            census.require_within_limits(self._monomials, *self._both, start, largest)
         with progress.bar("Finding the moments", None) as self._advance:
-            for step in range(steps + 1):
+            for step, size in enumerate(largest):
                 known = len(blocks.members)
                 blocks.explore(self._next() if step else start)
-                if (size := max(map(len, blocks.members[known:]), default=0)) > largest:
-                    raise InputError(
-                        f"this takes a block of {size:,} moments that depend on each other, and "
-                        f"the limit is {largest:,}; lower the order, the degree of the statistic "
-                        "or the number of variables"
-                    )
+                require_small_block(max(map(len, blocks.members[known:]), default=0), size)
 
     def _column(self, j: int, index: Index) -> Vector[nmod]:
         self._advance(1)
@@ -61,45 +72,43 @@ class Survey:
         self._followed = len(blocks.members)
         return reached
 
+    def _members(self) -> list[list[Index]]:
+        return [each for each in self._blocks.members if len(each) <= limits.SURVEYED_BLOCK]
+
     def sharing(self, rate: sp.Expr) -> list[Index]:
         """The monomials of each block so far that has this decay rate where the parameter is 0."""
-        value = self.field.element(rate)
+        value = self._field.element(rate)
         return [
             index
-            for members in self._blocks.members
-            if self.field.has_eigenvalue({i: self._operator(0, i) for i in members}, value)
+            for members in self._members()
+            if self._field.has_eigenvalue({i: self._operator(0, i) for i in members}, value)
             for index in members
         ]
 
-    def require_long_run(self) -> None:
-        """Refuse a system that is seen not to settle, in a block that holds only numbers."""
-        numbers = self._unperturbed.map(as_float)
-        for members in self._blocks.members:
-            rows = {index: row for row, index in enumerate(members)}
-            matrix = np.zeros((len(rows), len(rows)))
-            for index, column in rows.items():
-                for exponents, coefficient, factor in numbers.on_monomial(index):
-                    if (row := rows.get(self._monomials.index(exponents))) is not None:
-                        matrix[row, column] -= coefficient * factor
-            require_decay(matrix)
+    def exact_blocks(self, ring: Ring, rate: sp.Expr) -> Iterator[tuple[Sparse, fmpz_mpoly]]:
+        """Each block so far but the constant's, less a rate, as its columns over a denominator."""
+        constant = self._monomials.constant
+        terms = [*self._unperturbed.terms, Term(rate, constant, constant)]
+        distinct = {c: n for n, c in enumerate(dict.fromkeys(term.coefficient for term in terms))}
+        numerators, denominator = over_one_denominator([*map(ring.ratio, distinct)], ring.one)
+        numbered = Generator(tuple(t for t in terms if t.coefficient != 0)).map(
+            distinct.__getitem__
+        )
+        for members in sorted(self._members(), key=lambda members: sum(members[0])):
+            if members != [constant]:
+                yield [*self._columns(members, numbered, numerators)], denominator
 
-
-def as_float(coefficient: sp.Expr) -> float:
-    """nan if it is symbolic, or too large for a float."""
-    return float(coefficient) if coefficient.is_Rational and abs(coefficient) < 1e200 else math.nan
-
-
-def require_decay(matrix: NDArray[np.float64]) -> None:
-    """Refuse a matrix of decay rates that has a mode which clearly grows, or cycles for ever."""
-    if matrix.size and np.isfinite(matrix).all() and (scale := abs(matrix).max()):
-        with np.errstate(all="ignore"):
-            rates = np.linalg.eigvals(matrix / scale)
-        if ((rates.real < 1e-12) & (abs(rates) > 1e-6)).any():
-            raise no_long_run()
-
-
-def no_long_run() -> InputError:
-    return InputError(
-        "this system has no long run: some of its moments grow or cycle for ever, as they would "
-        "if a drift pointed out of [0, 1]; check the signs of its rates"
-    )
+    def _columns(
+        self, members: Collection[Index], generator: Generator[int], values: Sequence[fmpz_mpoly]
+    ) -> Iterator[dict[int, fmpz_mpoly]]:
+        """Those of minus a generator within a block. Its coefficients are places in `values`."""
+        rows = {index: row for row, index in enumerate(members)}
+        for index in members:
+            factors: dict[tuple[int, int], int] = defaultdict(int)
+            for exponents, place, factor in generator.on_monomial(index):
+                if (row := rows.get(self._monomials.index(exponents))) is not None:
+                    factors[row, place] -= factor
+            column: dict[int, fmpz_mpoly] = {}
+            for (row, place), factor in factors.items():
+                column[row] = factor * values[place] + column.get(row, 0)
+            yield {row: entry for row, entry in column.items() if not entry.is_zero()}

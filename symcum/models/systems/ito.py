@@ -45,7 +45,7 @@ def inverse(new: Mapping[sp.Symbol, sp.Expr], old: Sequence[sp.Symbol]) -> dict[
     """
     origin, steps = dict.fromkeys(old, sp.S.Zero), list(new)
     slopes = _jacobian([*new.values()], old)
-    at_origin, point = slopes.xreplace(origin), Residues(symbols_of([slopes]))
+    at_origin, point = slopes.xreplace(origin), Residues([*slopes])
     # Where there is a polynomial inverse, the Jacobian's determinant is a constant other than 0.
     constant = _determinant(at_origin, point)
     if not constant or constant != _determinant(slopes, point):

@@ -78,9 +78,10 @@ class Setter:
         return row(self.terms(x, variable))
 
     def inline(self, x: sp.Basic) -> Box:
-        """An expression or an equation, to stand in a sentence."""
-        if isinstance(x, sp.Equality):
-            return row([self.expression(x.lhs), Box("=", 13.5), self.expression(x.rhs)])
+        """An expression or a relation, to stand in a sentence."""
+        if isinstance(x, sp.Rel):
+            sign = {"==": "=", "!=": r"\neq", ">=": r"\geq", "<=": r"\leq"}.get(x.rel_op, x.rel_op)
+            return row([self.expression(x.lhs), Box(sign, 13.5), self.expression(x.rhs)])
         return self.expression(x)
 
     def _index(self, x: sp.Basic) -> Box:

@@ -162,9 +162,6 @@ def test_a_series_has_pade_forms_and_a_radius():
         (lambda: sc.expectation(sc.islands(alpha=0), "p3"), "p3 is neither a variable"),
         (lambda: sc.expectation(sc.islands(alpha=0), "1/p1"), "denominator"),
         (lambda: sc.expectation(sc.two_loci(0, 0), "D^2", over="p(1-p)"), "is 0, so nothing"),
-        (lambda: sc.expectation(sc.System({"x": "x"}), "x"), "no long run"),
-        (lambda: sc.expectation(sc.System({"x": 1}), "x"), "no long run"),
-        (lambda: sc.expectation(sc.System({"x": "y", "y": "-x"}), "x"), "no long run"),
         (lambda: sc.expectation("islands", "x"), "not a model"),
         (lambda: sc.expectation_series(sc.islands(alpha=1), "p1", 2), "no parameter 'alpha'"),
         (lambda: sc.expectation_series(sc.islands(), "p1", 2, parameter="m"), "never closes at m"),
@@ -203,3 +200,57 @@ def test_two_alleles_have_the_series_of_wrights_density_to_a_high_order():
 def test_a_long_run_that_depends_on_the_start_need_not_have_the_systems_symmetry():
     apart = sc.islands(beta=0, migration=0)
     assert sc.expectation_series(apart, "p1", 2).expr.free_symbols == {sc.alpha, apart.variables[0]}
+
+
+def unbounded(**drift):
+    return sc.System(drift, covariance={("x", "x"): 0})
+
+
+@pytest.mark.parametrize(
+    "drift",
+    [
+        {"x": "x"},
+        {"x": 1},
+        {"x": "y", "y": "-x"},
+        {"x": "y - x + x/10^6", "y": "x - y"},
+        {"x": "y - x + x/10^90", "y": "x - y"},
+        {"x": "(y + z)/10^9 - x", "y": "z/10^9", "z": "-y/10^9"},  # a slow cycle
+        {"x": "10^300 (2y - x)", "y": "x - y"},
+        {"x": "(1 - c)x/2 + (1 + c)y/2", "y": "(1 + c)x/2 + (1 - c)y/2"},  # x + y grows at any c
+    ],
+)
+def test_moments_that_grow_or_cycle_however_slowly_have_no_long_run(drift):
+    with pytest.raises(sc.InputError, match="no long run"):
+        sc.expectation(unbounded(**drift), "x")
+
+
+def test_moments_that_decay_however_slowly_have_one():
+    assert sc.expectation(unbounded(x="y - x/10^90 + 1", y="-x"), "y").expr == -1
+
+
+def test_growth_that_the_parameter_brings_has_no_series():
+    with pytest.raises(sc.InputError, match="no long run"):
+        sc.expectation_series(unbounded(x="alpha^2 (x - 1)"), "x", 1)
+    assert sc.expectation_series(unbounded(x="alpha^2 (1 - x)"), "x", 1).expr == 1
+
+
+def test_a_mainland_is_a_parameter_of_its_island():
+    """By Wright's density, the island's mean moves by 2 alpha times its variance."""
+    pair = sc.islands(2, [0, "alpha"], 0, [[0, 0], [2, 0]], relative_size=["inf", 1])
+    p1 = pair.variables[0]
+    assert sc.expectation_series(pair, "p2", 1).coefficients == (p1, 2 * p1 * (1 - p1) / 5)
+    assert sc.expectation_series(pair, "p1", 1).expr == p1
+
+
+def test_no_rate_is_unlucky_for_the_prime():
+    assert sc.expectation(sc.islands(2, 0, 1, "1/(2^63 - 25)"), "p1").expr == sp.S.Half
+    assert sc.expectation(sc.islands(2, 0, 0, "m(2^63 - 25)"), "p1").nonzero == (m,)
+    assert len(sc.moment_equations(sc.islands(2, 0, 1, "2^63 - 25"), "p1").statistics) == 2
+
+
+@pytest.mark.parametrize("of", ["1 + alpha^10 p", sp.legendre(12, 2 * p - 1) + 1])
+def test_a_series_that_has_not_begun_has_not_ended(of):
+    with pytest.raises(sc.ConvergenceError):
+        sc.expectation_series(sc.wright_fisher(beta="1/2"), of, 9).radius()
+    longer = sc.expectation_series(sc.wright_fisher(beta="1/2"), of, 40)
+    assert longer.radius() == pytest.approx(sp.pi.evalf(), rel=1e-3)

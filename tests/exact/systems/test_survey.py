@@ -4,6 +4,7 @@ import pytest
 
 import symcum as sc
 from symcum import limits, progress
+from symcum.algebra.linear.blocks import Blocks
 
 
 class Started(BaseException):
@@ -52,3 +53,16 @@ def test_selection_at_two_loci_is_refused_before_any_search(of, monkeypatch):
     monkeypatch.setattr(limits, "MONOMIALS", 1)  # a search would end at this limit
     with pytest.raises(sc.InputError, match="never closes"):
         sc.moment_equations(sc.two_loci(), of)
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: sc.expectation(sc.islands(12, 0, 1, 1), "p1^20"), "limit is 300"),
+        (lambda: sc.expectation_series(sc.two_loci(), "D", 500), "20,000 monomials"),
+    ],
+)
+def test_sizes_are_counted_before_any_monomial_is_followed(call, cause, monkeypatch):
+    monkeypatch.setattr(Blocks, "explore", None)
+    with pytest.raises(sc.InputError, match=cause):
+        call()
