@@ -28,7 +28,7 @@ _SPARSE = 8  # with more coefficients than this for each that is not 0, Horner's
 
 
 class Run(NamedTuple):
-    """Powers `outside` times the sum of coefficients[k] x^(k stride), to suit Horner's rule."""
+    """Terms that suit Horner's rule: `outside` times the sum of coefficients[k] x^(k stride)."""
 
     outside: dict[sp.Symbol, int]
     coefficients: list[sp.Rational]

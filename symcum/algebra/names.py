@@ -32,5 +32,5 @@ def alphabetical(key: object) -> tuple[str, str]:
 
 
 def listed(keys: Iterable[object]) -> str:
-    """Names for a message."""
+    """Some names as a list in a message."""
     return ", ".join(map(name_of, keys)) or "none"

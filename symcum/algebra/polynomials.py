@@ -59,7 +59,7 @@ def variables_first(variables: Sequence[sp.Symbol], *expressions: sp.Expr) -> li
 
 
 def to_rational(number: Fractional) -> sp.Rational:
-    """The same number, in SymPy."""
+    """A fraction of any kind as SymPy's Rational."""
     return sp.Rational(int(number.numerator), int(number.denominator))
 
 
@@ -98,7 +98,7 @@ def polynomial_of(
 
 
 def coefficients_in(polynomial: sp.Expr, variable: sp.Symbol) -> list[sp.Expr]:
-    """Those of a polynomial in one variable, from the constant to the last that is not 0."""
+    """The coefficients of a polynomial in one variable, from the constant to the leading one."""
     terms = terms_of(polynomial, [variable])
     return [terms.get((n,), sp.S.Zero) for n in range(max(terms, default=(-1,))[0] + 1)]
 
@@ -111,7 +111,7 @@ def degree_in(symbol: sp.Symbol, functions: Iterable[sp.Expr]) -> int:
 
 
 def tidy_product(factor: sp.Expr, symbol: sp.Expr) -> sp.Expr:
-    """Their product, with a sum's sign and content in front: -2 k4 (4 beta + 3)."""
+    """A factor times a symbol, with a sum's sign and content in front: -2 k4 (4 beta + 3)."""
     if not factor.is_Add:
         return factor * symbol
     content, rest = factor.primitive()
@@ -199,7 +199,7 @@ class Ring:
         return self.multiply(a, left) + self.multiply(c, right), self.multiply(b, left)
 
     def native(self, polynomial: fmpz_mpoly) -> Native:
-        """In the type for heavy arithmetic: in one symbol, fmpz_poly is many times as fast."""
+        """A polynomial in the type for heavy arithmetic: in one symbol, fmpz_poly is far faster."""
         if not self.dense:
             return polynomial
         return fmpz_poly([polynomial[(n,)] for n in range(polynomial.total_degree() + 1)])

@@ -32,7 +32,7 @@ def product_of_powers(number: sp.Rational, exponents: Mapping[sp.Expr, int]) -> 
 
 
 class PolynomialWriter:
-    """It writes FLINT's polynomials in some symbols as SymPy's sums.
+    """A writer of FLINT's polynomials in some symbols as SymPy's sums.
 
     SymPy sorts products by their length, then by their coefficient, and then by their factors. Its
     own comparison is slow, so each product is sorted by a plain key that says the same.

@@ -55,18 +55,18 @@ class Region:
         self._positive: frozenset[Support] = frozenset([frozenset()])  # one of these has no 0
 
     def definite(self, polynomial: fmpz_mpoly) -> Definite | None:
-        """None unless its terms show that it keeps one sign."""
+        """The sign and supports of a polynomial, or None unless its terms show that it has one."""
         return self._of_terms(self._unbounded(polynomial))
 
     def avoids(self, polynomial: fmpz_mpoly) -> bool:
-        """Whether it is proved not to be 0 anywhere in the region."""
+        """Whether a polynomial is proved not to be 0 anywhere in the region."""
         if polynomial.is_constant():
             return not polynomial.is_zero()
         found = self.proved_definite(polynomial)
         return found is not None and self.implies(found)
 
     def proved_definite(self, polynomial: fmpz_mpoly) -> Definite | None:
-        """As `definite`, but it goes on to try Pólya's multipliers."""
+        """The sign and supports of a polynomial, if its terms or Pólya's multipliers show them."""
         lifted = self._unbounded(polynomial)
         used = [i for i, degree in enumerate(lifted.degrees()) if degree > 0]
         multiplier = 1 + sum(self._doubled.gen(i) for i in used if i not in self._signed)
@@ -84,7 +84,7 @@ class Region:
         return all(any(s <= known.union(ends) for s in definite.supports) for known, ends in cases)
 
     def assume(self, polynomial: fmpz_mpoly) -> None:
-        """Leave out where it is 0. That is forgotten unless it keeps one sign."""
+        """Leave out the zeros of a polynomial. The region can do so only if it keeps one sign."""
         if found := self.proved_definite(polynomial):
             self._positive = _least(a | b for a in self._positive for b in found.supports)
 

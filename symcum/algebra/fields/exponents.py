@@ -41,7 +41,7 @@ def entries(vector: int) -> dict[int, int]:
 
 
 def indices(vector: int) -> tuple[int, ...]:
-    """Each index, as many times as its entry, which is not negative.
+    """The indices of a vector with no negative entry, each repeated as often as its entry says.
 
     >>> indices(2 * unit(0) + unit(3))
     (0, 0, 3)

@@ -35,7 +35,7 @@ _FAR = 2**24 + 14  # any number would do; a large one seldom gives a false lead
 
 @dataclass(slots=True, eq=False)
 class Factored:
-    """`scale`, times the field's known factors to `powers`, times the product of `rest`.
+    """A rational function: `scale`, times known factors to `powers`, times the product of `rest`.
 
     A product is not multiplied out until it is added to something.
     """
@@ -109,7 +109,7 @@ class FactoredField:
         return self._ring.written(self._ring.from_native(self._factors[index]))
 
     def sum(self, terms: Iterable[Factored]) -> Factored:
-        """In an order that multiplies little into the numerators.
+        """The sum of some terms, added in an order that multiplies little into the numerators.
 
         In one symbol, neighbours have nearly one denominator, and are added by halves. In several,
         it pays to add those with the same denominator first, and to go from small to large.
@@ -156,7 +156,7 @@ class FactoredField:
         return polynomials, Factored(self, fmpq(1, denominator), powers)
 
     def reduced(self, value: Factored) -> Factored:
-        """In lowest terms. The factors are irreducible, so trial division finds all that cancel."""
+        """A value in lowest terms. The factors are irreducible, so trial division suffices."""
         if not value:
             return self.zero
         numerator = self.multiplied_out(1, 0, value.rest)
@@ -188,7 +188,7 @@ class FactoredField:
         return numerator, cancelled
 
     def factored(self, value: Factored) -> Factored:
-        """The same value, as a number times powers of known factors alone."""
+        """A value written as a number times powers of known factors alone."""
         scale, powers = value.scale, value.powers
         for polynomial in value.rest:
             content, factors = factorised(polynomial)

@@ -7,7 +7,7 @@ import sympy as sp
 
 
 class Element(Protocol):
-    """It has + - * / with its own kind, and is false only when it is 0."""
+    """An element of a field. It has + - * / with its own kind, and is false only when it is 0."""
 
     def __neg__(self) -> Self: ...
     def __add__(self, other: Self, /) -> Self: ...
@@ -26,10 +26,10 @@ class Sums(Protocol[E]):
     def zero(self) -> E: ...
 
     def sum(self, terms: Iterable[E]) -> E:
-        """Many terms at once, which can be much faster than one at a time."""
+        """The sum of many terms, which can be much faster at once than one at a time."""
 
     def reduced(self, value: E) -> E:
-        """The same value, in the form that is best for using it many times."""
+        """A value in the form that is best for using it many times."""
 
 
 class Field(Sums[E], Protocol[E]):
@@ -41,7 +41,7 @@ class Field(Sums[E], Protocol[E]):
     def element(self, value: sp.Expr | int) -> E: ...
 
     def expression(self, value: E) -> sp.Expr:
-        """In lowest terms, with its denominator factored."""
+        """A value in SymPy, in lowest terms and with its denominator factored."""
 
 
 class MatrixField(Field[E], Protocol[E]):
@@ -52,7 +52,7 @@ class MatrixField(Field[E], Protocol[E]):
 
 
 class PlainSums(Generic[E]):
-    """For numbers, which need no care."""
+    """The sums of plain numbers, for which neither the order nor the form matters."""
 
     def __init__(self, zero: E) -> None:
         self.zero = zero

@@ -22,7 +22,7 @@ def exact_field(symbols: Sequence[sp.Symbol]) -> MatrixField[Any]:
 
 
 class Rationals(PlainSums[fmpq]):
-    """For a problem with no symbols, which FLINT's matrices solve far faster."""
+    """The field of a problem with no symbols, which FLINT's matrices solve far faster."""
 
     def __init__(self) -> None:
         super().__init__(fmpq(0))

@@ -12,7 +12,7 @@ def solve(
     *,
     last: int | None = None,
 ) -> tuple[list[list[P]], P] | None:
-    """X with `matrix X = right`, as numerators over one denominator; None if it is singular.
+    """The solution X of `matrix X = right`, as numerators over one denominator, if it has one.
 
     The matrix is square and not empty, and the denominator is its determinant up to sign.
     `last` asks for only the last so many rows of X, which come cheapest.

@@ -23,7 +23,7 @@ Operator: TypeAlias = Callable[[int, Index], Vector[E]]  # the column of A_j at 
 
 
 class Eigenspace(Generic[E]):
-    """Each column of W and of H is computed when it is first asked for.
+    """The space that an eigenspace of A_0 is perturbed to. W and H are computed on demand.
 
     The eigenvectors are looked for in the blocks of `indices`, and wherever the work leads.
     """
@@ -40,19 +40,19 @@ class Eigenspace(Generic[E]):
 
     @property
     def indices(self) -> list[Index]:
-        """Those of the effective matrix: one for each eigenvector that has been met."""
+        """The indices of the effective matrix: one for each eigenvector that has been met."""
         return list(self.resolvent.null)
 
     def effective(self, j: int, index: Index) -> Vector[E]:
-        """(H - eigenvalue)/e, as an Operator."""
+        """A column of order j in the effective operator (H - eigenvalue)/e."""
         return self._columns(j + 1, index)[1]
 
     def coordinates(self, series: Sequence[Vector[E]]) -> Iterator[Vector[E]]:
-        """c in f = W c + (A - eigenvalue) x, order by order, for a series of vectors f."""
+        """The coordinates c in f = W c + (A - eigenvalue) x, for each order of a series f."""
         return (c for c, _ in self.splits(series))
 
     def splits(self, series: Sequence[Vector[E]]) -> Iterator[tuple[Vector[E], Vector[E]]]:
-        """The same, with -x."""
+        """Both c and -x in f = W c + (A - eigenvalue) x, for each order of a series f."""
         found: list[Vector[E]] = []
         minus_x: list[Vector[E]] = []
         for vector in series:
@@ -64,14 +64,14 @@ class Eigenspace(Generic[E]):
             yield c, minus_x[-1]
 
     def vectors(self, coordinates: Sequence[Vector[E]]) -> list[Vector[E]]:
-        """W c, order by order."""
+        """The series W c, for a series of coordinates c."""
         return [
             collect(self.field, [*self._lifted(0, c), *self._corrected(coordinates[:k])])
             for k, c in enumerate(coordinates)
         ]
 
     def _columns(self, k: int, index: Index) -> tuple[Vector[E], Vector[E]]:
-        """Those of W_k and of H_k, leaving the eigenvalue out of H_0."""
+        """The columns of W_k and of H_k at an index, leaving the eigenvalue out of H_0."""
         orders = self._orders.setdefault(index, [(self.resolvent.null[index], {})])
         while len(orders) <= k:
             minus_h = [{i: -value for i, value in h.items()} for _, h in orders]
@@ -87,7 +87,7 @@ class Eigenspace(Generic[E]):
                 yield from scaled(value, self.operator(j, index))
 
     def _corrected(self, series: Sequence[Vector[E]]) -> Iterator[tuple[Index, E]]:
-        """The same for (W - W_0) c."""
+        """The terms of (W - W_0) c at the first order that the series c does not have."""
         for j, vector in enumerate(reversed(series), 1):
             yield from self._lifted(j, vector)
 

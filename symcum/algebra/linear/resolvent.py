@@ -38,7 +38,7 @@ class Resolvent(Generic[E]):
             self._inverse(self._blocks.number[index])
 
     def split(self, terms: Iterable[tuple[Index, E]]) -> tuple[Vector[E], Vector[E]]:
-        """c and x such that the sum of the terms is A x plus the null vectors with weights c."""
+        """The weights c of null vectors, and the vector x, for which the terms sum to c + A x."""
         field, blocks = self.field, self._blocks
         pending = defaultdict(list)
         for index, term in terms:
@@ -114,7 +114,7 @@ class Resolvent(Generic[E]):
         return self._inverses[number]
 
     def _add_null_vectors(self, members: Sequence[Index]) -> None:
-        """Those of the block alone, each completed in the lower blocks."""
+        """Find the null vectors of one block, and complete each in the lower blocks."""
         field, span = self.field, Span(self.field)
         names: dict[Index, Index] = {(n,): index for n, index in enumerate(members, 1)}
         for row in self._matrix(members):

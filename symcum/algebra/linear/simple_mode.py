@@ -3,6 +3,10 @@
 A recursion for vectors is cut at order n, and leaves a remainder of order n + 1. The mode's dual
 vector g, with g A = lambda g, turns that remainder into the later orders of the result. Each order
 of the recursion costs several times the one before, so those that this saves are the bulk.
+
+Wigner's rule is also in exact/series/perturbation.py, and both stay. That one is several times as
+fast, but needs a basis in which A_0 is diagonal, which only one locus has. Here A_0 is solved
+block by block, and g costs more than f, so the two are cut at different orders.
 """
 
 from collections import defaultdict
@@ -21,7 +25,7 @@ _DUAL_ORDERS = 10  # at most, since each calls on the one before, and Python's s
 
 
 class SimpleMode(Generic[E]):
-    """That of an eigenspace with one dimension, whose eigenvector is f."""
+    """The one mode of an eigenspace with one dimension. Its eigenvector is f."""
 
     def __init__(self, space: Eigenspace[E]) -> None:
         self._space, self._field, self._column = space, space.field, space.operator
@@ -29,7 +33,7 @@ class SimpleMode(Generic[E]):
         self._dual = cache(lambda k: space.resolvent.dual(lambda i: self._dual_source(k, i)))
 
     def eigenvalue(self, order: int) -> Iterator[E]:
-        """lambda_1 to lambda_order, by Wigner's rule.
+        """The coefficients of the eigenvalue from order 1 to `order`, by Wigner's rule.
 
         With g cut at order m, g (A - lambda) f is the product of two errors. So its coefficient of
         e^(m + n + 1) is 0, and that is an equation for the same order of lambda.
@@ -49,7 +53,7 @@ class SimpleMode(Generic[E]):
             yield terms[-1]
 
     def coordinates(self, series: Sequence[Vector[E]]) -> Iterator[Vector[E]]:
-        """As those of the eigenspace, where A f_0 = 0 at every order, as it is for a constant."""
+        """The coordinate of a series on the mode, if A f_0 = 0 at every order, as for 1."""
         field, n = self._field, _cut(len(series) - 1)
         minus_x = []
         for c, vector in self._space.splits(series[: n + 1]):
@@ -72,11 +76,11 @@ class SimpleMode(Generic[E]):
         return self._space.effective(k - 1, self._mode).get(self._mode, self._field.zero)
 
     def _dot(self, k: int, vector: Vector[E]) -> E:
-        """g_k on a vector."""
+        """The value of order k of the dual vector on a vector."""
         return self._field.sum(self._dual(k)(i) * value for i, value in vector.items())
 
     def _dual_source(self, k: int, index: Index) -> E:
-        """g_k (A_0 - lambda_0) at an index; but at the mode, g_k f_0."""
+        """The entry of g_k (A_0 - lambda_0) at an index, or at the mode the value of g_k f_0."""
         if index in self._space.resolvent.null:
             return self._field.one if (k, index) == (0, self._mode) else self._field.zero
         return self._field.sum(

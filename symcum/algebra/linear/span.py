@@ -24,7 +24,7 @@ class Span(Generic[E]):
         self.rows: dict[Index, Vector[E]] = {}
 
     def remainder(self, vector: Vector[E]) -> Vector[E]:
-        """What is left once the rows have been taken away at their pivots."""
+        """What is left of a vector once the rows have been taken away at their pivots."""
         return self._less(vector, vector.keys() & self.rows.keys())
 
     def add(self, vector: Vector[E]) -> Vector[E] | None:

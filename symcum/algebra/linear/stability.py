@@ -18,7 +18,7 @@ _BITS = 256, 4_096, 65_536  # balls are far quicker than fractions, which grow i
 
 
 def settles(matrix: fmpz_mat) -> bool:
-    """Gershgorin's discs decide at once for mutation and migration, and Routh's table otherwise.
+    """Whether a matrix's modes settle. Gershgorin's discs decide most, and Routh's table the rest.
 
     >>> settles(fmpz_mat([[1, -1], [-1, 1]])), settles(fmpz_mat([[0, -1], [1, 0]]))
     (True, False)

@@ -19,7 +19,7 @@ from symcum.errors import InputError
 def checked_degrees(
     order: int, numerator: object, denominator: object
 ) -> tuple[int | None, int | None]:
-    """Degrees, each of which may be None, that a series of this order is long enough for."""
+    """The degrees asked for, either of which may be None, if the series is long enough for them."""
     l, m = (
         None if degree is None else limits.whole(f"the {what}'s degree", degree, 0, limits.ORDER)
         for what, degree in (("numerator", numerator), ("denominator", denominator))
@@ -51,7 +51,7 @@ def best_approximant(
 
 
 def spacing(coefficients: Sequence[object]) -> tuple[int, int]:
-    """(v, s) such that the series is x^v times one in x^s, which has s times fewer unknowns."""
+    """The first power v and the step s, for which a series is x^v times a series in x^s."""
     powers = [n for n, c in enumerate(coefficients) if c != 0] or [len(coefficients)]
     return powers[0], gcd(*(n - powers[0] for n in powers)) or len(coefficients)
 
@@ -72,7 +72,7 @@ class Approximants:
         self._terms = [(ring.native(a), ring.native(b)) for a, b in ratios]
 
     def find(self, numerator: int, denominator: int) -> sp.Expr | None:
-        """P/Q of these degrees at most, with Q(0) = 1, that agrees up to the sum of the degrees."""
+        """The approximant P/Q of at most these degrees, with Q(0) = 1, or None if there is none."""
         reach = (numerator + denominator - self._first) // self._step
         if numerator < self._first:
             return sp.S.Zero if reach < 0 else None

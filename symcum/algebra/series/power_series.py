@@ -35,7 +35,7 @@ class PowerSeries:
         return best_approximant(self.coefficients, self.variable, numerator, denominator)
 
     def radius(self, numbers: Mapping[sp.Symbol, sp.Rational], delay: int) -> float:
-        """With a number for each other symbol. Zeros up to the order `delay` do not end it."""
+        """The radius at some values of the other symbols. Zeros up to `delay` end no series."""
         values = [coefficient.xreplace(numbers) for coefficient in self.coefficients]
         rounded = {log: _rounded_logarithm(*log.args) for log in logarithms_in(values)}
         values = [value.xreplace(rounded) for value in values]
@@ -45,7 +45,7 @@ class PowerSeries:
 
 
 def _rounded_logarithm(x: sp.Rational) -> sp.Rational:
-    """With bits to spare for the terms that cancel it, which are as long as x."""
+    """The logarithm of x, with bits to spare for terms that cancel it, which are as long as x."""
     exact = fmpq(x.p, x.q)
     with working_precision(_LOGARITHM_BITS + 4 * exact.height_bits()):
         mantissa, exponent = arb(exact).log().mid().man_exp()

@@ -45,7 +45,7 @@ class Minimum:
         return {i: x for part in self._parts for i, x in part.point.items()}
 
     def tighten(self) -> bool:
-        """Bisect once, where the bounds are furthest apart. It is False if nothing can be."""
+        """Bisect once, where the bounds are furthest apart, and say whether that was possible."""
         loose = [p for p in self._parts if isinstance(p, _Bisection) and p.lower < p.upper]
         if loose:
             self.work += max(loose, key=lambda part: part.upper - part.lower).bisect()
@@ -159,7 +159,7 @@ def _steps(start: Point, end: Point) -> Iterator[tuple[int, fmpq]]:
 
 
 def _part(terms: _Terms, simplices: Simplices) -> _Fixed | _Bisection:
-    """Bounds on some terms, of which none is constant."""
+    """Bounds on the sum of some terms, of which none is constant."""
     degrees = [max(sum(n for i, n in m if i in own) for m in terms) for own in simplices]
     if degrees == [1]:
         ((i, _),), slope = min(terms.items(), key=lambda term: term[1])

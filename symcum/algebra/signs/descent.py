@@ -90,6 +90,6 @@ def _lowest_along(f: fmpq_mpoly, simplices: Simplices, point: Point, step: Point
 
 
 def _scaled(values: list[fmpq]) -> list[float]:
-    """As floats, over the largest of them."""
+    """Some numbers as floats, divided by the largest of them."""
     largest = max(map(abs, values), default=0) or 1
     return [float(x / largest) for x in values]

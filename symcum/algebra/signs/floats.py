@@ -9,7 +9,7 @@ from symcum.algebra.array_types import Floats
 
 
 def enclosure(f: fmpq_mpoly, values: Sequence[Floats]) -> tuple[Floats, Floats]:
-    """Arrays that it lies between, with only the axes that it depends on. Overflow gives nan."""
+    """Two arrays that a polynomial lies between, on the axes that it needs. Overflow gives nan."""
     total, size = np.zeros(()), np.zeros(())
     for powers, c in f.terms():
         term = np.asarray(as_float(c))
@@ -22,5 +22,5 @@ def enclosure(f: fmpq_mpoly, values: Sequence[Floats]) -> tuple[Floats, Floats]:
 
 
 def as_float(x: fmpq) -> float:
-    """It is nan beyond the range of floats."""
+    """A fraction as a float, or nan if it is beyond the range of floats."""
     return float(x) if not x or fmpq(1, 10**300) < abs(x) < 10**300 else np.nan

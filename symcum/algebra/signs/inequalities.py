@@ -28,7 +28,7 @@ class Inequality(NamedTuple):
 
 
 def solution(inequalities: Iterable[Inequality]) -> dict[Unknown, fmpq] | Inequality | None:
-    """Values that satisfy them all, or else a false consequence, or None if they are too many."""
+    """Values that satisfy some inequalities, or a false consequence, or None past a limit."""
     rows, eliminated = [*inequalities], []
     while True:
         if false := [row for row in rows if not row.slopes and not row.holds({})]:

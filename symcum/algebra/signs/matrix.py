@@ -26,7 +26,7 @@ class _TooLargeError(Exception):
 
 
 def indefinite_at(matrix: Matrix, simplices: Simplices) -> Point | None:
-    """A point at which it has a negative eigenvalue, or None if there is none to be found."""
+    """A point at which a matrix has a negative eigenvalue, or None if none can be found."""
     for block in _blocks(matrix):
         try:
             for minor in chain((row[i] for i, row in enumerate(block) if i), _minors(block)):
@@ -67,7 +67,7 @@ def _minors(matrix: Matrix) -> Iterator[fmpq_mpoly]:
 
 
 def _sampled(matrix: Matrix, simplices: Simplices) -> Point | None:
-    """Every other point has some of its unknowns at 0, or at 1."""
+    """A random point at which a matrix is indefinite. Half of those tried are on the boundary."""
     draw, constant = random.Random(0), matrix[0][0].context().constant
     for n in range(_SAMPLES):
         point = {i: fmpq((x * 256).floor(), 256) for i, x in random_point(simplices, draw).items()}

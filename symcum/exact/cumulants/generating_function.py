@@ -39,7 +39,7 @@ _ExponentialRatio: TypeAlias = tuple[
 
 
 def cumulant_rates(power: int, derivative: int, count: int) -> Iterator[fmpq_poly]:
-    """p^power times that derivative of K_n(p), for n = 1 to `count`, in terms of cumulants.
+    """The polynomials p^power (d/dp)^derivative K_n(p), for n = 1 to `count`, in cumulants.
 
     In each, index m holds the coefficient of K_m, and index 0 a constant.
     """
@@ -57,7 +57,7 @@ def cumulant_rates(power: int, derivative: int, count: int) -> Iterator[fmpq_pol
 
 
 def moment_in_cumulants(l: int) -> fmpq_poly:
-    """p^l in terms of cumulants (the preprint's equation D7), in the same form."""
+    """The coefficients of p^l on 1, K_1, K_2, ... (the preprint's equation D7)."""
     return fmpq_poly(list(m_row(l)) if l else [1])
 
 

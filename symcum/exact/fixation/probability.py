@@ -119,7 +119,7 @@ def fixation_probability(model: Model) -> FixationProbability:
 
 
 def _require_attraction(slope: sp.Expr, psi: Weight) -> None:
-    """S must be finite. Only a multiple zero of the variance can give psi a pole."""
+    """Refuse an infinite scale function. Only a multiple zero of the variance gives psi a pole."""
     for end, distance in (0, p), (1, 1 - p):
         power = psi.powers.get(distance, sp.S.Zero)
         steep = lowest_terms(slope * distance).as_numer_denom()[1].subs(p, end).expand() == 0

@@ -88,7 +88,7 @@ class FixationRecursion:
         return terms
 
     def _leading(self, denominator: fmpz_mpoly) -> fmpz_mpoly:
-        """Its term of order 0, which every order is divided by."""
+        """The term of order 0 in a denominator, which every order is divided by."""
         leading = denominator.subs({_PARAMETER: 0})
         if leading.is_zero() or leading.degrees()[_P]:
             raise InputError(
@@ -144,7 +144,7 @@ def _product(first: Terms, second: Terms) -> Terms:
 
 
 def _quotient(numerator: Terms, denominator: Terms) -> Terms:
-    """For a denominator that starts with 1."""
+    """The quotient of two series, of which the denominator starts with 1."""
     terms: Terms = []
     for term in progress.track(numerator, "Orders"):
         terms.append(term - _convolved(denominator[1:], terms))

@@ -19,8 +19,8 @@ class UndefinedError(Exception):
     """A side of the identity has no value in this case."""
 
 
-class TooLargeError(Exception):
-    """This case is past a limit."""
+class CaseLimitError(Exception):
+    """A case of an identity is past a limit on its steps or digits."""
 
 
 def bits(value: Operand) -> int:
@@ -55,7 +55,7 @@ class MeteredArithmetic:
     def spend(self, steps: int) -> None:
         self.steps += steps
         if self.steps > self.last_step:
-            raise TooLargeError(
+            raise CaseLimitError(
                 f"one case takes more than {limits.IDENTITY_CASE_STEPS:,} steps, the limit"
             )
 
@@ -63,7 +63,7 @@ class MeteredArithmetic:
         """Count the operation that gave this value, and refuse the value if it is too long."""
         length = bits(value)
         if length > BITS:
-            raise TooLargeError(TOO_LONG)
+            raise CaseLimitError(TOO_LONG)
         self.spend(cost(length))
         return value
 
@@ -79,7 +79,7 @@ class MeteredArithmetic:
         if n > 2 and bits(base) <= 1 and base in (-1, 0, 1):
             n = 2 - n % 2
         if n * (bits(base) - 1) > BITS:
-            raise TooLargeError(TOO_LONG)
+            raise CaseLimitError(TOO_LONG)
         return base**n
 
     def K(self, n: Operand, l: Operand) -> Operand:
@@ -99,7 +99,7 @@ class MeteredArithmetic:
         if i < 0:
             raise UndefinedError(f"{name} has no row {brief(i)}")
         if i > self.last_row:
-            raise TooLargeError(
+            raise CaseLimitError(
                 f"{name} is asked for row {brief(i)}; the limit is {self.last_row:,}"
             )
         return i
@@ -129,7 +129,7 @@ class MeteredArithmetic:
         if n < 0:
             raise UndefinedError(f"factorial({brief(n)}) has no value")
         if n > limits.DIGITS:
-            raise TooLargeError(TOO_LONG)
+            raise CaseLimitError(TOO_LONG)
         return fmpq(fmpz.fac_ui(fmpz(n)))
 
     def binomial(self, x: Operand, k: Operand) -> Operand:
@@ -146,13 +146,13 @@ class MeteredArithmetic:
             return fmpq(fmpz.bin_uiui(a, k))
         length = k * (abs(a) + k * b).bit_length()
         if length > 2 * BITS:
-            raise TooLargeError(TOO_LONG)
+            raise CaseLimitError(TOO_LONG)
         self.spend(k * (1 + (length >> 12)) + cost(length))
         return fmpq(prod(a - i * b for i in range(k)), b**k * fmpz.fac_ui(fmpz(k)))
 
 
 class Rehearsal(MeteredArithmetic):
-    """The same values and steps, for trying a case before the tables of K and M are built.
+    """Arithmetic that tries a case, and counts its steps, before K and M are tabulated.
 
     It makes each row as one polynomial in whole numbers, which is many times quicker.
     """

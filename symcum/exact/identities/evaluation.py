@@ -10,10 +10,10 @@ from flint import fmpq
 
 from symcum.exact.identities.arithmetic import (
     TOO_LONG,
+    CaseLimitError,
     MeteredArithmetic,
     Operand,
     Rehearsal,
-    TooLargeError,
     as_integer,
     bits,
     cost,
@@ -37,7 +37,7 @@ class _FactorValues:
 
 
 class Evaluator:
-    """Turns trees into functions that give their values at the current `values` of the symbols.
+    """A compiler of trees to functions, which give their values at the symbols' `values`.
 
     In sum(K(n,l) M(l,m), l, 1, n), the first factor does not depend on m, nor the second on n.
     So each is computed once as a column over l, and a case costs one scalar product.
@@ -50,7 +50,7 @@ class Evaluator:
         self._kept = 0
 
     def compile(self, node: Node, scope: frozenset[str]) -> _CompiledNode:
-        """`scope` has the indices that vary here: the free ones, and those of enclosing sums."""
+        """A tree as a function of the indices in `scope`: the free ones, and those of sums."""
         settle, values = self.arithmetic.settle, self.values
         if node.kind == "name":
             return partial(values.__getitem__, node.value)
@@ -93,7 +93,7 @@ class Evaluator:
             columns = [fetch(start, count) for fetch in fetchers]
             length = sum(column.longest for column in columns) + 1
             if length > 4 * BITS:
-                raise TooLargeError(TOO_LONG)
+                raise CaseLimitError(TOO_LONG)
             # In runs short enough that no denominator can grow far before it is looked at.
             run = max(BITS // length, 1)
             value: Operand = 0

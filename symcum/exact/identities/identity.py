@@ -14,7 +14,7 @@ from symcum.algebra import names
 from symcum.algebra.polynomials import to_rational
 from symcum.errors import InputError
 from symcum.exact.identities import statement
-from symcum.exact.identities.arithmetic import Operand, TooLargeError, UndefinedError
+from symcum.exact.identities.arithmetic import CaseLimitError, Operand, UndefinedError
 from symcum.exact.identities.evaluation import Evaluator
 from symcum.models.parsing.syntax import Node, fault
 from symcum.output.result import Result, view
@@ -66,7 +66,7 @@ class Identity(Result):
             for part in statement.constant_parts(side):
                 try:
                     evaluator.compile(part, frozenset())()
-                except (TooLargeError, UndefinedError) as error:
+                except (CaseLimitError, UndefinedError) as error:
                     raise fault(self.text, part.position, str(error)) from None
 
     def check(self, limit: int = 30) -> "Verdict":
@@ -195,7 +195,7 @@ class Sides:
                         f"the identity is undefined{_at(case)}: {error}; restate it so that it "
                         "has a value with each index from 1 up"
                     ) from None
-                except TooLargeError as error:
+                except CaseLimitError as error:
                     raise refusal or _too_large(case, error) from None
                 if left != right:
                     return Verdict(
@@ -248,7 +248,7 @@ def _rehearsed_refusal(text: str, limit: int, cases: int) -> InputError | None:
             sides.at(case)  # again, as it is in the long run: with its columns known
         except UndefinedError:
             continue
-        except TooLargeError as error:
+        except CaseLimitError as error:
             return _too_large(case, error)
         if (sides.arithmetic.steps - before + 8) * cases > limits.IDENTITY_STEPS:
             return _too_much_work(limit)
@@ -259,7 +259,7 @@ def _at(case: Mapping[str, int]) -> str:
     return " at " + ", ".join(f"{name} = {value}" for name, value in case.items()) if case else ""
 
 
-def _too_large(case: Mapping[str, int], error: TooLargeError) -> InputError:
+def _too_large(case: Mapping[str, int], error: CaseLimitError) -> InputError:
     return InputError(
         f"the identity is too large to check{_at(case)}: {error}; lower limit, or use smaller "
         "numbers and shorter sums"

@@ -141,7 +141,7 @@ class Theorem(Identity):
             super().__post_init__()
 
     def _derivation(self) -> Derivation | None:
-        """None for a saved theorem whose words or name are no longer the paper's, or never were."""
+        """The theorem's derivation, or None if its saved words or name are not the paper's."""
         derivation = DERIVATIONS.get(self.name)
         return derivation if derivation and derivation.text == self.text else None
 
@@ -229,7 +229,7 @@ def _foundations(derivation: Derivation) -> list[str]:
 
 
 def written_out(function: sp.Expr) -> sp.Expr:
-    """With g put in, and every derivative taken."""
+    """A function with the generating function put for g, and every derivative taken."""
     return function.subs(summation.g, generating_function.g).doit()
 
 
@@ -254,7 +254,7 @@ def _checks(derivation: Derivation) -> bool:
 
 
 def _tied(derivation: BySummation) -> ProofStep:
-    """That the equation is about this statement: its two sides are the sums of the statement's."""
+    """The step which shows that an equation's two sides are the sums of the statement's sides."""
     rows = {sp.Symbol(derivation.rows): summation.positive_index(derivation.rows)}
     try:
         holds = all(
@@ -297,7 +297,7 @@ def _formal(derivation: BySummation) -> list[sp.Expr]:
 
 
 def _rewritten(side: sp.Expr, lemma: BySummation) -> sp.Expr:
-    """With the left side of an identity in one index put for its right side, within each sum."""
+    """One side of a statement, with a lemma's left side put for its right within each sum."""
     left, right = _formal(lemma)
     for j in {total.args[1] for total in side.atoms(summation.Sum)} - (left - right).free_symbols:
         at = {summation.positive_index(lemma.rows): j}
@@ -306,7 +306,7 @@ def _rewritten(side: sp.Expr, lemma: BySummation) -> sp.Expr:
 
 
 def _induction(derivation: ByInduction) -> Iterator[ProofStep]:
-    """Both sides start alike, and go from row i to the next by the same recursion."""
+    """The steps which show that both sides start alike, and obey one recursion in the row."""
     i, j = sp.Symbol(derivation.rows), sp.Symbol(derivation.columns)
     one = sp.S.One
 

@@ -53,7 +53,7 @@ def read(text: object) -> tuple[Node, Node]:
 
 
 def _refuse_unknown_calls(text: str) -> None:
-    """Otherwise fibonacci(n) would be read as an index times n, and give a false verdict."""
+    """Refuse a call such as fibonacci(n), which would be read as an index times n."""
     for call in _CALL.finditer(text):
         name = call[1] or call[2]
         if name not in _USAGE and name not in GREEK.values():

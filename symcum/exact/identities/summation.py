@@ -29,7 +29,7 @@ class NoRuleError(Exception):
 
 
 def _require(condition: object) -> None:
-    """SymPy answers None where it cannot tell, and that is not enough."""
+    """Give up a rule unless its condition is true. SymPy answers None where it cannot tell."""
     if not condition:
         raise NoRuleError
 
@@ -72,12 +72,12 @@ def formal(node: Node, names: Mapping[str, sp.Symbol]) -> sp.Expr:
 
 
 def closed(expression: sp.Expr, pending: tuple[sp.Tuple, ...] = ()) -> sp.Expr:
-    """With every sum done: those inside it, and the `pending` ones (index, first, last) around."""
+    """An expression with its own sums done, and the `pending` (index, first, last) around it."""
     return sp.Add(*(_closed_term(term, pending) for term in _multiplied_out(expression)))
 
 
 def _multiplied_out(expression: sp.Expr) -> Iterator[sp.Expr]:
-    """Products multiplied out, with powers and calls left whole."""
+    """The terms of an expression, with products multiplied out and powers and calls left whole."""
     if expression.is_Add:
         for part in expression.args:
             yield from _multiplied_out(part)
@@ -171,12 +171,12 @@ def over_rows(expression: sp.Expr, n: sp.Symbol, lag: int) -> sp.Expr:
 
 
 def _times_row(base: sp.Expr, f: sp.Expr) -> sp.Expr:
-    """y d/dy of f e^(base y), without the exponential."""
+    """The result of y d/dy on f e^(base y), without the exponential."""
     return y * (f.diff(y) + base * f)
 
 
 def _in_g(expression: sp.Expr, at_zero: bool) -> sp.Expr:
-    """Each G C^n D^d as a derivative of g."""
+    """An expression with each product G C^n D^d written as a derivative of g."""
     if not expression.has(G):
         return expression
     function = generating_function.g if at_zero else g

@@ -85,7 +85,7 @@ class SlowMode(FormulaResult):
 
 
 def _as_in_the_paper(value: sp.Expr) -> sp.Expr:
-    """a + b (1 - 2 k1), the form of equation 17. A very long formula is shown as it is."""
+    """A formula as a + b (1 - 2 k1), the form of equation 17, unless it is very long."""
     ring = BoundedRing([k1, *(s for s in symbols_of([value]) if s != k1), *value.atoms(sp.coth)])
     try:
         numerator, denominator = ring.ratio(value)
@@ -176,7 +176,7 @@ def _without(model: Model, small: tuple[sp.Symbol, ...]) -> Model:
 
 
 def _require_slow_mode(model: Model, small: tuple[sp.Symbol, ...]) -> None:
-    """There is one when p = 0 and p = 1 both absorb at order 0, which freezes k1."""
+    """Refuse a model unless p = 0 and p = 1 both absorb at order 0, which freezes k1."""
     try:
         frozen = _without(model, small)
     except InputError:
@@ -252,7 +252,7 @@ def _first_order(row: RightHandSide, indices: list[int]) -> RightHandSide:
 
 
 def _untruncated_motion(model: Model, count: int, small: tuple[sp.Symbol, ...]) -> _Motion:
-    """No truncation. A share 1 - k1 of the loci wait at p = 0, and k1 at p = 1, for mutations.
+    """The exact slow motion, as 1 - k1 of the loci wait for mutations at p = 0, and k1 at p = 1.
 
     Let T(p) be the mean of the integral of K_n over the time until loss or fixation. With
     mutation rates u from 0 and v from 1, k_n = (1 - k1) u T'(0) - k1 v T'(1).

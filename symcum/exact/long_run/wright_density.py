@@ -99,7 +99,7 @@ def fault_of_variance_at_ends(model: Model) -> str | None:
 
 
 def fault_of_variance_inside(model: Model) -> str | None:
-    """How it fails to be positive between them."""
+    """How the variance fails to be positive between 0 and 1, or None if it does not fail."""
     for factor, _ in _factors(model.variance):
         known = factor.free_symbols == {p} and factor not in (p, 1 - p)
         if known and sp.Poly(factor, p).count_roots(0, 1):
@@ -132,7 +132,7 @@ def _weight(model: Model) -> Weight:
 
 
 def exp_of_integral(function: sp.Expr, model: Model) -> Weight:
-    """Of a rational function with no pole inside (0, 1), one partial fraction at a time."""
+    """The exponential of the integral of a rational function that has no pole inside (0, 1)."""
     powers: dict[sp.Expr, sp.Expr] = defaultdict(lambda: sp.S.Zero)
     numerator, denominator = sp.fraction(sp.cancel(function))
     whole, part = sp.Poly(numerator, p, field=True).div(sp.Poly(denominator, p, field=True))
@@ -168,7 +168,7 @@ def _multiple(fraction: sp.Expr, base: sp.Expr, order: int) -> sp.Expr:
 
 
 def _is_integrable(fraction: sp.Expr, base: sp.Expr, order: int) -> bool:
-    """Whether one closed form is its integral, whatever values the parameters have."""
+    """Whether a partial fraction has one closed integral, whatever values the parameters have."""
     return (order == 1 and sp.degree(base, p) == 2) or not _multiple(fraction, base, order).has(p)
 
 
@@ -191,7 +191,7 @@ def _over_quadratic(base: sp.Expr) -> sp.Expr:
 
 
 def _left_as_integral(fraction: sp.Expr, model: Model) -> sp.Expr:
-    """Which logarithms and arctangents it comes to would depend on the parameters' values."""
+    """The integral of a partial fraction, left undone since its form depends on the parameters."""
     inner = unused_symbol("q", model)
     return sp.Integral(lowest_terms(fraction).subs(p, inner), (inner, 0, p))
 
@@ -230,7 +230,7 @@ def _kummer(a: sp.Expr, b: sp.Expr, slope: sp.Expr) -> sp.Expr:
 
 
 def _kummer_cumulants(a: sp.Expr, b: sp.Expr, slope: sp.Expr, count: int) -> tuple[sp.Expr, ...]:
-    """Those of p^(a-1) (1-p)^(b-a-1) exp(slope p), whose moments are, with F for Kummer's function,
+    """The cumulants of p^(a-1) (1-p)^(b-a-1) exp(slope p). With Kummer's F, its moments are
 
     mu_l = (a)_l / (b)_l * F(a + l, b + l, slope) / F(a, b, slope).
 

@@ -70,7 +70,7 @@ class Eigenbasis(Generic[E]):
         return self.field.reduced(self.rate(m) - self.rate(n))
 
     def _find_on_monomial(self, j: int, n: int) -> ByDegree[E]:
-        """A_j x^n, by powers of x. Its constant term is kept."""
+        """The polynomial A_j x^n, by powers of x. Its constant term is kept."""
         field, degree = self.field, self._origin + self.field.element(n)
         terms = []
         for c, (power,), (derivative,) in self._parts[j].terms if j in self._parts else ():
@@ -96,7 +96,7 @@ class Eigenbasis(Generic[E]):
         return known[m] if m <= n else self.field.zero
 
     def _find_column(self, j: int, n: int, floor: int) -> ByDegree[E]:
-        """A_j P_n on the P_m with m >= floor, by taking off one leading term after another."""
+        """The image A_j P_n on the P_m with m >= floor, by taking off leading terms in turn."""
         field, highest = self.field, n + self.rise[j]
         floor = int(max(floor, self.lowest, n - self.fall))
         image = defaultdict(list)

@@ -80,7 +80,7 @@ class Expansion:
         divisors = Divisors(as_system(self.model), symbols, self.parameter)
 
         def gap(total: sp.Expr | int) -> sp.Expr:
-            """That between two modes whose numbers have this sum, over their difference."""
+            """The gap between two modes whose numbers have this sum, over their difference."""
             return self._slope + (total - 1) * self._curvature / 2
 
         lowest = 1 - mode if isinstance(mode, int) else -reach
@@ -109,7 +109,7 @@ class Expansion:
         extra: Sequence[sp.Symbol] = (),
         origin: sp.Expr | int = 0,
     ) -> Eigenbasis[E]:
-        """The same, in any implementation of those rational functions."""
+        """The eigenbasis over any implementation of the rational functions of those symbols."""
         model = self.model
         if self._nudged:
             model = Model(model.drift - self._nudge * p, model.variance)
@@ -151,6 +151,6 @@ def _proven_fall(model: Model, parameter: sp.Symbol) -> float:
 
 
 def polynomial_quotient(numerator: sp.Expr, denominator: sp.Expr) -> sp.Expr | None:
-    """`numerator / denominator`, if that is a polynomial in p."""
+    """The quotient of two polynomials in p, or None if it is not a polynomial."""
     quotient = lowest_terms(numerator / denominator)
     return None if quotient.as_numer_denom()[1].has(p) else quotient

@@ -21,7 +21,7 @@ _NODES = 32  # of the midpoint rule, which gives a depth to a few per cent
 def leakage(
     model: Model, parameter: sp.Symbol, near: sp.Expr, level: sp.Expr, grid: Grid
 ) -> Floats:
-    """That share at each point of a grid, for the mode of this level near this zero."""
+    """The share of a mode that leaks from its zero of selection, at each point of a grid."""
     from scipy.special import gammaincc
 
     selection, mutation = split_drift(model, parameter)

@@ -2,6 +2,10 @@
 
 This is the preprint's equation B10 in a basis where A_0 is diagonal. The eigenfunction f has
 A f = lambda f and its dual g has g A = lambda g. Both are 1 at the mode, to all orders.
+
+Wigner's rule is also in algebra/linear/simple_mode.py, for systems, and both stay. Here A_0 is
+diagonal and the perturbation is banded, so g costs no more than f, and half the order of each is
+enough. That makes this several times as fast for one locus. A system has no such basis.
 """
 
 from collections import defaultdict
@@ -98,7 +102,7 @@ class Mode(Generic[E]):
         image: Callable[[int, int], ByDegree[E]],
         matters: Callable[[int], bool],
     ) -> None:
-        """(lambda_0 - A_0) v_k = the sum over j >= 1 of (A_j - lambda_j) v_(k-j), off the mode."""
+        """Add v_k to a vector: (lambda_0 - A_0) v_k is the sum of (A_j - lambda_j) v_(k-j)."""
         k = len(vector)
         terms: list[tuple[int, E]] = []
         for j in range(1, k + 1):
@@ -121,7 +125,7 @@ class Mode(Generic[E]):
         return self.basis.column(j, n, self._floor)
 
     def _find_image(self, j: int, k: int) -> ByDegree[E]:
-        """A_j f_k."""
+        """The image of order k of the eigenfunction under A_j."""
         terms = (
             (i, entry * value)
             for n, value in self.function[k].items()
@@ -130,7 +134,7 @@ class Mode(Generic[E]):
         return collect(self.field, terms)
 
     def _dual_image(self, j: int, k: int, ceiling: int) -> ByDegree[E]:
-        """g_k A_j, up to the index `ceiling`."""
+        """The image g_k A_j of order k of the dual vector, up to the index `ceiling`."""
         dual = self.dual[k]
         if not dual:
             return {}

@@ -29,12 +29,12 @@ class Projection(Generic[E]):
         self._coefficient = cache(self._find_coefficient)
 
     def norm(self) -> list[E]:
-        """g f."""
+        """The series of g f, the dual vector's value on the eigenfunction."""
         g, f, dot = self.mode.dual, self.mode.function, self.mode.dot
         return [self.field.sum(dot(g[j], f[k - j]) for j in range(k + 1)) for k in self.orders]
 
     def on_cumulant(self, n: int) -> list[E]:
-        """g K_n, the sum over l of [n, l] g p^l."""
+        """The series of g K_n, which is the sum over l of [n, l] g p^l."""
         brackets = [self.field.element(int(entry.p)) for entry in k_row(n)]
         return [
             self.field.sum(brackets[l] * self._moment(k, l) for l in range(1, n + 1))
@@ -50,7 +50,7 @@ class Projection(Generic[E]):
         return self.expectation(bracket)
 
     def expectation(self, moment: Callable[[int], E]) -> list[E]:
-        """f with `moment(l)` put for each p^l."""
+        """The series of the eigenfunction's mean, where `moment(l)` is the mean of p^l."""
         moment = cache(moment)
         return [
             self.field.sum(
@@ -61,7 +61,7 @@ class Projection(Generic[E]):
         ]
 
     def source(self) -> list[E]:
-        """L f at p = 0, which makes d E[f]/dt = -lambda E[f] + source."""
+        """The series of L f at p = 0, which makes d E[f]/dt = -lambda E[f] + source."""
         return [
             self.field.sum(
                 -self.basis.constant_term(j, l) * self._coefficient(k - j, l)
@@ -77,7 +77,7 @@ class Projection(Generic[E]):
         return self.field.reduced(self.field.sum(terms))
 
     def _moment(self, k: int, l: int) -> E:
-        """g_k p^l, by forward substitution from the entries g_k P_i."""
+        """The value g_k p^l, by forward substitution from the entries g_k P_i."""
         known: list[E] = self._moments[k]
         for i in range(len(known), l + 1):
             lower = [-self.basis.coefficient(i, m) * known[m] for m in range(1, i)]

@@ -140,5 +140,5 @@ def _is_outside(point: sp.Expr) -> bool:
 
 
 def _sign(x: sp.Expr) -> int | None:
-    """1 or -1, if SymPy's assumptions settle it."""
+    """The sign of an expression, or None unless SymPy's assumptions settle it."""
     return 1 if x.is_positive else -1 if x.is_negative else None

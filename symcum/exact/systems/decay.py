@@ -10,7 +10,7 @@ from symcum.errors import InputError
 
 
 def decays(block: Sparse, denominator: fmpz_mpoly, thoroughly: bool) -> bool:
-    """False if a block of decay rates, over a denominator, has a mode that never settles.
+    """Whether a block of rates, over a denominator, is free of modes that surely never settle.
 
     A block of numbers is decided exactly. In a block with symbols only the rates that are numbers
     can be, and they are sought only `thoroughly`: the moments of frequencies cannot grow.

@@ -23,7 +23,7 @@ _GROWTH = 3.0  # each order takes a few times as long as the one before
 
 
 class SystemExpansion:
-    """-L in powers of `parameter`, on the monomials that lead on from `statistics`.
+    """Minus the generator in powers of `parameter`, on the monomials that `statistics` lead to.
 
     A `stationary` one is for their means under a distribution with all the system's symmetries.
     """

@@ -108,7 +108,7 @@ def _examine(
 
 
 def _stationary(expansion: SystemExpansion, field: MatrixField[E], order: int) -> Means[E]:
-    """There is one long run, so it has the system's symmetries, even if a statistic does not."""
+    """The means where there is one long run, which has all of the system's symmetries."""
     alike = SystemExpansion(
         expansion.system, expansion.parameter, expansion.statistics, stationary=True
     )
@@ -126,7 +126,10 @@ def _series(
     null: Sequence[Index],
     depth: int | None,
 ) -> Means[E]:
-    """`depth` is how many orders to look for the decay of null functions; None if none can."""
+    """The means where the generator has `null` functions other than the constant.
+
+    Their decay is sought up to the order `depth`, which is None if there is no perturbation.
+    """
     spaces = [Eigenspace(field, expansion.operator(field, order + (depth or 0)), field.zero, null)]
 
     def values(coordinates: Sequence[Vector[E]]) -> list[E]:

@@ -47,7 +47,7 @@ class Monomials:
         return self._arranged(exponents, [sorted(exponents[i] for i in c) for c in self._classes])
 
     def indices_of(self, exponents: NDArray[np.int64]) -> NDArray[np.int64]:
-        """`index` of each row of an array, which is changed in place."""
+        """The index of each row of an array of exponents, which is changed in place."""
         for members in self._classes:
             exponents[:, members] = np.sort(exponents[:, members], axis=1)
         return exponents
@@ -87,7 +87,7 @@ class Monomials:
     def decay_operator(
         self, field: Field[E], generators: Mapping[int, Generator[E]], constants: bool = True
     ) -> Operator[E]:
-        """-L from its orders L_j. Without `constants`, polynomials are taken up to a constant."""
+        """The operator -L, from its orders. Without `constants`, constant terms are dropped."""
 
         @cache
         def column(j: int, index: Index) -> Vector[E]:

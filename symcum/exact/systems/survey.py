@@ -101,7 +101,7 @@ class Survey:
     def _columns(
         self, members: Collection[Index], generator: Generator[int], values: Sequence[fmpz_mpoly]
     ) -> Iterator[dict[int, fmpz_mpoly]]:
-        """Those of minus a generator within a block. Its coefficients are places in `values`."""
+        """The columns of -L within a block. The generator's coefficients are places in `values`."""
         rows = {index: row for row, index in enumerate(members)}
         for index in members:
             factors: dict[tuple[int, int], int] = defaultdict(int)
