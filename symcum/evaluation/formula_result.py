@@ -11,6 +11,8 @@ import sympy as sp
 from symcum.evaluation.convergence import TruncatedSeries
 from symcum.evaluation.drawing import Drawing
 from symcum.evaluation.grid import Grid
+from symcum.models.systems.possibility import require_possible_at
+from symcum.models.systems.system import AnyModel
 from symcum.output.result import Result
 from symcum.output.views import Formulas
 
@@ -27,7 +29,12 @@ class FormulaResult(Result):
         raise NotImplementedError
 
     def _require_possible(self, grid: Grid) -> None:
-        """Refuse values that are each within their range, and yet mean nothing."""
+        """Refuse values that are each within their range, and yet mean nothing.
+
+        By default they are those at which the result's model, if it has one, is impossible.
+        """
+        if isinstance(model := getattr(self, "model", None), AnyModel):
+            require_possible_at(model, grid)
 
     def _truncated_series(self) -> tuple[TruncatedSeries, ...]:
         """The series that were cut short to give the formulas. Each knows where it converges."""

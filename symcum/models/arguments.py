@@ -7,7 +7,6 @@ from typing import TypeAlias, cast, overload
 
 import numpy as np
 import sympy as sp
-from flint import fmpq, fmpq_poly
 
 from symcum import limits
 from symcum.algebra import names
@@ -23,7 +22,6 @@ from symcum.models.systems.system import AnyModel, System
 Mixture: TypeAlias = tuple[tuple[Fraction, Fraction], ...]  # (frequency, weight), by frequency
 Epochs: TypeAlias = tuple[tuple[float, Model], ...]  # (duration, model)
 SystemEpochs: TypeAlias = tuple[tuple[float, System], ...]
-_Exact: TypeAlias = int | Fraction | fmpq | sp.Rational
 
 BASES = ("cumulants", "moments")
 _ROUNDING = 1e-12  # relative: 0.1 + 0.2 is the end of epochs that last 0.3
@@ -171,34 +169,3 @@ def alike(one: AnyModel, what: str, other: AnyModel, other_what: str) -> None:
                 f"{what} has the variables {own}, and {other_what} has {others}; "
                 "give them the same variables, in the same order"
             )
-
-
-def diffusion(drift: Sequence[_Exact], variance: Sequence[_Exact]) -> None:
-    """Refuse rational coefficients, from that of p^0 up, under which p would leave [0, 1]."""
-    a, b = (
-        fmpq_poly([fmpq(c.numerator, c.denominator) for c in polynomial])
-        for polynomial in (drift, variance)
-    )
-    if b(0) != 0 or b(1) != 0:
-        raise InputError("the variance must be 0 at p = 0 and at p = 1, as p(1-p) is")
-    if _negative_inside(b):
-        raise InputError("the variance is negative somewhere between p = 0 and p = 1")
-    if a(0) < 0 or a(1) > 0:
-        raise InputError(
-            f"the drift at p = {0 if a(0) < 0 else 1} points out of [0, 1], as a negative "
-            "mutation rate (beta) would make it; mutation rates must be 0 or more"
-        )
-
-
-def _negative_inside(polynomial: fmpq_poly) -> bool:
-    """Whether a polynomial that is 0 at both ends is negative in (0, 1). Exact."""
-    if polynomial.is_zero():
-        return False
-    if next(c for c in polynomial.coeffs() if c != 0) < 0:
-        return True
-    for factor, multiplicity in polynomial.factor()[1]:
-        if multiplicity % 2 and factor(0) != 0 and factor(1) != 0:
-            descending = [int(c) for c in reversed(factor.numer().coeffs())]
-            if sp.Poly(descending, sp.Dummy()).count_roots(0, 1):
-                return True
-    return False

@@ -8,6 +8,7 @@ from symcum.exact.long_run.wright_density import (
     fault_of_variance_inside,
 )
 from symcum.models.model import Model
+from symcum.models.systems.possibility import require_possible_at
 
 
 def require_absorption(model: Model) -> None:
@@ -29,3 +30,4 @@ def require_absorption_on(model: Model, grid: Grid) -> None:
     """Refuse a model that fails at a sample of the values that a grid gives its parameters."""
     for where in samples_of(grid, model.parameters):
         require_absorption(model.subs(where))
+    require_possible_at(model, grid)

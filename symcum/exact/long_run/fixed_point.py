@@ -9,13 +9,11 @@ from symcum.algebra.linear import bareiss
 from symcum.algebra.polynomials import Ring
 from symcum.errors import InputError
 from symcum.evaluation.formula_result import FormulaResult
-from symcum.evaluation.grid import Grid
 from symcum.exact.cumulants.coefficients import k_row
 from symcum.exact.cumulants.equations import cumulant_labels, right_hand_sides
 from symcum.exact.long_run import wright_density
 from symcum.models import arguments
 from symcum.models.model import Model, describe, p
-from symcum.models.systems.possibility import require_possible_at
 from symcum.output.views import FREQUENCY, Formula, Formulas
 
 
@@ -53,10 +51,6 @@ class FixedPoint(FormulaResult):
         ranges = {} if self.density is None else {p: FREQUENCY}
         notes = heading, describe(self.model)
         return Formulas(tuple(items), notes, self.model.parameters, ranges)
-
-    def _require_possible(self, grid: Grid) -> None:
-        if self.density is not None:
-            require_possible_at(self.model, grid)
 
 
 def fixed_point(

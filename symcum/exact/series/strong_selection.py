@@ -131,6 +131,7 @@ class StrongSelectionSeries(FormulaResult):
                     at = ", ".join(f"{name} = {value:g}" for name, value in where.items())
                     kind = "stable" if self.stable else "unstable"
                     raise InputError(f"the series holds where its zero is {kind}, so not at {at}")
+        super()._require_possible(grid)
 
     def _truncated_series(self) -> tuple[TruncatedSeries, ...]:
         def leaks(grid: Grid) -> Flags:

@@ -8,18 +8,16 @@ from typing import Any, Self
 import sympy as sp
 
 from symcum.algebra.linear.blocks import EndlessError
-from symcum.algebra.names import name_of
 from symcum.algebra.polynomials import symbols_of, tidy_product
 from symcum.errors import InputError, brief
 from symcum.evaluation.formula_result import FormulaResult
-from symcum.evaluation.grid import Grid
 from symcum.exact.systems.closure import closure
 from symcum.models.model import t
 from symcum.models.parameters import Value
 from symcum.models.standard_form import collected
 from symcum.models.systems import ito
 from symcum.models.systems.description import heading_of, ranges_of
-from symcum.models.systems.possibility import require_possible, require_possible_at
+from symcum.models.systems.possibility import require_possible
 from symcum.models.systems.statistics import statistics
 from symcum.models.systems.system import AnyModel, as_system
 from symcum.output.text import sentence, text_of
@@ -90,11 +88,6 @@ class MomentEquations(FormulaResult):
         notes = (*heading_of(self.model), *heading)
         ranges = ranges_of(self.model) if self.matrix is None else {}
         return Formulas(tuple(items), notes, (*self.model.parameters, *unknowns), ranges)
-
-    def _require_possible(self, grid: Grid) -> None:
-        """Only the state is judged, since the equations hold for any values of the parameters."""
-        parameters = {*map(name_of, self.model.parameters)}
-        require_possible_at(self.model, {k: x for k, x in grid.items() if k not in parameters})
 
 
 def moment_equations(
