@@ -2,17 +2,17 @@
 
 from functools import cached_property, lru_cache
 from itertools import accumulate, chain, pairwise
+from operator import mul
 from typing import TypeAlias
 
 import sympy as sp
-from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly
+from flint import fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly
 
 from symcum.algebra.names import name_of
 from symcum.algebra.polynomials import Ratio, Ring, over_one_denominator
 from symcum.algebra.signs.bernstein import Simplices
 from symcum.models.model import Model, p
-from symcum.models.systems import ito
-from symcum.models.systems.system import AnyModel, in_frequencies
+from symcum.models.systems.system import AnyModel, System, in_frequencies
 
 Quotient: TypeAlias = tuple[fmpq_mpoly, fmpq_mpoly]  # only parameters are in the denominator
 _Pools: TypeAlias = tuple[tuple[sp.Expr, ...], ...]
@@ -104,38 +104,44 @@ class Frequencies:
             above, below = over_one_denominator(terms, ring.one)
             return sum(above, ring.zero), below
 
-        plain = {*chain(*source.pools)} == {*source.variables}
-        return [drift[f] if plain else of(f) for f in chain(*source.pools)]
+        return [drift[f] if self._change is None else of(f) for f in chain(*source.pools)]
 
     @cached_property
-    def _inverse(self) -> list[fmpq_mpoly] | None:
-        """The source's variables in the frequencies, unless they are the frequencies."""
-        if isinstance(source := self._source, Model):
+    def _change(self) -> tuple[list[fmpq_mpoly], list[fmpq_mpoly]] | None:
+        """The unknowns in the source's variables, and those in the unknowns to first order.
+
+        It is None if they are the same.
+        """
+        frequencies = [*chain(*self._source.pools)] if isinstance(self._source, System) else []
+        if all(f in self._ring.generators for f in frequencies):
             return None
-        if {*(frequencies := tuple(chain(*source.pools)))} == {*source.variables}:
-            return None
-        unknowns = self.context.gens()
-        inverse = _variables_in(frequencies, source.variables)
-        return [*(x.compose(*unknowns[: self.count]) for x in inverse), *unknowns[self.count :]]
+        forward = [a / b for a, b in map(self._rational, map(self._ring.ratio, frequencies))]
+        unknowns, origin = self.context.gens(), (0,) * self.context.nvars()
+        slopes = fmpq_mat([[f[x.monomial(0)] for x in unknowns[: self.count]] for f in forward])
+        steps = [x - f[origin] for x, f in zip(unknowns, forward, strict=False)]
+        linear = [sum(map(mul, row, steps), 0 * steps[0]) for row in slopes.inv().tolist()]
+        return [*forward, *unknowns[self.count :]], [*linear, *unknowns[self.count :]]
 
     def _composed(self, f: fmpz_mpoly) -> fmpq_mpoly:
-        rational = fmpq_mpoly(f, self.context)
-        return rational if self._inverse is None else rational.compose(*self._inverse)
+        """A polynomial in the source's variables, rewritten in the frequencies.
+
+        Its terms of lowest degree need only the first order of the change, and what they leave is
+        of higher degree. So the whole inverse, which at four loci is huge, is never formed.
+        """
+        rest = fmpq_mpoly(f, self.context)
+        if self._change is None:
+            return rest
+        (forward, linear), total = self._change, 0 * rest
+        while not rest.is_zero():
+            terms = [(sum(powers[: self.count]), powers, c) for powers, c in rest.terms()]
+            least = min(degree for degree, _, _ in terms)
+            lowest = self.context.from_dict({m: c for degree, m, c in terms if degree == least})
+            total += (part := lowest.compose(*linear))
+            rest -= part.compose(*forward)
+        return total
 
     def _rational(self, ratio: Ratio) -> Quotient:
         return fmpq_mpoly(ratio[0], self.context), fmpq_mpoly(ratio[1], self.context)
 
 
 frequencies_of = lru_cache(64)(Frequencies)
-
-
-@lru_cache(32)
-def _variables_in(
-    frequencies: tuple[sp.Expr, ...], variables: tuple[sp.Symbol, ...]
-) -> list[fmpq_mpoly]:
-    """The variables as polynomials in the frequencies. Systems of one family all share them."""
-    names = sp.symbols(f"w:{len(frequencies)}", cls=sp.Dummy)
-    inverse = ito.inverse(dict(zip(names, frequencies, strict=True)), variables)
-    ring, context = Ring(names), fmpq_mpoly_ctx.get(("x", len(names)), "lex")
-    ratios = (ring.ratio(inverse[x]) for x in variables)
-    return [fmpq_mpoly(above, context) / fmpq_mpoly(below, context) for above, below in ratios]
