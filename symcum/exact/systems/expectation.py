@@ -21,7 +21,6 @@ from symcum.evaluation.drawing import (
     Quantity,
 )
 from symcum.evaluation.formula_result import FormulaResult
-from symcum.evaluation.grid import Grid
 from symcum.exact.nonzero import condition_notes
 from symcum.exact.series.lengthening import (
     longer_system_order,
@@ -41,7 +40,7 @@ from symcum.exact.systems.moment_equations import mean_of, never_closes, require
 from symcum.models.parameters import Name, Value, expansion_parameter
 from symcum.models.systems.constants import as_parameters
 from symcum.models.systems.description import heading_of, ranges_of
-from symcum.models.systems.possibility import require_possible, require_possible_at
+from symcum.models.systems.possibility import require_possible
 from symcum.models.systems.statistics import statistic
 from symcum.models.systems.system import AnyModel, System, as_system
 from symcum.output.text import text_of
@@ -84,9 +83,6 @@ class Expectation(FormulaResult):
 
     def __view__(self) -> Formulas:
         return _shown(self, [self.expr], None)
-
-    def _require_possible(self, grid: Grid) -> None:
-        require_possible_at(self.model, grid)
 
     def _drawing(self) -> Drawing:
         return Drawing(_label(self), (Line("exact", "line", self.expr),))
@@ -140,9 +136,6 @@ class ExpectationSeries(SeriesResult):
 
     def __view__(self) -> Formulas:
         return _shown(self, self.coefficients, (self.parameter, self.order))
-
-    def _require_possible(self, grid: Grid) -> None:
-        require_possible_at(self.model, grid)
 
     def _remedy(self) -> str:
         return "Try --pade, or pade() in Python, or solve at the time inf, which reaches further"
