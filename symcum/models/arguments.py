@@ -29,11 +29,12 @@ _ROUNDING = 1e-12  # relative: 0.1 + 0.2 is the end of epochs that last 0.3
 
 def model(value: object, instead: str = "solve") -> Model:
     """A possible model of one locus. `instead` names the call that serves a System."""
-    require_possible(one_locus := _one_locus(value, instead))
-    return one_locus
+    require_possible(found := formal_model(value, instead))
+    return found
 
 
-def _one_locus(value: object, instead: str = "solve") -> Model:
+def formal_model(value: object, instead: str = "solve") -> Model:
+    """The same, possible or not, for the algebra of its generator, which holds either way."""
     if isinstance(value, System):
         raise InputError(
             f"this call is for one locus, and takes a Model; for a System, use {instead}"
@@ -127,9 +128,7 @@ def epochs(value: object, times: Floats) -> Epochs | SystemEpochs:
     They are all Models, or all Systems with the same variables in the same order.
     """
     if not isinstance(value, list | tuple):
-        return (
-            ((math.inf, value),) if isinstance(value, System) else ((math.inf, _one_locus(value)),)
-        )
+        return cast(Epochs | SystemEpochs, ((math.inf, _model_or_system(value)),))
     limits.whole("the number of epochs", len(value), 1, limits.EPOCHS)
     history: list[tuple[float, AnyModel]] = []
     for position, epoch in enumerate(value, 1):
@@ -142,9 +141,7 @@ def epochs(value: object, times: Floats) -> Epochs | SystemEpochs:
             )
         if duration == math.inf and position < len(value):
             raise InputError(f"epoch {position} lasts for ever, which only the last epoch may")
-        history.append(
-            (duration, epoch[1] if isinstance(epoch[1], System) else _one_locus(epoch[1]))
-        )
+        history.append((duration, _model_or_system(epoch[1])))
         alike(history[-1][1], f"epoch {position}", history[0][1], "epoch 1")
     end = sum(duration for duration, _ in history)
     if times.max() > end * (1 + _ROUNDING):
@@ -153,6 +150,11 @@ def epochs(value: object, times: Floats) -> Epochs | SystemEpochs:
             "lengthen that epoch, or let it last for inf"
         )
     return cast(Epochs | SystemEpochs, tuple(history))
+
+
+def _model_or_system(value: object) -> AnyModel:
+    """Whether it is possible is asked later, where the refusal can name its epoch."""
+    return value if isinstance(value, System) else formal_model(value)
 
 
 def alike(one: AnyModel, what: str, other: AnyModel, other_what: str) -> None:

@@ -7,6 +7,7 @@ import sympy as sp
 
 from symcum.algebra.polynomials import lowest_terms, tidy_product
 from symcum.evaluation.formula_result import FormulaResult
+from symcum.evaluation.grid import Grid
 from symcum.models import arguments
 from symcum.models.model import Model, describe, locus_generator, p, t
 from symcum.output.views import Formula, Formulas
@@ -32,6 +33,9 @@ class DiffusionEquation(FormulaResult):
     model: Model
     characteristic: sp.Equality
     forward: sp.Equality
+
+    def _require_possible(self, grid: Grid) -> None:
+        """This is algebra of the generator, which holds whether or not the model is possible."""
 
     def __view__(self) -> Formulas:
         return Formulas(
@@ -77,7 +81,7 @@ def diffusion_equation(model: Model) -> DiffusionEquation:
     >>> diffusion_equation(Model("-p", variance=0)).forward
     Eq(Derivative(phi(p, t), t), p*Derivative(phi(p, t), p) + phi(p, t))
     """
-    model = arguments.model(model, "moment_equations")
+    model = arguments.formal_model(model, "moment_equations")
     arguments.no_clash(model, [z, "phi"])
     iz = sp.Dummy()
     characteristic: dict[int, sp.Expr] = defaultdict(lambda: sp.S.Zero)  # by order of derivative

@@ -14,6 +14,7 @@ from symcum import limits, progress
 from symcum.algebra.polynomials import Ring, over_one_denominator, tidy_product
 from symcum.algebra.unevaluated import total
 from symcum.evaluation.formula_result import FormulaResult
+from symcum.evaluation.grid import Grid
 from symcum.exact.cumulants.generating_function import cumulant_rates
 from symcum.models import arguments
 from symcum.models.model import Model, describe, locus_generator, t
@@ -77,6 +78,9 @@ class Equations(FormulaResult):
             ]
         )
 
+    def _require_possible(self, grid: Grid) -> None:
+        """This is algebra of the generator, which holds whether or not the model is possible."""
+
     def __view__(self) -> Formulas:
         return Formulas(
             tuple(
@@ -123,7 +127,7 @@ def equations(model: Model, n: int, *, basis: str = "cumulants") -> Equations:
     >>> system.matrix.tolist()
     [[2*beta, -alpha], [0, 4*beta + 1]]
     """
-    model = arguments.model(model, "moment_equations")
+    model = arguments.formal_model(model, "moment_equations")
     n = limits.whole("n", n, 1, limits.EQUATIONS)
     basis = arguments.choice("basis", basis, arguments.BASES)
     names = variables(n + max(locus_generator(model).rise, 0), basis)

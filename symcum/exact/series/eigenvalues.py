@@ -13,6 +13,7 @@ from symcum.exact.series.series import Series
 from symcum.exact.systems.decay_rates import rate_coefficients
 from symcum.models import arguments
 from symcum.models.parameters import Name, constant, expansion_parameter
+from symcum.models.systems.possibility import require_possible
 from symcum.models.systems.statistics import statistic
 from symcum.models.systems.system import AnyModel, System
 
@@ -77,6 +78,7 @@ def eigenvalue_series(
 
 
 def _of_system(system: System, mode: object, order: int, parameter: Name) -> Series:
+    require_possible(system)
     order = limits.whole("order", order, 0, limits.ORDER)
     named = statistic(mode, system, "mode")
     if not named.has(*system.variables):

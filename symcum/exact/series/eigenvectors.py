@@ -16,6 +16,7 @@ from symcum.evaluation.drawing import (
     Line,
 )
 from symcum.evaluation.formula_result import FormulaResult
+from symcum.evaluation.grid import Grid
 from symcum.exact.series.expansion import Expansion
 from symcum.exact.series.lengthening import (
     longer_order,
@@ -56,6 +57,9 @@ class Eigenvector(FormulaResult):
     parameter: sp.Symbol
     side: str
     components: tuple[Series, ...]
+
+    def _require_possible(self, grid: Grid) -> None:
+        """This is algebra of the generator, which holds whether or not the model is possible."""
 
     def __view__(self) -> Formulas:
         items = tuple(view(component).items[0] for component in self.components)
@@ -130,7 +134,7 @@ def eigenvector_series(
     >>> [component.expr for component in column.components]
     [1, -2*alpha*beta/((2*beta + 1)*(4*beta + 3))]
     """
-    expansion = Expansion(arguments.model(model, "eigenvalue_series"), parameter, order)
+    expansion = Expansion(arguments.formal_model(model, "eigenvalue_series"), parameter, order)
     if isinstance(mode, str | sp.Symbol) and limits.integer(mode) is None:
         raise InputError(f"an eigenvector needs its mode as an integer, not as {brief(mode)}")
     mode = expansion.numbered(mode)

@@ -25,7 +25,7 @@ class Expansion:
     """A model in powers of one of its parameters, up to `order`."""
 
     def __init__(self, model: Model, parameter: Name, order: int) -> None:
-        self.model = arguments.model(model)
+        self.model = arguments.formal_model(model)
         self.order = limits.whole("order", order, 0, limits.ORDER)
         parts = self.model.drift, self.model.variance
         self.parameter = expansion_parameter(parameter, self.model.parameters, parts)

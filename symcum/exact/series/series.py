@@ -31,6 +31,7 @@ from symcum.evaluation.drawing import (
     Setting,
 )
 from symcum.evaluation.formula_result import FormulaResult
+from symcum.evaluation.grid import Grid
 from symcum.exact.nonzero import condition_notes
 from symcum.exact.series.lengthening import (
     longer_order,
@@ -242,6 +243,11 @@ class Series(SeriesResult):
         # as many orders as the parameter has in the model.
         steps = 1 + (abs(self.component - self.mode) if self.component else 0)
         return steps * degree_in(self.parameter, [self.model.drift, self.model.variance]) - 1
+
+    def _require_possible(self, grid: Grid) -> None:
+        """For one locus this is algebra of the generator, which holds for any parameters."""
+        if not isinstance(self.model, Model):
+            super()._require_possible(grid)
 
     def __view__(self) -> Formulas:
         if (self.side is None) != (self.component is None):

@@ -168,7 +168,7 @@ def trajectory_series(
     >>> sc.trajectory_series(sc.wright_fisher(), cumulant=1, order=0).expr
     1/2 - exp(-2*beta*t)/2
     """
-    expansion = Expansion(model, parameter, order)
+    expansion = Expansion(arguments.model(model), parameter, order)
     n = limits.whole("cumulant", cumulant, 1, limits.CUMULANTS)
     start = _symbolic_mixture(initial, expansion)
     expansion.require_simple(1)  # if any two modes meet, mode 1 meets one

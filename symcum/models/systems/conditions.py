@@ -97,7 +97,7 @@ def _inward_drift(model: Frequencies) -> Iterator[Condition]:
     for pool, changes in enumerate(model.drift):
         for absent, (above, below) in enumerate(changes):
             on_face, simplices = _without(model, above, pool, absent)
-            if not on_face.is_zero():
+            if not _plainly_met(model, on_face, below):
                 used = [i for i in range(model.count) if on_face.degrees()[i] > 0]
                 fault = partial(_outward, model, pool, absent, used)
                 slack = _rounding(above / below) if below.is_constant() else 0
@@ -151,10 +151,16 @@ def _varying_at_an_end(model: Frequencies, pool: int, _: Point) -> str:
 def _positive_variance(model: Frequencies) -> Iterator[Condition]:
     (((above, below),),), p = model.covariance, model.context.gen(0)
     inner, rest = divmod(above, p * (1 - p))  # without that factor, its bounds are tighter
-    if not above.is_zero():
+    variance = inner if rest.is_zero() else above
+    if not _plainly_met(model, variance, below):
         fault = "the variance is negative somewhere between p = 0 and p = 1"
-        variance = inner if rest.is_zero() else above
         yield Condition(model, (variance, below), lambda _: fault, model.simplices)
+
+
+def _plainly_met(model: Frequencies, above: fmpq_mpoly, below: fmpq_mpoly) -> bool:
+    """Whether a quotient holds no parameter and no negative term, as is usual."""
+    numbers = below.is_constant() and all(n <= 0 for n in above.degrees()[model.count :])
+    return above.is_zero() or (numbers and all(c > 0 for c in (above * below).coeffs()))
 
 
 def _without(

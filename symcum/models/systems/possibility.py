@@ -6,7 +6,8 @@
 | a formula at some values | `require_possible_at` | likewise |
 | numeric or simulated | `require_diffusion` | always |
 
-A refusal is always proved. Parameters that have no value may be any real numbers.
+A refusal is always proved. Parameters that have no value may be any real numbers. Only the
+algebra of one locus's generator does not ask, since it holds for any polynomials.
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -28,7 +29,7 @@ from symcum.models.systems import states
 from symcum.models.systems.conditions import Condition, conditions_of, indefinite
 from symcum.models.systems.frequencies import Frequencies, frequencies_of
 from symcum.models.systems.symbolic_parameters import conflict
-from symcum.models.systems.system import AnyModel, System
+from symcum.models.systems.system import AnyModel
 
 _HUGE = 1e15  # stands for inf, since only signs are wanted
 # Of the points that bounds leave in doubt, the worst and a spread of the rest are tried exactly.
@@ -40,11 +41,10 @@ _WORST, _SPREAD = 500, 1_500
 def require_possible(model: AnyModel) -> None:
     """Refuse a model that is impossible whatever values its parameters have."""
     frequencies = frequencies_of(model)
-    if not _has_any_range(frequencies):
-        if found := _fault(frequencies, {}):
-            raise InputError(found[1])
-    elif not isinstance(model, Model):
+    if _has_any_range(frequencies):
         _require_some_variance(model)
+    elif found := _fault(frequencies, {}):
+        raise InputError(found[1])
 
 
 def require_possible_at(model: AnyModel, values: Mapping[str, Floats]) -> None:
@@ -100,9 +100,9 @@ def _has_any_range(frequencies: Frequencies) -> bool:
     return variance.is_zero() or not all(variance.subs({0: end}).is_zero() for end in (0, 1))
 
 
-def _require_some_variance(model: System) -> None:
+def _require_some_variance(model: AnyModel) -> None:
     """Refuse the variances and the constant covariances that no range would make possible."""
-    rows = model.covariance.tolist()
+    rows = [[model.variance]] if isinstance(model, Model) else model.covariance.tolist()
     constant = fmpq_mpoly_ctx.get(("x", 1), "lex").constant
     fixed = [i for i, row in enumerate(rows) if row[i].is_Rational]
     fixed = [i for i in fixed if all(rows[i][j].is_Rational for j in fixed)]

@@ -98,9 +98,10 @@ def test_semidefinite_matrices(matrix, semidefinite):
 
 
 @pytest.mark.parametrize("shift", [0, 1])
-def test_a_matrix_whose_minors_are_too_large_is_sampled(shift):
+def test_a_matrix_whose_minors_are_too_large_is_sampled(shift, monkeypatch):
+    monkeypatch.setattr("symcum.algebra.signs.matrix._TERMS", 5)
     draw = random.Random(0)
-    rows = [[polynomial(draw, 4) for _ in range(5)] for _ in range(6)]
+    rows = [[polynomial(draw, 1) for _ in range(4)] for _ in range(5)]
     gram = [[sum(map(mul, a, b)) - shift * (a is b) for a in rows] for b in rows]
     assert (indefinite_at(gram, CUBE) is None) == (shift == 0)
 

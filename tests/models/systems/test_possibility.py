@@ -7,6 +7,7 @@ from flint import fmpq
 from scipy.optimize import linprog
 
 import symcum as sc
+from symcum.evaluation import evaluate
 from symcum.models.systems.frequencies import frequencies_of
 from symcum.models.systems.possibility import (
     require_diffusion,
@@ -33,12 +34,9 @@ def simulate(model, **options):
         lambda model: sc.expectation(model.subs(alpha=0), "p"),
         lambda model: sc.expectation_series(model, "p", 1),
         lambda model: sc.moment_equations(model, "p", close=False),
-        lambda model: sc.eigenvalue_series(model, 1, 1),
-        lambda model: sc.eigenvector_series(model, 1, 1, 2),
         lambda model: sc.trajectory_series(model, 1, 1),
         lambda model: sc.strong_selection_series(model, 1, near=1),
         lambda model: sc.fixed_point(model, truncation=2),
-        lambda model: sc.equations(model, 2),
         lambda model: sc.solve(model, 1, parameters={"alpha": 1}),
         lambda model: sc.solve(model, 1, of="p", parameters={"alpha": 1}),
         lambda model: sc.eigenvalues(model.subs(alpha=1), 1),
@@ -130,6 +128,16 @@ def test_a_corrected_variance_is_refused_where_it_turns_negative():
         require_diffusion(each, {"c": fmpq(1)})
         with pytest.raises(sc.InputError, match=rf"at c = 1: .*{cause}"):
             sc.solve(each, 1, parameters={"c": [0.5, 1 + 1e-12]})
+
+
+def test_the_algebra_of_one_locus_takes_any_parameters_and_its_means_do_not():
+    assert sc.eigenvalue_series(W(beta=-0.1), 1, 0).expr == sp.Rational(-1, 5)
+    at = {"alpha": np.zeros(1), "beta": np.array([-0.1])}
+    for formal in sc.eigenvalue_series(W(), 1, 1), sc.equations(W(), 1):
+        evaluate.require_possible(formal, at)
+    for result in sc.trajectory_series(W(), 1, 1), sc.fixed_point(W(), truncation=2):
+        with pytest.raises(sc.InputError, match=r"beta = -0\.1 is impossible"):
+            evaluate.require_possible(result, at)
 
 
 def test_a_sum_that_was_rounded_is_forgiven_where_floats_would_lose_it():
