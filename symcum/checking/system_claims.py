@@ -12,17 +12,17 @@ from numpy.typing import ArrayLike
 from symcum.algebra.array_types import Floats
 from symcum.algebra.names import name_of
 from symcum.checking.claims import Claims, one_value_each, require_no_parameters, rows_in_time
+from symcum.checking.long_run import LongRunMean, LongRunTheory, value_at
 from symcum.checking.units import statistics_units, units_of
 from symcum.errors import InputError, brief
 from symcum.exact.series.pade_approximant import PadeApproximant
-from symcum.exact.systems.expectation import Expectation, ExpectationSeries
-from symcum.kernels.kernel import lambdify
 from symcum.models import arguments
 from symcum.models.arguments import SystemEpochs
 from symcum.models.parameters import ByName, Value
 from symcum.models.systems.system import System, as_system
 from symcum.numeric.solver.solve import solve
 from symcum.numeric.systems.solution import SystemSolution
+from symcum.output.result import view
 from symcum.output.text import text_of
 from symcum.simulation.replicates import open_ended
 from symcum.simulation.systems.result import SystemSimulation, first_system
@@ -39,7 +39,6 @@ class MeansInTime(Protocol):
     def means(self) -> ArrayLike: ...
 
 
-LongRunTheory: TypeAlias = Expectation | ExpectationSeries | PadeApproximant
 SystemTheory: TypeAlias = System | Sequence[tuple[Value, System]] | MeansInTime | LongRunTheory
 
 
@@ -123,13 +122,13 @@ def _long_run(
     A ratio is a claim on its numerator, given the true denominator.
     """
     mean = theory.series if isinstance(theory, PadeApproximant) else theory
-    if not isinstance(mean, Expectation | ExpectationSeries):
+    if not isinstance(mean, LongRunMean):
         raise _no_theory(theory)
     arguments.alike(as_system(mean.model), "the theory", first_system(simulation), "the simulation")
-    columns, kernel = _columns([mean.of], simulation), lambdify(theory)
-    start = {x: float(value) for x, value in simulation.initial.items() if x in kernel.arguments}
-    values = one_value_each([x for x in kernel.arguments if x not in start], parameters)
-    value = kernel(**start, **values)
+    columns, names = _columns([mean.of], simulation), map(name_of, view(theory).arguments)
+    start = {name: float(x) for name, x in simulation.initial.items()}
+    values = one_value_each([name for name in names if name not in start], parameters)
+    value = value_at(theory, mean, start | values)
 
     over = sp.S.One if mean.over is None else mean.over
     solved = solution_of(
