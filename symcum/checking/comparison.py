@@ -15,8 +15,8 @@ from symcum.simulation.replicates import SimulationResult
 
 Simulated_co = TypeVar("Simulated_co", bound=SimulationResult, covariant=True)
 
-# The share of a theory's value, from its origin, that is excused. It is well above the 1e-11 that a
-# kernel may lose, and too small to simulate.
+# The share of a theory's value, from its origin, that is excused. It is a hundred times what a
+# kernel may lose, and few simulations could show it.
 THEORY_ROUNDING = 1e-9
 
 

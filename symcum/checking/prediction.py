@@ -20,6 +20,16 @@ class ChainPrediction:
     below: Floats
     error: Floats  # of `mean`
 
+    @property
+    def span(self) -> Floats:
+        """A bound on the range of a locus's value."""
+        return self.above + self.below
+
+    @property
+    def least_variance(self) -> Floats:
+        """The variance less its error, by which it was raised once and may be wrong twice over."""
+        return np.maximum(self.variance - 3 * self.error * self.span, 0)
+
     def at(self, rows: Counts) -> "ChainPrediction":
         return ChainPrediction(*(array[rows] for array in astuple(self)))
 

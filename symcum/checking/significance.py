@@ -48,13 +48,22 @@ def noise(simulation: SimulationResult, chain: ChainPrediction) -> Floats:
     It is the standard error, from the replicates or from the chain, whichever is larger. Where the
     replicates all agree, it is at least what one stray locus would add to their mean.
     """
-    error, n = simulation.standard_error, simulation.replicates * (simulation._loci or 1)
+    error, n = simulation.standard_error, _all_loci(simulation)
     assert error is not None
-    span = chain.above + chain.below
-    variance = np.maximum(chain.variance - 3 * chain.error * span, 0)  # less what was added to it
-    unspread = ~has_spread(simulation) | (error <= _ROUNDING * span)
-    least = np.where(unspread, span * max(1 / n, _FINEST), error)
-    return np.asarray(np.maximum(least, np.sqrt(variance / n)))
+    unspread = ~has_spread(simulation) | (error <= _ROUNDING * chain.span)
+    least = np.where(unspread, chain.span * max(1 / n, _FINEST), error)
+    return np.asarray(np.maximum(least, np.sqrt(chain.least_variance / n)))
+
+
+def student(remainder: Floats, simulation: SimulationResult) -> Floats:
+    """The one-sided p-value of Student's t on the replicates. It misleads if they are skewed."""
+    scores = standard_scores(remainder, simulation)
+    return np.asarray(stdtr(simulation.replicates - 1, -abs(scores)))
+
+
+def _all_loci(simulation: SimulationResult) -> int:
+    """The number of loci in all replicates together. A replicate of a system counts as one."""
+    return simulation.replicates * (simulation._loci or 1)
 
 
 @np.errstate(all="ignore")
@@ -67,11 +76,11 @@ def p_values(remainder: Floats, simulation: SimulationResult, chain: ChainPredic
     each replicate counted as a single locus. A system's replicates count as independent loci.
     """
     beyond_error = np.sign(remainder) * np.maximum(abs(remainder) - chain.error, 0)
-    probabilities = _tail(beyond_error, simulation.replicates * (simulation._loci or 1), chain)
+    probabilities = _tail(beyond_error, _all_loci(simulation), chain)
     if simulation._linked:
-        student = stdtr(simulation.replicates - 1, -abs(standard_scores(beyond_error, simulation)))
+        by_t = student(beyond_error, simulation)
         as_one = _tail(beyond_error, simulation.replicates, chain)
-        probabilities = np.maximum(probabilities, np.minimum(student, as_one))
+        probabilities = np.maximum(probabilities, np.minimum(by_t, as_one))
     at_start = simulation.times[:, None] == 0  # where nothing is random
     return np.where(at_start, beyond_error == 0, np.minimum(2 * probabilities, 1))
 

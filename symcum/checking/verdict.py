@@ -41,23 +41,33 @@ class Trial:
         self._judged = tuple(sorted(claims.values) or range(1, diffusion.shape[1] + 1))
         # At t = 0 the bias is the rounding of the start, which a theory may have made too.
         rounded_start = np.where(simulation.times[:, None] == 0, abs(self._bias), 0)
-        units = units_of(simulation)
-        rounding = THEORY_ROUNDING * abs(diffusion - units.origin) + units.rounding
+        units, noise = units_of(simulation), significance.noise(simulation, chain)
+        # A theory's rounding is excused generously, unless that would blur a very sharp check.
+        generous = THEORY_ROUNDING * abs(diffusion - units.origin)
+        rounding = np.clip(noise / 2, generous / 100, generous) + units.rounding
         numerical = chain.error + error + claims.error + rounding
-        excusing = replace(chain, error=numerical + rounded_start + claims.transient)
+        excused = numerical + rounded_start + claims.transient
         judged = counted(self._theory, self._judged)
 
         def is_noise(remainder: Floats) -> bool:
-            """Bonferroni's rule, which holds however the comparisons are correlated."""
-            p_values = significance.p_values(remainder, simulation, excusing)[judged]
-            return bool((p_values * p_values.size > level).all())
+            """Apply Bonferroni's rule, which holds however the comparisons are correlated."""
+            p_values = significance.p_values(remainder, simulation, replace(chain, error=excused))
+            return bool((p_values[judged] * judged.sum() > level).all())
 
-        self._holds = is_noise(simulation.mean - self._theory - self._bias)
+        remainder = simulation.mean - self._theory - self._bias
+        self._holds = is_noise(remainder)
         self._follows_chain = is_noise(simulation.mean - chain.mean)
         self._follows_diffusion = is_noise(diffusion - self._theory)
-        if self._holds:
-            noise = significance.noise(simulation, chain)
-            _require_sharp(simulation, np.where(judged & ~units.is_constant, numerical, 0), noise)
+        if self._holds:  # unless a numerical error could be what lets it
+            for row, column in np.argwhere(judged & ~units.is_constant & (numerical > noise)):
+                sizes = numerical[row, column], noise[row, column]
+                why = "the numerical error of {:.2g} is above the noise of {:.2g}".format(*sizes)
+                raise _undecided(simulation, row, column, why)
+            by_t = significance.student(np.maximum(abs(remainder) - excused, 0), simulation)
+            large = judged & (2 * by_t * judged.sum() <= level)
+            for row, column in np.argwhere(large & (chain.least_variance == 0)):
+                why = "the remainder is large, but the variance is too small to compute"
+                raise _undecided(simulation, row, column, why)
 
     def result(self, kind: type[Checked], chain: str, departure: str) -> Checked:
         """The verdict. `chain` names the chain, and `departure` says why a run may leave it."""
@@ -72,13 +82,9 @@ class Trial:
         )
 
 
-def _require_sharp(simulation: SimulationResult, error: Floats, noise: Floats) -> None:
-    """A theory is not said to hold where the error that was excused could hide a wrong one."""
-    if (blurred := error > noise).any():
-        row, column = np.argwhere(blurred)[0]
-        raise ConvergenceError(
-            f"the check cannot say whether the theory holds: for {simulation._names[column]} at "
-            f"t = {simulation.times[row]:g}, the numerical error of {error[row, column]:.2g} is "
-            f"above the noise of {noise[row, column]:.2g}; leave out that {simulation._column} or "
-            "that time, or give a more accurate theory"
-        )
+def _undecided(simulation: SimulationResult, row: int, column: int, why: str) -> ConvergenceError:
+    return ConvergenceError(
+        f"the check cannot say whether the theory holds: for {simulation._names[column]} at "
+        f"t = {simulation.times[row]:g}, {why}; leave out that {simulation._column} or that time, "
+        "or give a more accurate theory"
+    )

@@ -70,3 +70,10 @@ def test_a_tiny_statistic_has_its_standard_error_but_is_not_checked():
     assert run.standard_error[0, 1] * 1e200 == pytest.approx(run.standard_error[0, 0])
     with pytest.raises(sc.InputError, match="scale it up"):
         sc.check(run)
+
+
+def test_a_variance_that_is_lost_in_the_chains_error_lets_no_wrong_theory_hold():
+    run = simulate("p1", times=6e-8, population_size=10**8, replicates=3000)
+    assert sc.check(run, TRUE)
+    with pytest.raises(sc.ConvergenceError, match="the variance is too small"):
+        sc.check(run, sc.islands(2, 1, 2, 0))
