@@ -22,7 +22,7 @@ from symcum.numeric.systems.diffusion import (
     SystemDiffusion,
     unknowns,
 )
-from symcum.numeric.systems.one_resolution import DegreeMeans, Evolution
+from symcum.numeric.systems.evolution import DegreeMeans, Evolution
 from symcum.numeric.systems.problem import Problem, no_single_equilibrium
 from symcum.numeric.systems.second_start import spread_states
 
