@@ -23,7 +23,11 @@ def _solution_chart(result: SystemSolution) -> Chart:
     for j, name in enumerate(map(labels.formula, result.statistics)):
         for x, y, run in sweep.runs(result.means[..., j]):
             curves += _with_limit(x, y, labels.joined(name, run), (j, run))
-    return Chart(curves, labels.axis(along), "mean", sweep.title)
+    return Chart(curves, labels.axis(along), _quantity(result), sweep.title)
+
+
+def _quantity(result: SystemSolution) -> str:
+    return "mean" if result.over is None else f"mean over that of {labels.formula(result.over)}"
 
 
 def _side_by_side(result: SystemSolution, title: str) -> Chart:
@@ -33,7 +37,7 @@ def _side_by_side(result: SystemSolution, title: str) -> Chart:
         Curve(np.array([j + 1]), means[j], labels.formula(f), j, "points")
         for j, f in enumerate(result.statistics)
     ]
-    return Chart(curves, "statistic", "mean", labels.joined(title, r"t = $\infty$"))
+    return Chart(curves, "statistic", _quantity(result), labels.joined(title, r"t = $\infty$"))
 
 
 def _with_limit(x: Numbers, y: Numbers, label: str, group: Hashable) -> Iterator[Curve]:

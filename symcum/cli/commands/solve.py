@@ -21,6 +21,8 @@ _FOR_CUMULANTS = ("cumulants", "sample_size", "truncation", "basis")
         "      --epoch 0.1:relative-size=0.05 --epoch inf",
         "solve --system two-loci --alpha 2 --beta 0.1 --recombination 1 \\\n"
         "      --of p --of D --initial p=0.5,q=0.5 --times 0:2:5",
+        "solve --system two-loci --alpha -2 --beta 1e-9 --recombination 1 --times inf \\\n"
+        '      --of "D^2" --over "p(1-p)q(1-q)" --tolerance 1e-4',
     )
 )
 @options.history
@@ -30,6 +32,10 @@ _FOR_CUMULANTS = ("cumulants", "sample_size", "truncation", "basis")
     multiple=True,
     help="A polynomial in the variables, whose mean is wanted. It may be repeated. With --system, "
     "the default is each variable.",
+)
+@option("--over", metavar="STATISTIC", help="Divide each mean by the mean of this one.")
+@option(
+    "--tolerance", help="The accuracy to reach, from 1e-12 to 0.1. A loose one reaches further."
 )
 @option("--sample-size", type=int, help="Also give the probabilities of 0 to N sampled copies.")
 @options.truncation
@@ -44,6 +50,8 @@ def solve(
     epochs: tuple[str, ...],
     cumulants: int,
     of: tuple[str, ...],
+    over: str | None,
+    tolerance: str | None,
     sample_size: int | None,
     truncation: int | None,
     basis: str,
@@ -53,7 +61,7 @@ def solve(
 ) -> None:
     """The cumulants, or the means of statistics, in time."""
     destination.require_table()
-    if of or model_options.system is not None:
+    if of or over is not None or model_options.system is not None:
         for name in filter(options.was_given, _FOR_CUMULANTS):
             raise InputError(
                 f"{flag(name)} is for the cumulants of one locus, and does not go with --system "
@@ -69,11 +77,13 @@ def solve(
         model_options.history(epochs, grid),
         notations.float_list(times, "--times"),
         of=of or None,
+        over=over,
         initial=start,
         cumulants=cumulants,
         sample_size=sample_size,
         truncation=truncation,
         basis=basis,
         parameters=grid,
+        tolerance=tolerance,
     )
     destination.deliver(solution)

@@ -15,6 +15,8 @@ class ExhaustedError(Exception):
 class Work:
     """Each step is announced before it is taken."""
 
+    MODEST = 2e10  # a second or two
+
     def __init__(self, advance: Callable[[float], None]) -> None:
         self.done, self._advance = 0.0, advance
 

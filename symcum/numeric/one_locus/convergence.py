@@ -4,7 +4,7 @@ import numpy as np
 
 from symcum import limits, progress
 from symcum.algebra.array_types import Floats
-from symcum.numeric.accuracy import out_of_reach
+from symcum.numeric.accuracy import Shortfall
 from symcum.numeric.one_locus.diffusion import EPSILON
 from symcum.numeric.one_locus.ordinary import History
 
@@ -43,4 +43,4 @@ def converged(history: History, tolerance: float) -> tuple[Floats, Floats]:
             previous, size = values, size + size // (4 if resolution < 2 else 2) + 3
             advance(1)
     advice = "weaker selection, more variance, earlier times or t = inf would help"
-    raise out_of_reach(tolerance, least, advice)
+    raise Shortfall(least, advice)

@@ -1,5 +1,6 @@
 """`solve` for the cumulants of one locus, and the probabilities of its samples."""
 
+from functools import partial
 from typing import TypeAlias, cast
 
 import numpy as np
@@ -9,7 +10,7 @@ from symcum.algebra.array_types import Floats
 from symcum.models import arguments
 from symcum.models.arguments import Epochs, Mixture
 from symcum.models.model import Model
-from symcum.numeric.accuracy import ONE_LOCUS
+from symcum.numeric.accuracy import ONE_LOCUS, by_first_method
 from symcum.numeric.epochs import ScheduledEpoch
 from symcum.numeric.one_locus.chebyshev.basis import cumulant_rows, sample_rows
 from symcum.numeric.one_locus.diffusion import Diffusion
@@ -45,7 +46,8 @@ def solve_for_cumulants(
         return at[start] if isinstance(start, Model) else start, epochs
 
     def solve(posed: _Posed) -> tuple[Floats, Floats]:
-        found, error = _converged(*posed, count, sample_size, tolerance or ONE_LOCUS)
+        method = partial(_converged, *posed, count, sample_size, tolerance or ONE_LOCUS)
+        found, error = by_first_method([method], tolerance or ONE_LOCUS)
         if not truncation:
             return found, error
         paper = truncated_solution(*posed, truncation, basis, count, sample_size)
@@ -63,6 +65,7 @@ def solve_for_cumulants(
         cumulants=values[..., :count].copy(),
         error=errors[..., :count].copy(),
         sample_probabilities=values[..., count:].copy() if sample_size else None,
+        tolerance=tolerance,
     )
 
 

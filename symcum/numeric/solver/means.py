@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import partial
 
 import sympy as sp
 from flint import fmpq
@@ -9,7 +10,7 @@ from flint import fmpq
 from symcum.algebra.names import name_of
 from symcum.errors import InputError
 from symcum.models.systems import states
-from symcum.models.systems.statistics import statistics
+from symcum.models.systems.statistics import statistic, statistics
 from symcum.models.systems.system import AnyModel, System
 from symcum.numeric.parameter_grid import ParameterValues
 from symcum.numeric.parametrised import Parametrised, parametrised_system
@@ -20,12 +21,15 @@ from symcum.numeric.systems.problem import Problem, Start
 from symcum.numeric.systems.solution import SystemSolution
 
 
-def solve_for_means(request: Request, of: object) -> SystemSolution:
+def solve_for_means(
+    request: Request, of: object, over: object, tolerance: float | None
+) -> SystemSolution:
     systems = {model: parametrised_system(model) for model in request.models}
     first = systems[request.history[0]]
     system, given = first.system, request.start
     wanted = system.variables if of is None else statistics(of, system)
-    polynomials = Parametrised(wanted, system.variables)
+    divisor = None if over is None else statistic(over, system, "over")
+    polynomials = Parametrised([*wanted, *([] if divisor is None else [divisor])], system.variables)
 
     def pose(point: ParameterValues) -> Problem:
         coordinates = first.coordinates_at(point)
@@ -46,8 +50,11 @@ def solve_for_means(request: Request, of: object) -> SystemSolution:
         epochs = request.by_epoch.epochs([at[model] for model in request.history])
         return Problem(coordinates, start, epochs, polynomials.at(point))
 
-    means, errors = request.answers(len(wanted), pose, means_of)
-    return SystemSolution(request.model, request.times, wanted, given, request.grid, means, errors)
+    solve = partial(means_of, tolerance=tolerance, ratios=divisor is not None)
+    means, errors = request.answers(len(wanted), pose, solve)
+    return SystemSolution(
+        request.model, request.times, wanted, given, request.grid, means, errors, divisor, tolerance
+    )
 
 
 def _frequencies(start: dict[str, Fraction], system: System, point: ParameterValues) -> State:

@@ -47,6 +47,8 @@ class Solution(Result):
     sample_probabilities : ndarray or None
         The probabilities of 0 to `sample_size` copies of the allele in a sample, with the shape
         ``(*parameter shape, times, sample_size + 1)``.
+    tolerance : float or None
+        The accuracy that was asked for, if one was.
 
     Examples
     --------
@@ -65,6 +67,7 @@ class Solution(Result):
     cumulants: Floats
     error: Floats
     sample_probabilities: Floats | None
+    tolerance: float | None = None
 
     def __view__(self) -> Table:
         check_shape("times", self.times, (self.times.size,))

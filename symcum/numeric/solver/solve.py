@@ -11,6 +11,7 @@ from symcum.errors import InputError
 from symcum.models.model import Model
 from symcum.models.parameters import ByName, Value
 from symcum.models.systems.system import System
+from symcum.numeric.accuracy import read_tolerance
 from symcum.numeric.solver.cumulants import solve_for_cumulants
 from symcum.numeric.solver.means import solve_for_means
 from symcum.numeric.solver.request import Request
@@ -29,12 +30,14 @@ def solve(
     times: ArrayLike,
     *,
     of: None = None,
+    over: None = None,
     initial: _Start = 0,
     cumulants: int = 2,
     sample_size: int | None = None,
     truncation: int | None = None,
     basis: str = "cumulants",
     parameters: ByName | None = None,
+    tolerance: float | None = None,
 ) -> Solution: ...
 @overload
 def solve(
@@ -42,8 +45,10 @@ def solve(
     times: ArrayLike,
     *,
     of: _Statistics,
+    over: Value | None = None,
     initial: _Start = 0,
     parameters: ByName | None = None,
+    tolerance: float | None = None,
 ) -> SystemSolution: ...
 @overload
 def solve(
@@ -51,8 +56,10 @@ def solve(
     times: ArrayLike,
     *,
     of: _Statistics | None = None,
+    over: Value | None = None,
     initial: Value | ByName | System = 0,
     parameters: ByName | None = None,
+    tolerance: float | None = None,
 ) -> SystemSolution: ...
 @np.errstate(all="ignore")
 def solve(
@@ -60,12 +67,14 @@ def solve(
     times: ArrayLike,
     *,
     of: _Statistics | None = None,
+    over: Value | None = None,
     initial: _Start | ByName | System = 0,
     cumulants: int = 2,
     sample_size: int | None = None,
     truncation: int | None = None,
     basis: str = "cumulants",
     parameters: ByName | None = None,
+    tolerance: float | None = None,
 ) -> Solution | SystemSolution:
     """The cumulants, or the means of any statistics, through time.
 
@@ -87,6 +96,9 @@ def solve(
         One time or a list of them, in units of N generations, from 0 up to infinity.
     of : statistic or list of statistics, optional
         Polynomials in the variables, as text or SymPy. A System's default is its variables.
+    over : statistic, optional
+        Divide each mean by the mean of this one. A ratio's accuracy is relative to its size, even
+        where both means are tiny.
     initial : number, mapping, Model or System, default 0
         For a Model, the starting frequency, or a mixture over loci, such as ``{0: 0.7, 1: 0.3}``.
         For a System, a number for each variable by name; those left out are 0. For either, a model
@@ -105,6 +117,9 @@ def solve(
         What a truncation cuts off.
     parameters : mapping, optional
         A number or an array for each symbol in the model, by name. The arrays broadcast.
+    tolerance : float, optional
+        The accuracy to reach in place of those above, from 1e-12 to 0.1. A loose one reaches
+        further and sooner.
 
     Returns
     -------
@@ -117,9 +132,11 @@ def solve(
     ------
     InputError
         If an argument is invalid or past its limit, a parameter has no value, the model would take
-        a frequency out of [0, 1], or `initial` is impossible or has no single equilibrium.
+        a frequency out of [0, 1], `initial` is impossible or has no single equilibrium, or the
+        mean of `over` is 0.
     ConvergenceError
-        If the accuracy is out of reach, or a truncated system grows without bound.
+        If the accuracy is out of reach, when it names a tolerance that would be met; or if a
+        truncated system grows without bound.
 
     Examples
     --------
@@ -130,12 +147,18 @@ def solve(
     >>> linked = solve(two_loci(2, 0.1, 1), 1, of=["p", "D"], initial={"p": 0.5, "q": 0.5})
     >>> linked.means.round(6)
     array([[ 0.76629 , -0.002374]])
+
+    Ohta and Kimura's sigma_d^2 is a ratio of two means that are of the order of beta^2:
+
+    >>> solve(two_loci(0, 1e-9, 1), "inf", of="D^2", over="p(1-p) q(1-q)").means.round(6)
+    array([[0.230769]])
     """
+    tolerance = read_tolerance(tolerance)
     request = Request(model, times, initial, parameters)
-    if of is None and isinstance(request.history[0], Model):
-        return solve_for_cumulants(request, cumulants, sample_size, truncation, basis, None)
+    if of is None and over is None and isinstance(request.history[0], Model):
+        return solve_for_cumulants(request, cumulants, sample_size, truncation, basis, tolerance)
     _refuse_one_locus_arguments(cumulants, sample_size, truncation, basis)
-    return solve_for_means(request, of)
+    return solve_for_means(request, of, over, tolerance)
 
 
 def _refuse_one_locus_arguments(

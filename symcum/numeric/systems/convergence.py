@@ -1,63 +1,61 @@
 """The converged means of a system that does not close: the degree rises until two agree."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import combinations_with_replacement
+from typing import NamedTuple
 
 import numpy as np
 
-from symcum import limits
 from symcum.algebra.array_types import Floats
-from symcum.errors import ConvergenceError
+from symcum.numeric.accuracy import TINY, UNDERFLOW, Goal, Shortfall, no_divisor, ratio_error
 from symcum.numeric.epochs import ScheduledEpoch
 from symcum.numeric.matrices.krylov import UnresolvedError
 from symcum.numeric.matrices.work import ExhaustedError, Work
-from symcum.numeric.systems.bases import shares
-from symcum.numeric.systems.bases.products import basis_of, degree_of, size_of
-from symcum.numeric.systems.basis_equations import Dynamics
-from symcum.numeric.systems.degrees import DegreeSearch
-from symcum.numeric.systems.diffusion import (
-    Polynomial,
-    Pools,
-    SystemDiffusion,
-    unknowns,
-)
+from symcum.numeric.systems.bases.space import Basis, Space
+from symcum.numeric.systems.degrees import DegreeSearch, likely_degree
+from symcum.numeric.systems.diffusion import Polynomial, SystemDiffusion, unknowns
+from symcum.numeric.systems.equations import Dynamics
 from symcum.numeric.systems.evolution import DegreeMeans, Evolution
-from symcum.numeric.systems.problem import Problem, no_single_equilibrium
-from symcum.numeric.systems.second_start import spread_states
+from symcum.numeric.systems.problem import no_single_equilibrium
+from symcum.numeric.systems.relative import RelativeEvolution
+from symcum.numeric.systems.second_start import probes_gap, spread_states
 
-TOLERANCE = 1e-8
-_PROBES = 1e-4  # blind levels differ by far more, and converged ones by far less
-_NOISY = 3  # levels in a row that differ by little but rounding, after which more are no use
-_SUDDEN = 300  # a difference that falls by more than this in one step may be small by accident
+_NOISY = 3  # degrees in a row that differ by little but rounding, after which more are no use
+_ZERO = 1e-10  # of a numerator's magnitude. If it and its error are less, it is given as 0
+_COFACTORS = 8  # that are watched
 
 _RESOLUTION = "weaker selection, fewer variables or earlier times would help; or use simulate"
 _ROUNDING = "the slowest rate is lost in rounding; earlier times, or less extreme rates, would help"
-_VARIABLES = "use fewer variables, or statistics of a lower degree; or use simulate"
 
 
-def converged_means(pools: Pools, problem: Problem, work: Work) -> tuple[Floats, Floats]:
-    """The means, a row for each time, and their errors. The problem is in the frequencies."""
-    least = max(2, *(degree_of(pools, f) for f in problem.statistics))
-    if size_of(pools, least + 2) > limits.SYSTEM_BASIS:
-        raise _out_of_reach(math.inf, _VARIABLES)
-    # All means and second moments are watched: one statistic alone can agree by accident.
-    x = unknowns(sum(pools))
-    watched = [*problem.statistics, *x, *(a * b for a, b in combinations_with_replacement(x, 2))]
-    sizes = np.array([_size(pools, f) for f in watched])
-    terms = [shares.multiplication(pools, f) for f in watched]
-    epochs = [
-        ScheduledEpoch(Dynamics(pools, epoch.diffusion), epoch.duration, epoch.times)
-        for epoch in problem.epochs
-    ]
-    start = problem.start
-    origin = Dynamics(pools, start) if isinstance(start, SystemDiffusion) else start
+def converged_means(space: Space, goal: Goal, work: Work) -> tuple[Floats, Floats]:
+    """Find the means, a row for each time, and their errors."""
+    problem, count = space.problem, len(space.problem.statistics)
+    stages = [(epoch.diffusion, epoch.horizon) for epoch in problem.epochs]
+    if isinstance(problem.start, SystemDiffusion):
+        stages.append((problem.start, math.inf))
+    likely = max(likely_degree(space.marginal(each), time) for each, time in stages)
+    least = max(2, *map(space.degree_of, problem.statistics))
+    search = DegreeSearch(space, least, likely, goal.tolerance, work)
+
+    watched = [*problem.statistics, *watched_polynomials(space)]
+    sizes = sizes_of(space, watched)
+    terms = [*map(space.terms, watched)]
+    dynamics = {each: Dynamics(space, each) for each in {*problem.diffusions}}
+    epochs = [ScheduledEpoch(dynamics[each], span, times) for each, span, times in problem.epochs]
+    origin = (
+        dynamics[problem.start] if isinstance(problem.start, SystemDiffusion) else problem.start
+    )
     if isinstance(origin, Dynamics) and len(origin.faces) > 1:
         raise no_single_equilibrium()
+    exact = np.array([*map(float, problem.starting_means())])
 
     def at_degree(degree: int) -> DegreeMeans | None:
-        basis = basis_of(pools, degree)
-        evolution = Evolution(basis, basis.rows(terms) / sizes[:, None], work)
+        basis = Basis(space, degree)
+        kind = RelativeEvolution if goal.ratios else Evolution
+        evolution = kind(basis, basis.rows(terms) / sizes[:, None], goal.tolerance, work)
         try:
             if isinstance(origin, Dynamics):
                 evolution.start_at_equilibrium(origin)
@@ -67,70 +65,73 @@ def converged_means(pools: Pools, problem: Problem, work: Work) -> tuple[Floats,
                 evolution.follow(epoch)
         except UnresolvedError:
             return None
-        return evolution.level()
+        found = evolution.result()
+        if len(exact) and goal.ratios:
+            found.means[0, :count] = exact / sizes[:count]
+            found.errors[0, :count] = 2 * np.spacing(abs(found.means[0, :count]))
+        return found
 
-    search, count = (
-        DegreeSearch(pools, least, _likely_degree(problem), work),
-        len(problem.statistics),
-    )
-    previous, before, worst, noisy = None, None, math.inf, 0
+    previous, best, noisy = None, math.inf, 0
     with suppress(ExhaustedError):
         for degree in search:
-            level, gaps = at_degree(degree), None
-            if level and previous:
-                gaps = abs(level.means - previous.means).max(axis=1)
-                earlier = _SUDDEN**2 * gaps if before is None else before
-                error = np.maximum(search.margin * gaps, earlier / _SUDDEN) + level.errors
-                worst = error.max() if _probes_agree(level, previous) else math.inf
-                if worst <= TOLERANCE:
-                    means = _with_exact_start(level.means[:, :count] * sizes[:count], problem)
-                    return means, np.outer(error, sizes[:count])
-                rounding = level.errors.max()
-                noisy = noisy + 1 if rounding > max(TOLERANCE, gaps.max() / 20) else 0
+            found = at_degree(degree)
+            if found and previous:
+                judged = _judged(found, previous, count if goal.ratios else 0, search)
+                best = min(best, judged.met)
+                if judged.met <= goal.tolerance:
+                    means, errors = (x[:, :count] * sizes[:count] for x in judged[:2])
+                    if len(exact):  # so that a D that starts at 0 is not shown as 1e-18
+                        means[0] = exact
+                    if goal.ratios and not means[:, -1].all():
+                        raise no_divisor()
+                    return means, errors
+                noisy = noisy + 1 if judged.noise > goal.tolerance / (1 + goal.ratios) else 0
                 if noisy == _NOISY:
-                    raise _out_of_reach(error.max(), _ROUNDING)
-                search.record(gaps.max() / TOLERANCE)
-            previous, before = level, gaps
-    raise _out_of_reach(worst, _RESOLUTION)
+                    raise Shortfall(best, TINY if goal.ratios else _ROUNDING)
+            else:
+                search.forget()
+            previous = found
+    raise Shortfall(best, _RESOLUTION)
 
 
-def _with_exact_start(means: Floats, problem: Problem) -> Floats:
-    """So that a D that starts at 0 is not shown as 1e-18."""
-    if 0 in problem.epochs[0].times and not isinstance(start := problem.start, SystemDiffusion):
-        means[0] = [float(sum(w * f(*x) for x, w in start)) for f in problem.statistics]
-    return means
+class _Judged(NamedTuple):
+    """Some means and their errors, the tolerance that they meet, and the rounding if it rules."""
+
+    means: Floats
+    errors: Floats
+    met: float
+    noise: float
 
 
-def _size(pools: Pools, statistic: Polynomial) -> float:
-    """About its largest absolute value. A small one is not held to more than two further digits."""
-    return max(0.01, *(abs(float(statistic(*state))) for state in spread_states(pools)))
-
-
-def _probes_agree(level: DegreeMeans, previous: DegreeMeans) -> bool:
-    """A level that has settled stops early, so the two may differ in their last checkpoints."""
-    shared = level.probes.keys() & previous.probes.keys()
-    settled = {key for key in level.probes if key[1] == math.inf}
-    return settled <= shared and all(
-        abs(level.probes[key] - previous.probes[key]).max() <= _PROBES for key in shared
+def _judged(found: DegreeMeans, previous: DegreeMeans, parts: int, search: DegreeSearch) -> _Judged:
+    """Compare two degrees. The first so many means are `parts` of ratios, and judged as such."""
+    differences, units = abs(found.means - previous.means), np.ones_like(found.means)
+    doubts = search.margin * differences + found.errors
+    zero = (abs(found.means) <= doubts) & (doubts <= _ZERO * found.magnitudes + 2 * UNDERFLOW)
+    zero[:, parts:] = False
+    units[:, :parts] = np.where(zero, math.inf, abs(found.means) + UNDERFLOW)[:, :parts]
+    gaps, roundings = (differences / units).max(axis=1), (found.errors / units)[:, : parts or None]
+    errors = search.error(gaps)[:, None] + roundings
+    met = max(
+        ratio_error(errors) if parts else errors.max(), probes_gap(found.probes, previous.probes)
+    )
+    own = slice(parts or None)
+    return _Judged(
+        np.where(zero, 0, found.means),
+        np.where(zero[:, own], 2 * doubts[:, own], errors * units[:, own]),
+        met if met >= 0 else math.inf,
+        roundings.max() if roundings.max() > gaps.max() / 20 else 0,
     )
 
 
-def _likely_degree(problem: Problem) -> int:
-    """A little less than selection is likely to need."""
-    needed = 0.0
-    stages = [(epoch.diffusion, epoch.horizon) for epoch in problem.epochs]
-    if isinstance(problem.start, SystemDiffusion):
-        stages.append((problem.start, math.inf))
-    for diffusion, horizon in stages:
-        for i, x in enumerate(unknowns(len(diffusion.drift))):
-            selection = abs(float(diffusion.drift[i][(x * x).monoms()[0]]))
-            noise = diffusion.sampling(i)
-            if selection and noise:
-                layer = 3.5 * math.sqrt(selection / noise)
-                needed = max(needed, min(layer, 2 * selection * horizon))
-    return int(min(needed, limits.SYSTEM_BASIS)) + 4
+def watched_polynomials(space: Space) -> list[Polynomial]:
+    """List the low moments on which two degrees must agree: one statistic could by accident."""
+    x = unknowns(len(space.problem.coordinates.variables))[: sum(space.pools)]
+    squares = (a * b for a, b in combinations_with_replacement(x, 2))
+    return [*x, *squares, *space.cofactors[-_COFACTORS - 1 : -1]]
 
 
-def _out_of_reach(error: float, advice: str) -> ConvergenceError:
-    reached = f" (the error is still {error:.1g})" if error < 1 else ""
-    return ConvergenceError(f"an accuracy of {TOLERANCE:g} is out of reach{reached}; {advice}")
+def sizes_of(space: Space, statistics: Sequence[Polynomial]) -> Floats:
+    """Find about the largest size of each. A small one is held to only two further digits."""
+    states = [*map(space.state_at, spread_states(space.problem.coordinates.pools))]
+    return np.array([max(0.01, *(abs(float(f(*x))) for x in states)) for f in statistics])

@@ -3,27 +3,57 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterator
-from functools import partial
+
+import numpy as np
 
 from symcum import limits
+from symcum.algebra.array_types import Floats
+from symcum.numeric.accuracy import SYSTEMS, Shortfall
 from symcum.numeric.matrices.work import Work
-from symcum.numeric.systems.bases.products import size_of
-from symcum.numeric.systems.diffusion import Pools
+from symcum.numeric.systems.bases.space import Space
+from symcum.numeric.systems.diffusion import SystemDiffusion, unknowns
 
 _COST = 2.3  # the work rises as this power of the size of the basis, at most
+_LEAST_COST = 1.9  # and as this, at least
 _CHEAP = 800  # polynomials; a first degree is only a guess, so it has no more
-_DEGREES = 256  # even two islands have 32,000 polynomials here
-_AIM = 0.1  # of the tolerance: the error that the last level but one should have
+_DEGREES = 1_200  # the matrices of one frequency are dense, and take 12 MB each here
+_AIM = 0.1  # of the tolerance: the error that the last degree but one should have
+_SUDDEN = 300  # a difference that falls by more than this in one step may be small by accident
+
+
+def likely_degree(diffusion: SystemDiffusion, horizon: float) -> float:
+    """A little less than the degree that selection is likely to need, for the usual tolerance."""
+    needed = 0.0
+    for i, x in enumerate(unknowns(len(diffusion.drift))):
+        selection = abs(float(diffusion.drift[i][(x * x).monoms()[0]]))
+        if selection and (noise := diffusion.sampling(i)):
+            needed = max(needed, min(3.5 * math.sqrt(selection / noise), 2 * selection * horizon))
+    return min(needed, limits.SYSTEM_BASIS)
 
 
 class DegreeSearch:
-    """Long steps while the error is far too large, and then a short one to confirm it."""
+    """Long steps while the error is far too large, and then a short one to confirm it.
 
-    def __init__(self, pools: Pools, least: int, likely: int, work: Work) -> None:
-        self._size, self._work = partial(size_of, pools), work
-        self._highest = self._most(limits.SYSTEM_BASIS)
-        self._degrees = [max(min(likely, self._most(_CHEAP), self._highest - 4), least)]
-        self._errors: list[tuple[int, float]] = []  # their logarithms, by degree
+    It ends when the work allowed is spent, or as soon as the errors show that it would be.
+    """
+
+    def __init__(
+        self, space: Space, least: int, likely: float, tolerance: float, work: Work
+    ) -> None:
+        self._size, self._tolerance, self._work = space.size, tolerance, work
+        self._highest, self._likely = self._most(limits.SYSTEM_BASIS), likely
+        if self._highest < least + 2:
+            raise Shortfall(
+                math.inf, "use fewer variables, or statistics of a lower degree; or use simulate"
+            )
+        # The degree that an accuracy needs grows as the root of its digits.
+        likely *= math.sqrt(min(math.log(tolerance, SYSTEMS), 1))
+        cheap = max(
+            self._most(_CHEAP), self._most(_CHEAP * len(space.cofactors)) * (space.pools == (1,))
+        )
+        self._degrees = [max(min(int(likely) + 4, cheap, self._highest - 4), least)]
+        self._errors: list[tuple[int, float]] = []  # their logarithms over the tolerance, by degree
+        self._gaps: Floats | None = None
 
     def __iter__(self) -> Iterator[int]:
         while True:
@@ -31,13 +61,16 @@ class DegreeSearch:
             yield degree
             # Symmetry can make every other degree add nothing, so the least step is 2.
             least = degree + max(2, round(degree / 12))
-            wanted = min(max(self._aim(), least), degree + max(2, degree // 4), self._highest)
             left = (limits.SYSTEM_WORK - self._work.done) / max(self._work.done - done, 1)
-            while wanted >= least and self._size(wanted) > self._size(degree) * left ** (1 / _COST):
-                wanted -= 1
-            if wanted < least:
+            affordable, furthest = (
+                min(self._most(self._size(degree) * left ** (1 / power)), self._highest)
+                for power in (_COST, _LEAST_COST)
+            )
+            if affordable < least or (self._work.done > Work.MODEST and self._hopeless(furthest)):
                 return
-            self._degrees.append(wanted)
+            self._degrees.append(
+                min(max(self._aim(), least), degree + max(2, degree // 4), affordable)
+            )
 
     @property
     def margin(self) -> float:
@@ -45,12 +78,18 @@ class DegreeSearch:
         before, degree = self._degrees[-2:]
         return max(2, 1 / ((degree / before) ** 2.5 - 1))
 
-    def record(self, excess: float) -> None:
-        """The last difference over the tolerance. It is about the error of the earlier level."""
-        if 0 < excess < math.inf:
-            self._errors.append((self._degrees[-2], math.log(excess)))
+    def error(self, gaps: Floats) -> Floats:
+        """Estimate the errors of the last degree, from its differences with the one before."""
+        earlier, self._gaps = _SUDDEN**2 * gaps if self._gaps is None else self._gaps, gaps
+        if 0 < gaps.max() < math.inf:  # it is about the error of the earlier degree
+            self._errors.append((self._degrees[-2], math.log(gaps.max() / self._tolerance)))
+        return np.maximum(self.margin * gaps, earlier / _SUDDEN)
 
-    def _most(self, size: int) -> int:
+    def forget(self) -> None:
+        """Note that the last two degrees could not be compared."""
+        self._gaps = None
+
+    def _most(self, size: float) -> int:
         return bisect_right(range(_DEGREES), size, key=self._size) - 1
 
     def _aim(self) -> int:
@@ -61,3 +100,15 @@ class DegreeSearch:
         if small >= large:
             return self._highest
         return math.ceil(high + (small - math.log(_AIM)) / (large - small) * (high - low))
+
+    def _hopeless(self, furthest: int) -> bool:
+        """Whether a degree would fall short, even if the errors fell as fast as exp(-degree^2)."""
+        if self._likely > 1.5 * furthest:
+            return True
+        if len(self._errors) < 3 or self._errors[-1][1] + math.log(self._tolerance) > math.log(
+            0.01
+        ):
+            return False  # the errors have not begun to fall, and say nothing yet
+        high, small = self._errors[-1]
+        slope = max((large - small) / (high**2 - low**2) for low, large in self._errors[-3:-1])
+        return small - slope * (furthest**2 - high**2) > math.log(10)

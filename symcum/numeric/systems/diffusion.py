@@ -44,6 +44,13 @@ class SystemDiffusion:
             parts[i, j] = self.covariance[i][j] / (2 if i == j else 1)
         return {by: f for by, f in parts.items() if not f.is_zero()}
 
+    @cached_property
+    def noise(self) -> float:
+        """A rate of coalescence, or without sampling the fastest rate of all."""
+        sizes = {by: max(map(abs, f.coeffs())) for by, f in self.parts.items()}
+        noises = [2 * size for by, size in sizes.items() if len(by) == 2]
+        return float(max(noises or sizes.values(), default=1))
+
     def sampling(self, i: int) -> float:
         """A frequency's variance over the frequency, where all are rare: 1 / its relative size."""
         return abs(float(self.covariance[i][i][unknowns(len(self.drift))[i].monoms()[0]]))
@@ -56,17 +63,19 @@ class SystemDiffusion:
                 total += coefficient * (slope.derivative(*second) if second else slope)
         return total
 
+    def covariance_with(self, i: int, f: Polynomial) -> Polynomial:
+        """The covariance of the change in a variable with that in a polynomial."""
+        pairs = zip(self.covariance[i], f.degrees(), strict=True)
+        return sum((b * f.derivative(j) for j, (b, n) in enumerate(pairs) if n > 0), 0 * f)
+
     def changed(self, new: Sequence[Polynomial], old: Sequence[Polynomial]) -> "SystemDiffusion":
         """Apply Itô's rule for `new` variables, in which the present ones are `old`."""
-        each, zero = range(len(self.drift)), 0 * self.drift[0]
+        each, covariance = range(len(self.drift)), []
         slopes = [[(i, g) for i in each if not (g := f.derivative(i)).is_zero()] for f in new]
-        halves = [
-            [sum((b[i] * g for i, g in own), zero) for b in self.covariance] for own in slopes
-        ]
-        covariance = [
-            [sum((half[i] * g for i, g in own), zero).compose(*old) for own in slopes]
-            for half in halves
-        ]
+        for f in new:
+            own = [self.covariance_with(i, f) for i in each]
+            sums = (sum((own[i] * g for i, g in row), 0 * f) for row in slopes)
+            covariance.append([total.compose(*old) for total in sums])
         return SystemDiffusion([self.image(f).compose(*old) for f in new], covariance)
 
 

@@ -12,30 +12,26 @@ from symcum.numeric.epochs import ScheduledEpoch
 from symcum.numeric.matrices.krylov import WINDOW, KrylovExponential, rate_for
 from symcum.numeric.matrices.work import Work
 from symcum.numeric.one_locus.diffusion import EPSILON
-from symcum.numeric.systems.bases.products import Basis
-from symcum.numeric.systems.basis_equations import (
-    BasisEquations,
-    Dynamics,
-    LongRun,
-    ShiftedEquations,
-)
+from symcum.numeric.systems.bases.space import Basis
 from symcum.numeric.systems.diffusion import State
-from symcum.numeric.systems.second_start import probe_near, probe_of
+from symcum.numeric.systems.equations import BasisEquations, Dynamics, ShiftedEquations
+from symcum.numeric.systems.long_run import LongRun
+from symcum.numeric.systems.second_start import Probes, probe_near, probe_of
 
-_PRECISE, _ROUGH = 1e-12, 1e-7  # tolerances of the projections: for the start, and for the probe
+_PRECISE, _ROUGH = 1e-12, 1e-7  # tolerances of the exponentials: for the start, and for the probe
 _LATE = 1e4  # in coalescence times; from here on it pays to see whether the state has settled
-_SETTLED = 1e-12
 
 
 class DegreeMeans(NamedTuple):
-    """A row for each time, and its error from all but the cut; then what must roughly agree."""
+    """The means at one degree, a row for each time, and their errors from all but the cut."""
 
     means: Floats
     errors: Floats
-    probes: dict[tuple[int, float], Floats]  # by epoch, and by time or else minus a rate
+    magnitudes: Floats  # how large each mean would be if nothing in it cancelled
+    probes: Probes
 
 
-class _Window(NamedTuple):
+class Window(NamedTuple):
     """Times that one elimination serves, counted from the present state."""
 
     times: Floats
@@ -47,29 +43,31 @@ class _Window(NamedTuple):
 class Evolution:
     """The state, as it is carried through the epochs. `rows @ state` is what is wanted."""
 
-    def __init__(self, basis: Basis, rows: Floats, work: Work) -> None:
+    _WINDOW = WINDOW
+
+    def __init__(self, basis: Basis, rows: Floats, tolerance: float, work: Work) -> None:
         self._basis, self._rows, self._work = basis, rows, work
-        self._means, self._errors = [np.empty((0, len(rows)))], [np.empty(0)]
-        self._probes: dict[tuple[int, float], Floats] = {}
+        self._precision = min(_PRECISE, tolerance / 100)
+        self._found = [np.empty((3, 0, len(rows)))]
+        self._probes: Probes = {}
         self._probe = self._fresh = probe_of(basis)
         self._error, self._epoch = 0.0, 0
 
     def start_at(self, mixture: Sequence[tuple[State, fmpq]]) -> None:
         basis = self._basis
-        self._state = np.sum([float(w) * basis.values(x) for x, w in mixture], axis=0)
+        self._state = np.sum([float(w) * basis.means([x]) for x, w in mixture], axis=0)
         self._probe = np.sum([float(w) * probe_near(basis, x) for x, w in mixture], axis=0)
 
     def start_at_equilibrium(self, dynamics: Dynamics) -> None:
-        equations = BasisEquations(self._basis, dynamics, self._work)
         self._state = self._fresh
-        self._settle(LongRun(equations))
+        self._settle(LongRun(BasisEquations(self._basis, dynamics, self._work)))
 
     def follow(self, epoch: ScheduledEpoch[Dynamics]) -> None:
         self._epoch += 1
         self._probe = (self._probe + self._fresh) / 2
         dynamics = epoch.diffusion
         wanted = epoch.times[epoch.times > dynamics.instant]
-        self._record(len(epoch.times) - len(wanted))
+        self._record_state(epoch.times[epoch.times <= dynamics.instant])
         if epoch.horizon <= dynamics.instant:
             return
         equations = BasisEquations(self._basis, dynamics, self._work)
@@ -80,44 +78,52 @@ class Evolution:
             self._average_probe(equations, epoch.span)
         stops, now = np.union1d(wanted[wanted < math.inf], checkpoints), 0.0
         while len(stops) and not (long_run and self._has_settled(long_run)):
-            count = ((stops - now) / WINDOW).searchsorted(stops[0] - now, "right")
+            count = ((stops - now) / self._WINDOW).searchsorted(stops[0] - now, "right")
             own, stops = stops[:count], stops[count:]
             # The next window starts well before its first time, or it would be a short one.
             until = min(own[-1], now + (stops[0] - now) / 2) if len(stops) else own[-1]
             probed = {time: time - now for time in np.intersect1d(own, checkpoints).tolist()}
-            window = _Window(own - now, own[np.isin(own, wanted)] - now, probed, until - now)
+            window = Window(own - now, own[np.isin(own, wanted)] - now, probed, until - now)
             self._advance(equations, window)
             now = until
         if long_run and (len(stops) or epoch.horizon == math.inf):
             self._settle(long_run)
-            self._record(int((np.isin(wanted, stops) | (wanted == math.inf)).sum()))
+            self._record_state(wanted[np.isin(wanted, stops) | (wanted == math.inf)])
 
-    def level(self) -> DegreeMeans:
-        return DegreeMeans(np.vstack(self._means), np.concatenate(self._errors), self._probes)
+    def result(self) -> DegreeMeans:
+        means, errors, magnitudes = np.hstack(self._found)
+        return DegreeMeans(means, errors, magnitudes, self._probes)
 
-    def _advance(self, equations: BasisEquations, window: _Window) -> None:
-        times, rows, rate = window.times, self._rows, rate_for(window.times)
-        shifted = ShiftedEquations(equations.matrix, self._basis.corners, rate, self._work)
+    def _advance(self, equations: BasisEquations, window: Window) -> None:
+        times, rows = window.times, self._rows
+        shifted = ShiftedEquations(
+            equations.matrix, self._basis.corners, rate_for(times), self._work
+        )
         mean_probe = shifted.refined(self._probe)
         rough = abs(mean_probe - shifted.averaged(self._probe)).max()
-        averaged = shifted.refined if rough > _PRECISE / 10 else shifted.averaged
-        flow = KrylovExponential(averaged, self._state, times, _PRECISE, self._work)
-        early, late, self._state = flow.states(np.array([times[-1] / 8, times[-1], window.until]))
-        roundings = equations.roundings(np.maximum(abs(early), abs(late)))
-        residual = shifted.residual(averaged(early), rate * early)
-        self._doubt([shifted.gathered(row, times[-1]) for row in (*roundings, residual)])
-        self._doubt(flow.doubts)
-        if len(window.wanted):
-            self._means.append(flow.observe(rows, window.wanted))
-            self._errors.append(np.full(len(window.wanted), self._error + self._floor()))
+        self._carry(equations, shifted, window, refine=rough > self._precision / 10)
 
         flow = KrylovExponential(shifted.averaged, self._probe, times, _ROUGH, self._work)
         *probed, self._probe = flow.states(np.array([*window.probed.values(), window.until]))
         for time, state in zip(window.probed, probed, strict=True):
             self._probes[self._epoch, time] = np.append(rows @ state, rows @ mean_probe)
 
+    def _carry(
+        self, equations: BasisEquations, shifted: ShiftedEquations, window: Window, refine: bool
+    ) -> None:
+        """Carry the state through a window, and record the means that are wanted in it."""
+        times, averaged = window.times, shifted.refined if refine else shifted.averaged
+        flow = KrylovExponential(averaged, self._state, times, self._precision, self._work)
+        early, late, self._state = flow.states(np.array([times[-1] / 8, times[-1], window.until]))
+        roundings = equations.roundings(np.maximum(abs(early), abs(late)))
+        residual = shifted.residual(averaged(early), shifted.rate * early)
+        self._doubt([shifted.gathered(row, times[-1]) for row in (*roundings, residual)])
+        self._doubt(flow.doubts)
+        if len(window.wanted):
+            self._record(flow.observe(self._rows, window.wanted), self._error + self._floor(), 1)
+
     def _average_probe(self, equations: BasisEquations, duration: float) -> None:
-        """Over times that are exponential, as `_advance` also does at its own rate.
+        """Average the probe over times that are exponential, as `_advance` does at its own rate.
 
         Where the basis is blind to an unstable point, true growth looks like the cut's. Flows drop
         it and limits skip it, in the same wrong way at every degree. These averages keep it.
@@ -127,14 +133,13 @@ class Evolution:
             self._probes[self._epoch, -rate] = self._rows @ shifted.averaged(self._fresh)
 
     def _has_settled(self, long_run: LongRun) -> bool:
-        """The probe too, so that the time scale of the approach has been seen."""
-        pairs = (self._state, _SETTLED), (self._probe, 10 * _ROUGH)
+        """The probe must have settled too, so that the time scale of the approach has been seen."""
+        pairs = (self._state, self._precision), (self._probe, 10 * _ROUGH)
         return all(abs(long_run.limit(state)[0] - state).max() < gap for state, gap in pairs)
 
     def _settle(self, long_run: LongRun) -> None:
-        """Levels must agree on how long it takes, or else the cut itself may have opened a way."""
-        self._doubt(long_run.roundings(self._state))
-        self._state, _ = long_run.limit(self._state)
+        """Degrees must agree on how long it takes, or else the cut itself may have opened a way."""
+        self._take_limit(long_run)
         self._probe, _ = long_run.limit(self._probe)
         _, lag = long_run.limit(self._fresh)
         lags = self._rows @ lag
@@ -142,9 +147,18 @@ class Evolution:
         self._probes[self._epoch, math.inf] = np.append(lags / longest, np.log(longest) / 10)
         self._average_probe(long_run.equations, longest)
 
-    def _record(self, count: int) -> None:
-        self._means.append(np.tile(self._rows @ self._state, (count, 1)))
-        self._errors.append(np.full(count, self._error + self._floor()))
+    def _take_limit(self, long_run: LongRun) -> None:
+        self._doubt(long_run.roundings(self._state))
+        self._state, _ = long_run.limit(self._state)
+
+    def _record_state(self, times: Floats) -> None:
+        """Record the means of the present state, for some times that it stands for."""
+        self._record(
+            np.tile(self._rows @ self._state, (len(times), 1)), self._error + self._floor(), 1
+        )
+
+    def _record(self, means: Floats, errors: Floats | float, magnitudes: Floats | float) -> None:
+        self._found.append(np.array(np.broadcast_arrays(means, errors, magnitudes)))
 
     def _doubt(self, changes: Floats | list[Floats]) -> None:
         self._error += abs(np.asarray(changes) @ self._rows.T).max()

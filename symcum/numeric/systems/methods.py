@@ -1,39 +1,57 @@
-"""The means of a system at one point of a grid, by the first method that suits it."""
+"""The means of a system at one point of a grid, by the first method that meets the tolerance."""
 
 import math
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
 from symcum import progress
 from symcum.algebra.array_types import Floats
 from symcum.errors import ConvergenceError
-from symcum.numeric.matrices.work import ExhaustedError, Work
+from symcum.numeric import accuracy
+from symcum.numeric.accuracy import Goal
+from symcum.numeric.matrices.work import Work
+from symcum.numeric.systems.bases.space import Space, rising_variables
 from symcum.numeric.systems.closed import closed_means
-from symcum.numeric.systems.convergence import TOLERANCE, converged_means
+from symcum.numeric.systems.convergence import converged_means
 from symcum.numeric.systems.one_variable import one_variable_means
 from symcum.numeric.systems.problem import Problem
+from symcum.numeric.systems.reduction import reduced
 
 
-def means_of(problem: Problem) -> tuple[Floats, Floats]:
-    """Find the means, a row for each time, and their errors."""
+def means_of(problem: Problem, tolerance: float | None, ratios: bool) -> tuple[Floats, Floats]:
+    """Find the means, a row for each time, and their errors.
+
+    With `ratios`, the mean of the last statistic divides the others.
+    """
+    goal = Goal(tolerance or accuracy.SYSTEMS, ratios)
+    if ratios and (start := problem.starting_means()) and not start[-1]:
+        raise accuracy.no_divisor()
     with progress.bar("Solving", None) as advance:
         try:
-            means, errors = _means(problem, Work(advance))
+            methods = _methods(reduced(problem), goal, tolerance, Work(advance))
+            means, errors = accuracy.by_first_method(methods, goal.tolerance)
         except OverflowError:
-            means = errors = np.array([math.inf])
+            means = errors = np.full((1, 2), math.inf)
+    if ratios:
+        means, errors = accuracy.ratios(means, errors)
     if not np.isfinite(means + errors).all():
         raise ConvergenceError("a rate or a statistic is past the range of floats; rescale it")
     return means, errors
 
 
-def _means(problem: Problem, work: Work) -> tuple[Floats, Floats]:
-    with suppress(ExhaustedError):
-        closed = closed_means(problem, work)
-        # Where the closed form has cancelled too much, a basis may do better.
-        if closed and (closed[1] <= TOLERANCE * np.maximum(abs(closed[0]), 1)).all():
-            return closed
-    problem = problem.in_frequencies()
+def _methods(
+    problem: Problem, goal: Goal, tolerance: float | None, work: Work
+) -> Iterator[Callable[[], tuple[Floats, Floats] | None]]:
+    """List the methods from the cheapest. A later one may lose less to rounding."""
+    yield partial(closed_means, problem, goal, work)
     if problem.coordinates.pools == (1,):
-        return one_variable_means(problem)
-    return converged_means(problem.coordinates.pools, problem, work)
+        yield partial(one_variable_means, problem.in_frequencies(), goal, tolerance)
+        if not goal.ratios:  # only a tiny mean needs more than the solver for one locus gives
+            return
+    elif space := Space.split(problem, rising_variables([*{*problem.diffusions}])):
+        yield partial(converged_means, space, goal, work)
+        if work.done > work.MODEST:  # the whole space would take far longer still
+            return
+    yield partial(converged_means, Space.whole(problem), goal, work)

@@ -4,7 +4,7 @@ import numpy as np
 from flint import fmpq, fmpq_poly, fmpz_poly
 
 from symcum.algebra.array_types import Floats
-from symcum.numeric.accuracy import ONE_LOCUS
+from symcum.numeric.accuracy import ONE_LOCUS, TINY, Goal
 from symcum.numeric.epochs import ScheduledEpoch
 from symcum.numeric.one_locus.chebyshev.basis import values_at
 from symcum.numeric.one_locus.diffusion import Diffusion, P, Q
@@ -18,7 +18,9 @@ def of_one_variable(diffusion: SystemDiffusion) -> Diffusion:
     return Diffusion(univariate(diffusion.drift[0]), univariate(diffusion.covariance[0][0]))
 
 
-def one_variable_means(problem: Problem) -> tuple[Floats, Floats]:
+def one_variable_means(
+    problem: Problem, goal: Goal, tolerance: float | None
+) -> tuple[Floats, Floats]:
     """Find the means, a row for each time, and their errors."""
     # p and p q are followed too: one statistic alone can agree at sizes that are too small.
     polynomials = [*map(univariate, problem.statistics), P, P * Q]
@@ -34,9 +36,11 @@ def one_variable_means(problem: Problem) -> tuple[Floats, Floats]:
         else Measure.of((x, float(weight)) for (x,), weight in start),
         [ScheduledEpoch(of_one_variable(d), duration, t) for d, duration, t in problem.epochs],
         rows / sizes[:, None],
-        ONE_LOCUS,
+        min(goal.tolerance, ONE_LOCUS) if goal.ratios else tolerance or ONE_LOCUS,
     )
-    return (means * sizes)[:, :-2], np.outer(errors, sizes[:-2])
+    means, errors = (means * sizes)[:, :-2], np.outer(errors, sizes[:-2])
+    goal.require(means, errors, sizes[:-2], TINY)
+    return means, errors
 
 
 def univariate(f: Polynomial) -> fmpq_poly:

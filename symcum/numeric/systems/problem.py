@@ -1,6 +1,6 @@
 """What is asked of a system at one point of a grid. All its numbers are exact."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpq
@@ -27,19 +27,24 @@ class Problem(NamedTuple):
         origin = [self.start] if isinstance(self.start, SystemDiffusion) else []
         return [*origin, *(epoch.diffusion for epoch in self.epochs)]
 
+    def starting_means(self) -> list[fmpq]:
+        """The exact means at t = 0, if that is the first time and the start is no equilibrium."""
+        if isinstance(start := self.start, SystemDiffusion) or 0 not in self.epochs[0].times:
+            return []
+        return [sum((w * f(*x) for x, w in start), fmpq(0)) for f in self.statistics]
+
     def changed(
         self, new: Sequence[Polynomial], old: Sequence[Polynomial], coordinates: Coordinates
     ) -> "Problem":
         """Restate it for `new` variables, in which the present ones are the polynomials `old`."""
-        change: Callable[[SystemDiffusion], SystemDiffusion]
-        change = {each: each.changed(new, old) for each in {*self.diffusions}}.__getitem__
+        changed = {each: each.changed(new, old) for each in {*self.diffusions}}
         start = self.start
         return Problem(
             coordinates,
-            change(start)
+            changed[start]
             if isinstance(start, SystemDiffusion)
             else [(tuple(f(*x) for f in new), weight) for x, weight in start],
-            [epoch._replace(diffusion=change(epoch.diffusion)) for epoch in self.epochs],
+            [epoch._replace(diffusion=changed[epoch.diffusion]) for epoch in self.epochs],
             [f.compose(*old) for f in self.statistics],
         )
 

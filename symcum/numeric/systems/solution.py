@@ -24,7 +24,7 @@ class SystemSolution(Result):
 
     `solve` gives it for a System, and for a Model with `of`. With x the variables at time i::
 
-        means[..., i, j] = E[statistics[j](x)]
+        means[..., i, j] = E[statistics[j](x)],   or with `over`,   E[statistics[j](x)] / E[over(x)]
 
     Attributes
     ----------
@@ -40,9 +40,13 @@ class SystemSolution(Result):
     parameters : dict of str to ndarray
         The values of each parameter. They broadcast to the *parameter shape*.
     means : ndarray
-        The means, with the shape ``(*parameter shape, times, statistics)``.
+        The means or their ratios, with the shape ``(*parameter shape, times, statistics)``.
     error : ndarray
-        The estimated absolute error of each mean, with the same shape.
+        The estimated absolute error of each of `means`, with the same shape.
+    over : Expr or None
+        The statistic whose mean divides each of the others, if there is one.
+    tolerance : float or None
+        The accuracy that was asked for, if one was.
 
     Examples
     --------
@@ -59,6 +63,8 @@ class SystemSolution(Result):
     parameters: dict[str, Floats]
     means: Floats
     error: Floats
+    over: sp.Expr | None = None
+    tolerance: float | None = None
 
     def __view__(self) -> Table:
         check_shape("times", self.times, (self.times.size,))
@@ -76,7 +82,14 @@ class SystemSolution(Result):
             errors[f"error_{name}"] = self.error[..., j].ravel()
             formulas |= {name: statistic, f"error_{name}": sp.Function("error")(statistic)}
         columns = long_columns(self.parameters, "t", self.times, means | errors)
-        return Table(columns, (*self._history(), *self._start()), [*errors], formulas)
+        return Table(
+            columns, (*self._history(), *self._start(), *self._ratio()), [*errors], formulas
+        )
+
+    def _ratio(self) -> list[str]:
+        return (
+            [] if self.over is None else [f"each mean is divided by that of {text_of(self.over)}"]
+        )
 
     def _history(self) -> list[str]:
         if isinstance(self.model, AnyModel):

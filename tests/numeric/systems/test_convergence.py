@@ -152,21 +152,22 @@ def test_a_statistic_that_low_degrees_would_cut_off_whole():
     ("system", "time", "start"),
     [
         # The allele sweeps, and no polynomial sees it.
-        (sc.islands(2, 80, 0, 0, relative_size=["inf", 1]), 1, {"p1": 1e-20}),
+        (sc.islands(2, 80, 0, 0, relative_size=["inf", 1]), 1, {"p1": 1e-20, "p2": 0.5}),
         (sc.islands(2, 1e7, 0, 1), 1, {"p1": 1e-13}),
         # Both alleles stay for far longer, but the cut lets them go.
         (sc.System({x: f"300 {x}(1-{x})(1-2{x})" for x in "xy"}), 1e18, {"x": 0.5, "y": 0.5}),
         (
             sc.System({x: f"{x}(1-{x})(1-2{x})" for x in "xy"}, relative_size="inf"),
             "inf",
-            {"x": 0.5},
+            {"x": 0.4, "y": 0.4},
         ),
     ],
 )
 def test_degrees_that_agree_wrongly_are_not_believed(system, time, start):
-    x = system.variables[0]
-    with pytest.raises(sc.ConvergenceError, match="out of reach"):
-        sc.solve(system, time, of=[x, x * (1 - x)], initial=start)
+    x, y = system.variables
+    for tolerance in None, 0.1:
+        with pytest.raises(sc.ConvergenceError, match="out of reach"):
+            sc.solve(system, time, of=[x, x * (1 - x), y], initial=start, tolerance=tolerance)
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,7 @@ Terms: TypeAlias = Mapping[tuple[Factor, ...], float]  # an operator, with a fac
 
 
 class IntervalBasis:
-    """Those up to a degree, which is counted from 0 for the two that are linear."""
+    """The polynomials up to a degree, which is counted from 0 for the two that are linear."""
 
     def __init__(self, degree: int) -> None:
         self.degrees: Counts = np.r_[0, : degree + 1]
@@ -63,7 +63,7 @@ def power(exponent: int) -> dict[int, fmpq]:
     return dict(terms)
 
 
-@lru_cache(256)
+@lru_cache(96)
 def _images(factor: Factor, count: int) -> Floats:
     index, order = factor
     size = count + (index or 0) + 2

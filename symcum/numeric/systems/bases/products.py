@@ -21,25 +21,25 @@ Entries: TypeAlias = tuple[Counts, Counts, Floats]  # rows, each pool's index in
 
 
 def degree_of(pools: Pools, f: Polynomial) -> int:
-    """The least at which `Basis` holds a polynomial."""
+    """The least degree at which the products hold a polynomial."""
     degrees = ([sum(powers[i] for i in pool) for pool in members(pools)] for powers in f.monoms())
     return int(max((sum(max(n - 1, 0) for n in own) for own in degrees), default=0))
 
 
 @lru_cache(1024)
 def size_of(pools: Pools, degree: int) -> int:
-    """How many products `Basis` would have."""
+    """How many products `ProductBasis` would have."""
     counts = fmpz_poly([1])  # by degree
     for k in pools:
         counts *= fmpz_poly([k + 1, *(math.comb(n + k, k - 1) for n in range(1, degree + 1))])
     return int(sum(counts.coeffs()[: degree + 1]))
 
 
-class Basis:
+class ProductBasis:
     """The products by falling degree, so that a generator is nearly triangular.
 
     Those of degree 0 come last. They are the products of one frequency from each pool, so each is 1
-    at one corner, where all other products vanish. `corners` marks these, and they sum to 1.
+    at one corner, where all other products vanish. They sum to 1.
     """
 
     def __init__(self, pools: Pools, degree: int) -> None:
@@ -55,10 +55,15 @@ class Basis:
         self._places, self._indices = order.argsort(), indices[order].T
         self.degrees: Counts = degrees[order]
         self.size = len(order)
-        self.corners: Flags = self.degrees == 0
+
+    @property
+    def faces(self) -> Counts:
+        """A number for the face to which each product belongs."""
+        supports = [pool.supports[k] for pool, k in zip(self._pools, self._indices, strict=True)]
+        return np.unique(supports, axis=1, return_inverse=True)[1].ravel()
 
     def values(self, state: State) -> Floats:
-        """At some frequencies."""
+        """The value of each product at some frequencies."""
         types = ([*map(float, own)] for own in with_last_types(self.pools, state))
         each = zip(self._pools, types, self._indices, strict=True)
         return np.asarray(np.prod([pool.values(own)[k] for pool, own, k in each], axis=0))
@@ -70,7 +75,7 @@ class Basis:
         return np.asarray(sum(pool.supports[k] & ~own for pool, own, k in each) == 0)
 
     def rows(self, polynomials: Sequence[Terms]) -> Floats:
-        """The coefficients of each, without those that are cut off."""
+        """The coefficients of each polynomial, without those that are cut off."""
         rows = np.zeros((len(polynomials), self.size))
         for row, terms in zip(rows, polynomials, strict=True):
             # A term in the shares is no polynomial by itself, so all are cut at the same degree.
@@ -129,7 +134,7 @@ class Basis:
         return self._places[found], self._keys[found] == keys
 
 
-basis_of = lru_cache(32)(Basis)
+product_basis = lru_cache(32)(ProductBasis)
 
 
 @lru_cache(32)
@@ -144,13 +149,13 @@ def _single(factors: PoolFactors, degree: int) -> sparse.csr_array:
 
 @lru_cache(4096)
 def _coefficients(terms: tuple[tuple[PoolFactors, float], ...], degree: int) -> Floats:
-    """Of a sum of multipliers: its images of the linear polynomials, which sum to 1."""
+    """Expand a sum of multipliers, as its images of the linear polynomials, which sum to 1."""
     count = len(terms[0][0])
     return np.asarray(_of_pool(count, degree).matrix(dict(terms))[: count + 1].sum(axis=0))
 
 
 def _reversed(matrix: sparse.csr_array) -> sparse.csr_array:
-    """With both its rows and its columns in the opposite order. Slicing is far slower."""
+    """Put both the rows and the columns in the opposite order. Slicing is far slower."""
     columns, starts = matrix.shape[1] - 1 - matrix.indices[::-1], matrix.nnz - matrix.indptr[::-1]
     return sparse.csr_array((matrix.data[::-1].copy(), columns, starts), matrix.shape)
 

@@ -4,7 +4,7 @@ All is exact until the last step, so that a tiny rate of mutation at a corner ke
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from flint import fmpq
 
@@ -13,34 +13,36 @@ from symcum.numeric.systems.bases.interval import Factor, Terms, power
 from symcum.numeric.systems.diffusion import (
     Polynomial,
     Pools,
-    SystemDiffusion,
     members,
     unknowns,
     vector_of,
 )
 
 
-def multiplication(pools: Pools, polynomial: Polynomial) -> Terms:
-    return dict(_terms((), polynomial.compose(*_frequencies(pools))))
+def operator(pools: Pools, parts: Mapping[Index, Polynomial]) -> Terms:
+    """Write in the shares a sum of polynomials in the frequencies, each times some derivatives.
 
-
-def generator(pools: Pools, diffusion: SystemDiffusion) -> Terms:
-    """Under multinomial sampling the shares are uncorrelated, and Itô's rule adds no drift."""
-    u, x = unknowns(len(diffusion.drift)), _frequencies(pools)
+    Any second derivatives are those of multinomial sampling. Under it the shares are uncorrelated,
+    and Itô's rule adds no drift.
+    """
+    u, x = unknowns(sum(pools)), _frequencies(pools)
     later = {i: pool[0] for pool in members(pools) for i in pool[1:]}
-    parts = {by: f.compose(*x) for by, f in diffusion.parts.items() if not later.keys() & by}
+    composed = {
+        by: f.compose(*x) for by, f in parts.items() if len(by) < 2 or not later.keys() & by
+    }
+    changed = {**composed}
     for i, first in later.items():
-        drift = [a.compose(*x) for a in diffusion.drift[first : i + 1]]
-        parts[i,] = drift[-1] + u[i] * sum(drift[:-1])
-        parts[i, i] = diffusion.covariance[i][i] / 2
-    return {factors: c for by, f in parts.items() for factors, c in _terms(by, f)}
+        drift = [composed.get((k,), 0 * u[0]) for k in range(first, i + 1)]
+        changed[i,] = drift[-1] + u[i] * sum(drift[:-1])
+        changed[i, i] = parts.get((i, i), 0 * u[0])
+    return {factors: c for by, f in changed.items() for factors, c in _terms(by, f)}
 
 
-def rise(pools: Pools, diffusion: SystemDiffusion) -> int:
-    """The most by which the generator raises the degree of a product."""
+def rise(pools: Pools, parts: Mapping[Index, Polynomial]) -> int:
+    """The most by which such an operator raises the degree of a product."""
     rises = (
         sum(max(sum(powers[i] - by.count(i) for i in pool), 0) for pool in members(pools))
-        for by, f in diffusion.parts.items()
+        for by, f in parts.items()
         for powers in f.monoms()
     )
     return int(max(rises, default=0))

@@ -14,16 +14,16 @@ import numpy as np
 from scipy import sparse
 from scipy.special import eval_jacobi, roots_legendre
 
-from symcum.algebra.array_types import Counts, Floats
+from symcum.algebra.array_types import Counts, Flags, Floats
 from symcum.numeric.systems.bases import interval
 from symcum.numeric.systems.bases.interval import Factor, Terms
 
-_NOISE = 2e-14  # relative to the largest entry in a row: what quadrature leaves in place of 0
+_NOISE = 2e-14  # relative to the largest entry on a face: what quadrature leaves in place of 0
 _VERTEX = -1  # the j of u_1 itself
 
 
 class SimplexBasis:
-    """Those of `count` frequencies up to a degree, which is counted from 0 for the linear ones.
+    """The polynomials of `count` frequencies up to a degree, in which the linear ones count as 0.
 
     They are in order of degree. `supports` has a bit for each type of their face, from the last.
     """
@@ -77,12 +77,21 @@ class SimplexBasis:
             if not degree:  # u_1 is the sum of its products with the linear polynomials of the rest
                 rows = np.r_[rows, (self._j == _VERTEX).nonzero()[0]]
                 flat = np.vstack([flat, slab[:, _VERTEX].sum(axis=0)])
-            # What a corner receives is exact, and may be a tiny rate of mutation.
-            floor = _NOISE * abs(flat).max(axis=1, initial=0, keepdims=True)
-            i, k = (abs(flat) > floor * (self.degrees[columns] > 0)).nonzero()
+            i, k = _above_noise(abs(flat), self.supports[columns]).nonzero()
             slabs.append(sparse.csr_array((flat[i, k], (i, columns[k])), (len(rows), len(self._j))))
             places.append(rows)
         return sparse.vstack(slabs, format="csr")[np.concatenate(places).argsort()]
+
+
+def _above_noise(sizes: Floats, supports: Counts) -> Flags:
+    """Mark the entries that are more than the rounding of those on their own column's face.
+
+    What a small face receives may be a tiny rate of mutation, and larger faces add no noise to it.
+    """
+    faces, own = np.unique(supports, return_inverse=True)
+    largest = np.array([sizes[:, own == i].max(axis=1) for i in range(len(faces))])
+    floors = np.array([largest[faces & ~face == 0].max(axis=0) for face in faces])
+    return np.asarray(sizes > _NOISE * floors.reshape(len(faces), len(sizes)).T[:, own])
 
 
 def _radial(d: Counts | int, j: Counts, u: Floats, order: int) -> Floats:

@@ -1,0 +1,164 @@
+"""The equations dm/dt = A m for the means of a basis, and the linear systems that solve them.
+
+A corner's column of A is as small as the rate of mutation out of it, and elimination keeps each
+column's own scale. So rounding does not build up while a population waits at a corner.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from symcum.algebra.array_types import Counts, Flags, Floats
+from symcum.errors import ConvergenceError
+from symcum.models.systems.faces import Face, closed_faces
+from symcum.numeric.matrices.hessenberg import Factors
+from symcum.numeric.matrices.work import Work
+from symcum.numeric.one_locus.diffusion import EPSILON
+from symcum.numeric.systems.bases.space import Basis, Space
+from symcum.numeric.systems.diffusion import SystemDiffusion
+from symcum.numeric.systems.second_start import probe_states
+
+INSTANT = 1e-30  # over the fastest rate, a time that is too short to change a float
+_FEEDS = 16  # about how many terms of like size a row of A has
+_ENTRY = 150  # reads of memory that it takes to work out one entry of A
+_STEPS, _SLIGHT = 12, 1e-10  # to see an error die away, unless it is slight even if it does not
+DRAWS = 3  # of random roundings, of which the worst is taken
+_SMOOTHED = 100  # stretching that is at most so much faster than the sampling leaves no thin layer
+_SCALE = 100  # between two time scales. A blind degree is off by about the inverse of this
+_ULPS = 4  # the rounding in an entry of A, and in eliminating it
+
+
+class Dynamics:
+    """What every degree needs to know of a diffusion."""
+
+    def __init__(self, space: Space, diffusion: SystemDiffusion) -> None:
+        rates = [abs(c) for f in diffusion.parts.values() for c in f.coeffs()]
+        if not all(1 <= rate * 10**250 <= 10**350 for rate in rates):
+            raise ConvergenceError("a rate is below 1e-250 or above 1e100; make it less extreme")
+        self._space, self._diffusion, self.rising = space, diffusion, space.marginal(diffusion)
+        self._fastest, self.noise = float(max(rates, default=1)), self.rising.noise
+        self.instant = INSTANT / self._fastest
+        self.generator = space.generator(diffusion)
+        self._least_noise = min(map(self.rising.sampling, range(sum(space.pools))))
+
+    @cached_property
+    def faces(self) -> list[Face]:
+        pools = self._space.problem.coordinates.pools
+        return closed_faces(pools, self._space.drift_of_frequencies(self._diffusion))
+
+    def unsmoothed_rates(self, duration: float) -> Iterator[float]:
+        """Time scales on which the drift may part two states faster than sampling mixes them."""
+        slowest = max(_SMOOTHED * self._least_noise, 10 / duration)
+        rate = self._stretching if self._fastest > slowest else 0
+        while rate > slowest:
+            yield rate
+            rate /= _SCALE
+
+    @cached_property
+    def _stretching(self) -> float:
+        """The largest real part of an eigenvalue of the drift's Jacobian, at the probe's states."""
+        drift = self.rising.drift
+        slopes = [[a.derivative(j) for j in range(len(drift))] for a in drift]
+        states = probe_states(self._space.pools)
+        jacobians = [[[float(f(*x)) for f in row] for row in slopes] for x in states]
+        return float(np.linalg.eigvals(jacobians).real.max())
+
+
+class BasisEquations:
+    """The matrix A on a basis, with the means of all higher polynomials taken as 0."""
+
+    def __init__(self, basis: Basis, dynamics: Dynamics, work: Work) -> None:
+        self.basis, self.dynamics, self.work = basis, dynamics, work
+        self.matrix = basis.matrix(dynamics.generator)
+        work.read(_ENTRY * self.matrix.nnz)
+
+    def roundings(self, state: Floats) -> Floats:
+        """Draw a few rows that rounding might add to A @ state. All degrees could share them."""
+        signs = np.random.default_rng(self.basis.size).standard_normal((DRAWS, len(state)))
+        return np.asarray(_ULPS * EPSILON * (self._sizes @ abs(state)) * signs)
+
+    def magnitudes(self, sizes: Floats, rate: float) -> Floats:
+        """Find how large each mean would be if nothing in it cancelled, from the means' sizes.
+
+        That is the largest in its family, of the means and of what feeds them in a time 1/rate.
+        """
+        exits = rate + self._sizes.diagonal()
+        fed = self._sizes @ sizes / np.where(exits, exits, np.inf) / _FEEDS
+        return self.basis.largest_in_family(np.maximum(sizes, fed))
+
+    def reached(self, state: Floats) -> Flags:
+        """Mark the means that can ever be other than 0 after a state."""
+        found, before = state != 0, -1
+        while found.sum() > before:
+            found, before = found | (self._sizes @ found > 0), found.sum()
+        return np.asarray(found)
+
+    @cached_property
+    def _sizes(self) -> sparse.csr_array:
+        matrix = self.matrix
+        return sparse.csr_array((abs(matrix.data), matrix.indices, matrix.indptr), matrix.shape)
+
+
+class ShiftedEquations:
+    """Solves (rate - A) x = b. At a rate of 0, the total probability fixes x.
+
+    The corners' equations sum to that for the total probability, which replaces the last of them.
+    """
+
+    def __init__(self, matrix: sparse.csr_array, corners: Flags, rate: float, work: Work) -> None:
+        self._matrix, self._corners, self.rate, size = matrix, corners, rate, len(corners)
+        exits = rate + abs(matrix.diagonal()[corners])
+        self._scale = exits.min() or 1  # so that this row is not a pivot before its turn
+
+        def rows(start: int, end: int) -> Floats:
+            block = negated_rows(matrix, start, end)
+            block[np.arange(end - start), np.arange(start, end)] += rate
+            if start < end == size:
+                block[-1] = self._scale * corners
+            return block
+
+        self._factors = Factors(rows, first_columns(matrix, int(corners.argmax())), work)
+
+    def solve(self, right: Floats, total: float) -> Floats:
+        return self._factors.solve(np.append(right[:-1], self._scale * total))
+
+    def residual(self, x: Floats, right: Floats) -> Floats:
+        return np.asarray(right - self.rate * x + self._matrix @ x)
+
+    def averaged(self, state: Floats) -> Floats:
+        """The mean state after a time that is exponential with this rate."""
+        return self.solve(self.rate * state, state[self._corners].sum())
+
+    def refined(self, state: Floats) -> Floats:
+        """Solve for `averaged`, less the rounding that pivots carry from large rows to small."""
+        rough = self.averaged(state)
+        return rough + self.solve(self.residual(rough, self.rate * state), 0)
+
+    def gathered(self, source: Floats, time: float) -> Floats:
+        """Find about what a steady source adds in a time. After a few steps, the last repeats."""
+        total = term = self.solve(source, 0)
+        left = max(self.rate * time - 1, 0)
+        for _ in range(min(int(left), _STEPS)):
+            if left * abs(term).max() < _SLIGHT:
+                break
+            term, left = self.averaged(term), left - 1
+            total = total + term
+        return total + left * term
+
+
+def negated_rows(matrix: sparse.csr_array, start: int, end: int) -> Floats:
+    """Some rows of -A. This is several times faster than a slice."""
+    starts = matrix.indptr[start : end + 1]
+    own = slice(starts[0], starts[-1])
+    parts = -matrix.data[own], matrix.indices[own], starts - starts[0]
+    return np.asarray(sparse.csr_array(parts, (end - start, matrix.shape[1])).toarray())
+
+
+def first_columns(matrix: sparse.csr_array, full: int) -> Counts:
+    """Find each row's first entry, if the diagonal and the columns from `full` on have them."""
+    first, filled = np.arange(matrix.shape[0]).clip(max=full), np.diff(matrix.indptr) > 0
+    own = np.minimum.reduceat(matrix.indices, matrix.indptr[:-1][filled])
+    first[filled] = np.minimum(first[filled], own)
+    return first

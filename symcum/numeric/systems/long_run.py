@@ -1,0 +1,99 @@
+"""The state at t = inf, which mixes the equilibria of the faces that cannot be left."""
+
+import math
+
+import numpy as np
+from scipy import linalg
+
+from symcum.algebra.array_types import Floats
+from symcum.numeric.accuracy import Shortfall
+from symcum.numeric.matrices.hessenberg import Factors
+from symcum.numeric.matrices.krylov import UnresolvedError
+from symcum.numeric.one_locus.diffusion import EPSILON
+from symcum.numeric.systems.equations import (
+    DRAWS,
+    BasisEquations,
+    ShiftedEquations,
+    first_columns,
+    negated_rows,
+)
+
+_DISTINCT = 1e-9  # means of order 1 that differ by less are equal but for rounding
+
+
+class LongRun:
+    """With y the integral over time of the state less its limit, A y = limit - start."""
+
+    def __init__(self, equations: BasisEquations) -> None:
+        basis, matrix, work = equations.basis, equations.matrix, equations.work
+        self.equations, self._whole = equations, None
+        equilibria, self._roundings = [], np.zeros((DRAWS, basis.size))
+        for own, spread in map(basis.on_face, equations.dynamics.faces):
+            whole = own.all() and len(equations.dynamics.faces) == 1
+            part = ShiftedEquations(
+                matrix if whole else matrix[own] @ spread, basis.corners[own], 0, work
+            )
+            equilibria.append(spread @ part.refined(np.eye(1, own.sum(), own.sum() - 1)[0]))
+            for total, row in zip(
+                self._roundings, equations.roundings(equilibria[-1]), strict=True
+            ):
+                total += spread @ part.solve(row[own], 0)
+            self._whole = part if whole else None
+        self._equilibria = np.array(equilibria)
+        if not np.isfinite(self._equilibria).all():
+            raise UnresolvedError
+        if self._whole:
+            return
+        self._require_stationary()
+        # y is free by each equilibrium, so it is 0 at the face's likeliest corner. There the
+        # unknown is the face's share instead. Faces that the basis cannot tell apart count once.
+        lowest = int(basis.degrees.argmin())
+        triangle, faces = linalg.qr(self._equilibria[:, lowest:].T, mode="r", pivoting=True)
+        self._equilibria = self._equilibria[faces[: (abs(triangle.diagonal()) > _DISTINCT).sum()]]
+        _, columns = linalg.qr(self._equilibria[:, lowest:], mode="r", pivoting=True)
+        self._pinned = lowest + columns[: len(self._equilibria)]
+
+        def rows(start: int, end: int) -> Floats:
+            block = negated_rows(matrix, start, end)
+            block[:, self._pinned] = self._equilibria.T[start:end]
+            return block
+
+        self._factors = Factors(rows, first_columns(matrix, lowest), work)
+
+    def limit(self, state: Floats) -> tuple[Floats, Floats]:
+        """The limit, and y, which is as large as the slowest approach to it is long."""
+        if self._whole:
+            return self._equilibria[0], self._whole.solve(state - self._equilibria[0], 0)
+        weights, lag = self._refined(state)
+        limit = weights @ self._equilibria
+        # y itself has the limit 0, whichever corners were pinned.
+        return limit, lag - self._solve(lag)[0] @ self._equilibria
+
+    def roundings(self, state: Floats) -> Floats:
+        """Draw a few rows, each of which rounding might add to the limit."""
+        if self._whole:
+            return self._roundings
+        _, lag = self._solve(state)
+        rows = self.equations.roundings(lag)
+        rows += 4 * EPSILON * abs(state) * np.sign(rows)
+        weights = np.array([self._solve(row)[0] for row in rows])
+        return np.asarray(self._roundings + weights @ self._equilibria)
+
+    def _require_stationary(self) -> None:
+        """A face that ties the other variables to the rising ones has no equations of its own."""
+        matrix, equilibria = self.equations.matrix, self._equilibria.T
+        if len(self.equations.basis.space.cofactors) > 1 and (
+            abs(matrix @ equilibria).max() > _DISTINCT * (abs(matrix) @ abs(equilibria)).max()
+        ):
+            raise Shortfall(math.inf, "earlier times would help")
+
+    def _solve(self, state: Floats) -> tuple[Floats, Floats]:
+        """Find the share of each face, and y."""
+        lag = self._factors.solve(state)
+        weights, lag[self._pinned] = lag[self._pinned], 0
+        return weights, lag
+
+    def _refined(self, state: Floats) -> tuple[Floats, Floats]:
+        weights, lag = self._solve(state)
+        more = self._solve(state - weights @ self._equilibria + self.equations.matrix @ lag)
+        return weights + more[0], lag + more[1]
