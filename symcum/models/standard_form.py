@@ -8,39 +8,55 @@ from flint import fmpz_mpoly
 
 from symcum import limits
 from symcum.algebra.names import listed
-from symcum.algebra.polynomials import Ring, variables_first
+from symcum.algebra.polynomials import Ratio, Ring, variables_first
 from symcum.errors import InputError
-from symcum.models.parsing.bounded import BoundedRing
+from symcum.models.parsing import bounded
 
 
 def standard_form(polynomial: sp.Expr, variables: Sequence[sp.Symbol], what: str) -> sp.Expr:
-    """As `collected`, for what a user gave: refused if it is no polynomial, or is too large."""
-    count, names = len(variables), listed(variables)
+    """What a user gave, `collected`. It is refused if it is no polynomial, or is too large."""
+    if polynomial is sp.S.Zero:
+        return polynomial
+    count = len(variables)
     try:
-        ring = BoundedRing(variables_first(variables, polynomial), count)
-        numerator, denominator = ring.ratio(polynomial)
-        if any(below := denominator.degrees()[:count]):
-            x = next(x for x, degree in zip(variables, below, strict=True) if degree)
-            raise InputError(
-                f"{x} is in a denominator: not a polynomial in {names} with rational coefficients"
-            )
-        if (degree := max((sum(m[:count]) for m in numerator.monoms()), default=0)) > limits.DEGREE:
-            raise InputError(f"the degree in {names} is {degree}, and the limit is {limits.DEGREE}")
-        return _collected(ring, count, numerator, denominator)
+        ring = bounded.BoundedRing(variables_first(variables, polynomial), count)
+        ratio = ring.ratio(polynomial)
     except InputError as error:
         raise InputError(f"{what}: {error}") from None
     except RecursionError:
         raise InputError(f"{what}: the expression is nested too deeply") from None
+    return standard_form_in(ring, count, ratio, what)
+
+
+def standard_form_in(ring: Ring, count: int, ratio: Ratio, what: str) -> sp.Expr:
+    """The standard form of a ratio in a ring, whose first `count` symbols are the variables."""
+    variables = ring.symbols[:count]
+    try:
+        numerator, denominator = map(bounded.checked, ratio)
+        degrees = [*zip(numerator.degrees(), denominator.degrees(), strict=True)]
+        bounded.require_few_parameters(sum(max(own) > 0 for own in degrees[count:]))
+        for x in (x for x, (_, below) in zip(variables, degrees, strict=False) if below):
+            raise InputError(
+                f"{x} is in a denominator: not a polynomial in {listed(variables)} with rational "
+                "coefficients"
+            )
+        if (degree := max((sum(m[:count]) for m in numerator.monoms()), default=0)) > limits.DEGREE:
+            raise InputError(
+                f"the degree in {listed(variables)} is {degree}, and the limit is {limits.DEGREE}"
+            )
+        return collected_in(ring, count, numerator, denominator)
+    except InputError as error:
+        raise InputError(f"{what}: {error}") from None
 
 
 def collected(polynomial: sp.Expr, variables: Sequence[sp.Symbol]) -> sp.Expr:
-    """A sum of constants, each times a factored polynomial in the variables."""
+    """A polynomial as a sum of constants, each times a factored polynomial in the variables."""
     ring = Ring(variables_first(variables, polynomial))
-    return _collected(ring, len(variables), *ring.ratio(polynomial))
+    return collected_in(ring, len(variables), *ring.ratio(polynomial))
 
 
-def _collected(ring: Ring, count: int, numerator: fmpz_mpoly, denominator: fmpz_mpoly) -> sp.Expr:
-    """The first `count` symbols of the ring are the variables."""
+def collected_in(ring: Ring, count: int, numerator: fmpz_mpoly, denominator: fmpz_mpoly) -> sp.Expr:
+    """A ratio `collected`, in a ring whose first `count` symbols are the variables."""
     by_monomial: dict[tuple[int, ...], fmpz_mpoly] = defaultdict(lambda: ring.zero)
     for exponents, coefficient in numerator.terms():
         own, others = exponents[:count], exponents[count:]
@@ -58,7 +74,7 @@ def _collected(ring: Ring, count: int, numerator: fmpz_mpoly, denominator: fmpz_
 
 
 def _mutation(ring: Ring, drift: fmpz_mpoly) -> fmpz_mpoly:
-    """Where numbers have merged mutation with selection at one locus, they are told apart again."""
+    """The part of one locus's drift that is mutation, which numbers have merged with selection."""
     p = ring.generators[ring.symbols[0]]
     up, down = drift[(0,) * ring.context.nvars()], -sum(drift.coeffs())
     return up * (1 - p) - down * p if up >= 0 and down >= 0 else ring.zero

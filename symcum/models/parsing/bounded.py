@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import log2, prod
 
 import sympy as sp
-from flint import fmpz_mpoly
+from flint import fmpz, fmpz_mpoly
 
 from symcum import limits
 from symcum.algebra.polynomials import Ratio, Ring
@@ -29,26 +29,41 @@ def too_high_a_degree() -> InputError:
     )
 
 
-def _too_many_terms() -> InputError:
+def too_many_terms() -> InputError:
     return too_large(f"more than {limits.TERMS:,} terms, the limit, or too many long numbers")
 
 
 def _bits(polynomial: fmpz_mpoly) -> int:
-    return max((int(c.bit_length()) for c in polynomial.coeffs()), default=0)
+    return int(max(map(fmpz.bit_length, polynomial.coeffs()), default=0))
+
+
+def checked(polynomial: fmpz_mpoly) -> fmpz_mpoly:
+    """The polynomial, unless it is past the limits on terms, degree or digits."""
+    if len(polynomial) > limits.TERMS:
+        raise too_many_terms()
+    if max(polynomial.degrees()) > limits.PARAMETER_DEGREE:
+        raise too_high_a_degree()
+    if _bits(polynomial) > BITS:
+        raise too_many_digits()
+    return polynomial
+
+
+def require_few_parameters(count: int) -> None:
+    if count > limits.PARAMETERS:
+        raise too_large(f"more than {limits.PARAMETERS} parameters, the limit")
 
 
 class BoundedRing(Ring):
     """A Ring that holds each step to the limits on degree, terms and digits."""
 
     def __init__(self, symbols: Sequence[sp.Symbol], variables: int = 1) -> None:
-        if len(symbols) > limits.PARAMETERS + variables:
-            raise too_large(f"more than {limits.PARAMETERS} parameters, the limit")
+        require_few_parameters(len(symbols) - variables)
         super().__init__(symbols)
         self.work = 0
 
     def ratio(self, expression: sp.Expr) -> Ratio:
         numerator, denominator = super().ratio(expression)
-        return self._checked(numerator), self._checked(denominator)
+        return checked(numerator), checked(denominator)
 
     def multiply(self, first: fmpz_mpoly, second: fmpz_mpoly) -> fmpz_mpoly:
         if first.is_one() or second.is_one():
@@ -56,8 +71,8 @@ class BoundedRing(Ring):
         words = 1 + (_bits(first) + _bits(second)) // 64
         self.work += len(first) * len(second) * words + 50 * (len(first) + len(second))
         if self.work > _WORK:
-            raise _too_many_terms()
-        return self._checked(first * second)
+            raise too_many_terms()
+        return checked(first * second)
 
     def power(self, base: fmpz_mpoly, exponent: int) -> fmpz_mpoly:
         if exponent > BITS or exponent * max(base.degrees()) > limits.PARAMETER_DEGREE:
@@ -72,14 +87,5 @@ class BoundedRing(Ring):
         if len(numerator) > 1 and len(denominator) > 1:
             degrees = zip(numerator.degrees(), denominator.degrees(), strict=True)
             if prod(int(max(m, n)) for m, n in degrees if m and n) > 10 * limits.TERMS:
-                raise _too_many_terms()
+                raise too_many_terms()
         return super().reduced(numerator, denominator)
-
-    def _checked(self, polynomial: fmpz_mpoly) -> fmpz_mpoly:
-        if len(polynomial) > limits.TERMS:
-            raise _too_many_terms()
-        if max(polynomial.degrees()) > limits.PARAMETER_DEGREE:
-            raise too_high_a_degree()
-        if _bits(polynomial) > BITS:
-            raise too_many_digits()
-        return polynomial

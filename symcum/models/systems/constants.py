@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from symcum.models.systems.system import System, _assembled
+from symcum.models.systems.system import Parts, System, assembled
 
 
 def unchanging(system: System) -> tuple[sp.Symbol, ...]:
@@ -33,4 +33,4 @@ def as_parameters(system: System) -> System:
     if sum(map(len, pools)) != len(variables):
         pools, sizes = [(x,) for x in variables], None
     drift, covariance = [system.drift[i] for i in kept], system.covariance.extract(kept, kept)
-    return _assembled(variables, drift, covariance, pools, sizes)
+    return assembled(Parts(variables, drift, covariance, pools, sizes))

@@ -1,109 +1,98 @@
-"""Itô's rule for polynomials in a diffusion's variables, and the inverse of a polynomial change."""
+"""Itô's rule, which gives the drift and covariance of polynomials in a diffusion's variables."""
 
-from collections.abc import Mapping, Sequence
-from typing import Protocol
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+from itertools import chain
+from typing import Protocol, Self
 
 import sympy as sp
-from flint import nmod, nmod_mat
 
-from symcum import limits, progress
-from symcum.algebra.fields.numbers import Residues
-from symcum.algebra.polynomials import Ratio, polynomial_of, symbols_of, terms_of
-from symcum.errors import InputError
-from symcum.models.parsing.bounded import BoundedRing
+from symcum import progress
+from symcum.algebra.polynomials import Ratio
+from symcum.models.systems.changes import Step, SystemRing, steps
 
 
-class DriftAndCovariance(Protocol):
+class Stated(Protocol):
+    """A diffusion in SymPy's expressions: a System, or the parts of one."""
+
     @property
     def variables(self) -> Sequence[sp.Symbol]: ...
     @property
     def drift(self) -> Sequence[sp.Expr]: ...
     @property
     def covariance(self) -> sp.ImmutableMatrix: ...
+    @property
+    def pools(self) -> Sequence[Sequence[sp.Expr]]: ...
+    @property
+    def relative_size(self) -> Sequence[sp.Expr] | None: ...
 
 
-def drift_of(f: sp.Expr, system: DriftAndCovariance) -> sp.Expr:
-    """L f, the mean change of a polynomial. It is not multiplied out."""
-    slopes = _jacobian([f], system.variables)
-    curvatures = _jacobian([*slopes], system.variables)
-    first = (a * slope for a, slope in zip(system.drift, slopes, strict=True))
-    second = (system.covariance[ij] * c / 2 for ij, c in curvatures.todok().items())
-    return sp.Add(*first, *second)
+@dataclass(frozen=True)
+class Polynomials:
+    """A diffusion's drift and covariance, and the frequencies in its pools, in FLINT."""
+
+    ring: SystemRing
+    drift: list[Ratio]
+    covariance: list[list[Ratio]]
+    pools: list[list[Ratio]]
+    history: tuple[Step, ...] = ()  # the changes of variables since it was stated
+
+    @classmethod
+    def of(cls, system: Stated, *others: sp.Expr) -> Self:
+        """Those of a system, in a ring that holds the symbols of some `others` too."""
+        parts = *system.drift, system.covariance, *chain(*system.pools)
+        ring = SystemRing(system.variables, *parts, *(system.relative_size or ()), *others)
+        rows = system.covariance.tolist()
+        entries = {b: ring.ratio(b) for b in {*chain(*rows)}}
+        return cls(
+            ring,
+            [*map(ring.ratio, system.drift)],
+            [[entries[b] for b in row] for row in rows],
+            [[*map(ring.ratio, pool)] for pool in system.pools],
+        )
+
+    def drift_of(self, f: Ratio) -> Ratio:
+        """The mean change of a polynomial, L f = a . grad f + b : grad grad f / 2."""
+        ring, slopes = self.ring, self.ring.gradient(f)
+        rows = zip(self.covariance, slopes, strict=True)
+        above, below = ring.sum(ring.dot(b, ring.gradient(slope)) for b, slope in rows if slope[0])
+        return ring.sum([ring.dot(self.drift, slopes), (above, 2 * below)])
+
+    def changed(self, new: Sequence[Ratio]) -> "Polynomials":
+        """The same diffusion, with some polynomials for its variables."""
+        changed = self
+        for step in steps(self.ring, new):
+            changed = changed._after(step)
+        return changed
+
+    def rewritten(self, f: sp.Expr) -> Ratio:
+        """A polynomial in the variables that were stated, as one in the present variables."""
+        return reduce(self.ring.substituted, (s.backward for s in self.history), self.ring.ratio(f))
+
+    def _after(self, step: Step) -> "Polynomials":
+        ring = self.ring
+
+        def in_new(f: Ratio) -> Ratio:
+            return ring.substituted(f, step.backward)
+
+        gradients = [*map(ring.gradient, step.forward)]
+        lower: list[list[Ratio]] = []  # of grad(u) b grad(v), up to the diagonal
+        for i, slopes in enumerate(progress.track(gradients, "Changing variables")):
+            with_each = [ring.dot(row, slopes) for row in self.covariance]
+            lower.append([in_new(ring.dot(with_each, other)) for other in gradients[: i + 1]])
+        each = range(ring.count)
+        return Polynomials(
+            ring,
+            [in_new(self.drift_of(u)) for u in step.forward],
+            [[lower[max(i, j)][min(i, j)] for j in each] for i in each],
+            [[*map(in_new, pool)] for pool in self.pools],
+            (*self.history, step),
+        )
 
 
-def covariance_of(functions: Sequence[sp.Expr], system: DriftAndCovariance) -> sp.ImmutableMatrix:
-    """That of the changes of some polynomials."""
-    slopes = _jacobian(functions, system.variables)
-    return slopes * system.covariance * slopes.T
-
-
-def inverse(new: Mapping[sp.Symbol, sp.Expr], old: Sequence[sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:
-    """The old variables as polynomials in the new, from the new as polynomials in the old.
-
-    The inverse is built as a power series about the image of the origin, a degree at a time, until
-    nothing is left over.
-    """
-    origin, steps = dict.fromkeys(old, sp.S.Zero), list(new)
-    slopes = _jacobian([*new.values()], old)
-    at_origin, point = slopes.xreplace(origin), Residues([*slopes])
-    # Where there is a polynomial inverse, the Jacobian's determinant is a constant other than 0.
-    constant = _determinant(at_origin, point)
-    if not constant or constant != _determinant(slopes, point):
-        raise _no_inverse()
-    try:
-        matrix = _inverse_matrix(at_origin)
-    except InputError as error:
-        raise InputError(f"the inverse of this change of variables: {error}") from None
-    guess = sp.zeros(len(old), 1)
-    for degree in progress.track(range(1, limits.DEGREE + 2), "Inverting the change"):
-        rule = dict(zip(old, guess, strict=True))
-        gaps = [w + u.xreplace(origin) - u.xreplace(rule) for w, u in new.items()]
-        try:
-            terms = [terms_of(gap, steps, BoundedRing) for gap in gaps]
-        except InputError:
-            break
-        if not any(terms):
-            shift = {w: w - u.xreplace(origin) for w, u in new.items()}
-            return {x: value.xreplace(shift) for x, value in rule.items()}
-        lowest = ({m: c for m, c in gap.items() if sum(m) == degree} for gap in terms)
-        guess += matrix * sp.Matrix([polynomial_of(part, steps) for part in lowest])
-    raise _no_inverse()
-
-
-def _determinant(matrix: sp.ImmutableMatrix, point: Residues) -> nmod:
-    rows = [[*map(point.element, row)] for row in matrix.tolist()]
-    return nmod_mat(rows, point.one.modulus()).det()
-
-
-def _inverse_matrix(matrix: sp.ImmutableMatrix) -> sp.Matrix:
-    """That of a regular one. A library's would not stop at the limits, and it can have n! terms."""
-    ring, size = BoundedRing(symbols_of([matrix])), matrix.rows
-    rows = [[*map(ring.ratio, row)] for row in matrix.row_join(sp.eye(size)).tolist()]
-    times = ring.multiply
-
-    def less(x: Ratio, y: Ratio, z: Ratio) -> Ratio:
-        """x - y z."""
-        above, below = times(y[0], z[0]), times(y[1], z[1])
-        return ring.reduced(times(x[0], below) - times(above, x[1]), times(x[1], below))
-
-    for k in progress.track(range(size), "Inverting the change"):
-        ring.work = 0
-        pivot = rows.pop(next(i for i in range(k, size) if rows[i][k][0]))
-        pivot = [ring.reduced(times(a, pivot[k][1]), times(b, pivot[k][0])) for a, b in pivot]
-        for row in (row for row in rows if row[k][0]):
-            row[:] = [less(x, row[k], z) if z[0] else x for x, z in zip(row, pivot, strict=True)]
-        rows.insert(k, pivot)
-    return sp.Matrix([[ring.quotient(*x) for x in row[size:]] for row in rows])
-
-
-def _jacobian(functions: Sequence[sp.Expr], variables: Sequence[sp.Symbol]) -> sp.ImmutableMatrix:
-    return sp.ImmutableMatrix(
-        [[f.diff(x) if f.has(x) else 0 for x in variables] for f in functions]
-    )
-
-
-def _no_inverse() -> InputError:
-    return InputError(
-        "this change of variables has no polynomial inverse: each old variable must be a "
-        f"polynomial in the new ones, of degree {limits.DEGREE} at most"
-    )
+def drift_of(f: sp.Expr, system: Stated) -> sp.Expr:
+    """The mean change of a polynomial in a system's variables, multiplied out."""
+    polynomials = Polynomials.of(system, f)
+    above, below = polynomials.drift_of(polynomials.ring.ratio(f))
+    return polynomials.ring.expression(above) / polynomials.ring.expression(below)

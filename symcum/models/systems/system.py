@@ -1,26 +1,39 @@
 """A system: the drift and covariance of the diffusion of several frequencies."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from itertools import chain, combinations_with_replacement, product
-from typing import Self, TypeAlias
+from typing import NamedTuple, Self, TypeAlias
 
 import sympy as sp
 
 from symcum import progress
-from symcum.algebra.polynomials import lowest_terms, symbols_of
+from symcum.algebra.polynomials import Ratio, lowest_terms, symbols_of
 from symcum.errors import InputError, brief
 from symcum.models import parameters
 from symcum.models.generator import Generator, diffusion_generator
 from symcum.models.model import Model, p
 from symcum.models.parameters import ByName, Name, Value
-from symcum.models.standard_form import standard_form
-from symcum.models.systems import ito, reading
+from symcum.models.standard_form import collected_in, standard_form, standard_form_in
+from symcum.models.systems import reading
+from symcum.models.systems.changes import inverse
+from symcum.models.systems.ito import Polynomials
 from symcum.models.systems.reading import Covariances, Pools, Sizes
 from symcum.output.result import Result
 from symcum.output.text import text_of
 from symcum.output.views import Formula, Formulas
+
+
+class Parts(NamedTuple):
+    """The fields of a System before they are checked, multiplied out and put in standard form."""
+
+    variables: Sequence[sp.Symbol]
+    drift: Sequence[sp.Expr]
+    covariance: sp.ImmutableMatrix
+    pools: Sequence[Sequence[sp.Expr]]
+    relative_size: Sequence[sp.Expr] | None
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -98,43 +111,46 @@ class System(Result):
         grouped = reading.pools(pools, variables)
         sizes = reading.sizes(relative_size, grouped)
         if covariance is None:
-            self._assemble(variables, changes, _sampling(variables, grouped, sizes), grouped, sizes)
+            matrix = _sampling(variables, grouped, sizes)
+            self._assemble(Parts(variables, changes, matrix, grouped, sizes))
         elif pools is not None or set(sizes) != {1}:
             raise InputError("covariance replaces pools and relative_size; give one or the other")
         else:
-            given = reading.covariance(covariance, variables)
-            self._assemble(variables, changes, given, grouped, None)
+            matrix = reading.covariance(covariance, variables)
+            self._assemble(Parts(variables, changes, matrix, grouped, None))
 
-    def _assemble(
+    def _assemble(self, parts: Parts) -> None:
+        """Set the fields, each in its standard form."""
+        variables, drift, covariance, pools, sizes = _with_one_symbol_a_name(parts)
+        write = partial(standard_form, variables=variables)
+        self._write(variables, drift, covariance.tolist(), pools, sizes, write)
+
+    def _write(
         self,
         variables: Sequence[sp.Symbol],
-        drift: Sequence[sp.Expr],
-        covariance: sp.ImmutableMatrix,
-        pools: Sequence[Sequence[sp.Expr]],
-        relative_size: Sequence[sp.Expr] | None,
+        drift: Sequence[object],
+        covariance: Sequence[Sequence[object]],
+        pools: Sequence[Sequence[object]],
+        sizes: Sequence[sp.Expr] | None,
+        write: Callable[..., sp.Expr],
     ) -> None:
-        """Set the fields, each in its standard form."""
-        rule = parameters.one_symbol_a_name(
-            [*variables, *drift, covariance, *(relative_size or ())]
-        )
-        variables = tuple(x.xreplace(rule) for x in variables)
-
-        def standard(polynomial: sp.Expr, what: str) -> sp.Expr:
-            return standard_form(polynomial.xreplace(rule), variables, what)
-
-        matrix = sp.zeros(len(variables))
+        """Set the fields from polynomials of any kind, which `write` turns into expressions."""
+        matrix = sp.zeros(len(variables)).tolist()
         pairs = [*combinations_with_replacement(enumerate(variables), 2)]
         # After a change of many variables this is long work; for a Model it never is.
         steps = progress.track(pairs, "Multiplying out") if len(variables) > 1 else pairs
         for (i, x), (j, y) in steps:
-            matrix[i, j] = matrix[j, i] = standard(covariance[i, j], f"covariance.{x}.{y}")
+            matrix[i][j] = matrix[j][i] = write(covariance[i][j], what=f"covariance.{x}.{y}")
+        changes = zip(variables, drift, strict=True)
         vars(self).update(
-            variables=variables,
-            drift=tuple(standard(a, f"drift.{x}") for x, a in zip(variables, drift, strict=True)),
+            variables=tuple(variables),
+            drift=tuple(write(a, what=f"drift.{x}") for x, a in changes),
             covariance=sp.ImmutableMatrix(matrix),
-            pools=tuple(tuple(standard(f, "a frequency") for f in pool) for pool in pools),
-            relative_size=relative_size
-            and tuple(n if n is sp.oo else standard(n, "relative_size") for n in relative_size),
+            pools=tuple(tuple(write(f, what="a frequency") for f in pool) for pool in pools),
+            relative_size=sizes
+            and tuple(
+                n if n is sp.oo else standard_form(n, variables, "relative_size") for n in sizes
+            ),
         )
         for size in self.relative_size or ():
             reading.require_positive(size)
@@ -151,12 +167,8 @@ class System(Result):
         """The system with the fields of a saved one, which must fit together."""
         reading.variables(variables)
         system = cls.__new__(cls)
-        system._assemble(variables, drift, covariance, pools, relative_size)
-        plain, _ = in_frequencies(system)
-        fitting = plain.covariance
-        if relative_size is not None:
-            fitting = _sampling(plain.variables, plain.pools, relative_size)
-        if covariance != covariance.T or any(map(lowest_terms, plain.covariance - fitting)):
+        system._assemble(Parts(variables, drift, covariance, pools, relative_size))
+        if covariance != covariance.T or not _fits_its_pools(system):
             raise InputError("it is damaged: the system's covariance does not fit its pools")
         return system
 
@@ -187,13 +199,12 @@ class System(Result):
         (2*x*(1 - x),)
         """
         put_in = parameters.substitution(self.parameters, values, keywords, self.variables)
-        return _assembled(
-            self.variables,
-            [*map(put_in, self.drift)],
-            self.covariance.applyfunc(put_in),
-            [[*map(put_in, pool)] for pool in self.pools],
-            self.relative_size and [*map(put_in, self.relative_size)],
-        )
+        if not keywords and (values is None or not [*values.keys()]):
+            return self
+        drift, covariance = [*map(put_in, self.drift)], self.covariance.applyfunc(put_in)
+        pools = [[*map(put_in, pool)] for pool in self.pools]
+        sizes = self.relative_size and [*map(put_in, self.relative_size)]
+        return assembled(Parts(self.variables, drift, covariance, pools, sizes))
 
     def change_variables(self, variables: Mapping[Name, Value]) -> "System":
         """The same diffusion in other variables, by Itô's rule.
@@ -224,7 +235,9 @@ class System(Result):
         (0, -2*gap*m)
         """
         new = reading.change(variables, self.variables, self.parameters)
-        return _changed(self, new)[0]
+        return changed(
+            Parts(self.variables, self.drift, self.covariance, self.pools, self.relative_size), new
+        )
 
     def __hash__(self) -> int:
         return hash((self.drift, self.covariance))
@@ -265,51 +278,95 @@ def as_system(model: object) -> System:
     if not isinstance(model, Model):
         raise InputError(
             f"{brief(model)} is not a model; make one with System(drift), two_loci(), islands(), "
-            "alleles() or wright_fisher()"
+            "alleles(), multilocus() or wright_fisher()"
         )
     size = lowest_terms(p * (1 - p) / model.variance) if model.variance != 0 else sp.oo
     sizes = None if size.has(p) or size.is_negative else [size]
-    return _assembled([p], [model.drift], sp.ImmutableMatrix([model.variance]), [[p]], sizes)
+    return assembled(Parts([p], [model.drift], sp.ImmutableMatrix([model.variance]), [[p]], sizes))
 
 
 @lru_cache(32)
 def in_frequencies(system: System) -> tuple[System, dict[sp.Symbol, sp.Expr]]:
     """The same diffusion with its frequencies for variables, and the old variables in those."""
     frequencies = [*chain(*system.pools)]
-    if sorted(frequencies, key=str) == sorted(system.variables, key=str):
+    if Counter(frequencies) == Counter(system.variables):
         return system, {x: x for x in system.variables}
-    names = (sp.Symbol(f"freq({text_of(frequency)})") for frequency in frequencies)
-    return _changed(system, dict(zip(names, frequencies, strict=True)))
+    names = [sp.Symbol(f"freq({text_of(frequency)})") for frequency in frequencies]
+    polynomials = over_frequencies(system)
+    ring = polynomials.ring.named(names)
+
+    def write(f: Ratio, what: str) -> sp.Expr:
+        """The limits are for what a user states, which may be much longer in the frequencies."""
+        return collected_in(ring, len(names), *f)
+
+    plain = _written(polynomials, names, system.relative_size, write)
+    return plain, inverse(dict(zip(names, frequencies, strict=True)), system.variables)
 
 
 def generator_of(system: System) -> Generator[sp.Expr]:
     return diffusion_generator(system.variables, system.drift, system.covariance.tolist())
 
 
-def _assembled(
-    variables: Sequence[sp.Symbol],
-    drift: Sequence[sp.Expr],
-    covariance: sp.ImmutableMatrix,
-    pools: Sequence[Sequence[sp.Expr]],
-    relative_size: Sequence[sp.Expr] | None,
-) -> System:
+def assembled(parts: Parts) -> System:
+    """The System that has these parts, which are trusted to fit together."""
     system = System.__new__(System)
-    system._assemble(variables, drift, covariance, pools, relative_size)
+    system._assemble(parts)
     return system
 
 
-def _changed(
-    system: System, new: Mapping[sp.Symbol, sp.Expr]
-) -> tuple[System, dict[sp.Symbol, sp.Expr]]:
-    old = ito.inverse(new, system.variables)
-    changed = _assembled(
-        [*new],
-        [ito.drift_of(u, system).xreplace(old) for u in new.values()],
-        ito.covariance_of([*new.values()], system).xreplace(old),
-        [[frequency.xreplace(old) for frequency in pool] for pool in system.pools],
-        system.relative_size,
-    )
-    return changed, old
+def changed(parts: Parts, new: Mapping[sp.Symbol, sp.Expr]) -> System:
+    """The System of some new variables, each given as a polynomial in the old."""
+    parts = _with_one_symbol_a_name(parts)
+    polynomials = Polynomials.of(parts, *new.values())
+    ring = polynomials.ring
+    write = partial(standard_form_in, ring.named([*new]), len(new))
+    after = polynomials.changed([*map(ring.ratio, new.values())])
+    return _written(after, [*new], parts.relative_size, write)
+
+
+def _written(
+    polynomials: Polynomials,
+    variables: Sequence[sp.Symbol],
+    sizes: Sequence[sp.Expr] | None,
+    write: Callable[..., sp.Expr],
+) -> System:
+    system = System.__new__(System)
+    drift, covariance, pools = polynomials.drift, polynomials.covariance, polynomials.pools
+    system._write(variables, drift, covariance, pools, sizes, write)
+    return system
+
+
+def _with_one_symbol_a_name(parts: Parts) -> Parts:
+    variables, drift, covariance, pools, sizes = parts
+    if not (rule := parameters.one_symbol_a_name([*variables, *drift, covariance, *(sizes or ())])):
+        return parts
+
+    def renamed(formulas: Sequence[sp.Expr]) -> list[sp.Expr]:
+        return [f.xreplace(rule) for f in formulas]
+
+    matrix, pools = covariance.xreplace(rule), [*map(renamed, pools)]
+    return Parts(renamed(variables), renamed(drift), matrix, pools, sizes and renamed(sizes))
+
+
+@lru_cache(32)
+def over_frequencies(system: System) -> Polynomials:
+    """A system's polynomials with its frequencies, pool after pool, for the variables."""
+    polynomials = Polynomials.of(system)
+    return polynomials.changed([*chain(*polynomials.pools)])
+
+
+def _fits_its_pools(system: System) -> bool:
+    """Whether the frequencies determine the variables, and sampling them gives the covariance."""
+    if sum(map(len, system.pools)) != len(system.variables):
+        return False
+    found = over_frequencies(system)
+    if system.relative_size is None:
+        return True
+    unknowns = iter(system.variables)
+    pools = [[next(unknowns) for _ in pool] for pool in system.pools]
+    rows = _sampling(system.variables, pools, system.relative_size).tolist()
+    entries = zip(chain(*found.covariance), map(found.ring.ratio, chain(*rows)), strict=True)
+    return all(a * d == b * c for (a, b), (c, d) in entries)
 
 
 def _sampling(
