@@ -9,6 +9,7 @@ from importlib.metadata import version
 AREAS = [
     "series",
     "theory",
+    "models",
     "systems",
     "fixation",
     "kernels",

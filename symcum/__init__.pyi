@@ -53,6 +53,8 @@ from .models.model import beta as beta
 from .models.model import p as p
 from .models.model import t as t
 from .models.model import wright_fisher as wright_fisher
+from .models.systems.demes import subdivide as subdivide
+from .models.systems.loci import multilocus as multilocus
 from .models.systems.presets import alleles as alleles
 from .models.systems.presets import islands as islands
 from .models.systems.presets import two_loci as two_loci

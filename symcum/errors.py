@@ -19,7 +19,7 @@ class InputError(SymcumError, ValueError):
     Attributes
     ----------
     argument : str or None
-        The argument at fault, where a preset refuses the size or shape of one. The message then
+        The argument at fault, where a count or the shape of a list is refused. The message then
         begins with that name.
 
     Examples

@@ -33,6 +33,7 @@ DENOMINATOR = 10_000  # of strategies.rationals
 
 # Several frequencies
 VARIABLES = 30
+LINKED_LOCI = 4  # of multilocus, since five would have 31 variables
 MONOMIALS = 20_000  # that one derivation meets
 BLOCK = 300  # moments that depend on each other, and are solved for together
 SURVEYED_BLOCK = 2_000  # the same, where it is only searched for a mode that shares a rate
@@ -79,14 +80,13 @@ _EXACT_FLOATS = 2**53  # from here on, a float may be the rounding of another in
 
 def whole(name: str, value: object, least: int, most: int) -> int:
     """`value` as an int, refused unless it is a whole number from `least` to `most`."""
-    count = integer(value)
-    if count is None:
-        raise InputError(
-            f"{name} must be an integer from {least:,} to {most:,}, not {brief(value)}"
-        )
-    if not least <= count <= most:
-        raise InputError(f"{name} must be from {least:,} to {most:,}, not {brief(count)}")
-    return count
+    if (count := integer(value)) is not None and least <= count <= most:
+        return count
+    kind, shown = ("an integer ", value) if count is None else ("", count)
+    raise InputError(
+        f"{name} must be {kind}from {least:,} to {most:,}, not {brief(shown)}",
+        argument=name if name.isidentifier() else None,
+    )
 
 
 def seed(value: object) -> int:

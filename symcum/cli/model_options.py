@@ -10,7 +10,7 @@ from symcum.algebra import names
 from symcum.cli import notations, presets
 from symcum.cli.notations import assignments
 from symcum.cli.presets import flag
-from symcum.cli.system_options import Family, family_of
+from symcum.cli.system_options import Family, family_of, in_demes
 from symcum.errors import InputError
 
 if TYPE_CHECKING:
@@ -24,18 +24,29 @@ _POLYNOMIALS = ("drift", "variance")
 
 
 class ModelOptions:
-    """The options that describe a model, as they were typed. One that was not typed is None."""
+    """The options that describe a model, as they were typed. One that was not typed is None.
+
+    So is `system`, for one locus in one population. For a System, it holds the option that asks for
+    one, as a message quotes it.
+    """
 
     def __init__(
         self, settings: tuple[str, ...] = (), system: str | None = None, **offered: str | None
     ) -> None:
-        self.settings, self.system, self._offered = settings, system, offered
+        self.settings, self._named, self._offered = settings, system, offered
         self.typed = {name: text for name, text in offered.items() if text is not None}
+        self.system = "--demes" if "demes" in self.typed else None
+        if system is not None:
+            self.system = f"--system {system}"
         self.alpha = self.typed.get("alpha")
 
     def with_options(self, **texts: str | None) -> "ModelOptions":
         """The same options, but for some that are typed anew or, with None, taken away."""
-        return ModelOptions(self.settings, self.system, **self._offered | texts)
+        return ModelOptions(self.settings, self._named, **self._offered | texts)
+
+    def takes(self, name: str) -> bool:
+        """Whether there is a System, and the option of this name goes with it."""
+        return self.system is not None and any(o.name == name for o in self._family.options)
 
     def model(self, changes: Sequence[str] = ()) -> "AnyModel":
         """The model, with `changes` to its options or parameters, each as NAME=VALUE."""
@@ -44,7 +55,7 @@ class ModelOptions:
     def one_locus(self, changes: Sequence[str] = ()) -> "Model":
         """The Model of one locus, with `changes` to its options or parameters."""
         for name in (name for name in self.typed if name not in _WRIGHT_FISHER + _POLYNOMIALS):
-            raise InputError(f"{flag(name)} goes with --system {' or '.join(presets.takers(name))}")
+            raise InputError(f"{flag(name)} goes with {' or '.join(presets.takers(name))}")
         values = assignments(self.settings, "--set")
         given = {name: text for name, text in self.typed.items() if name in _WRIGHT_FISHER}
         if twice := given.keys() & values.keys():
@@ -78,7 +89,7 @@ class ModelOptions:
         if foreign := [name for name in given if name not in options]:
             own = ", ".join(flag(name) for name in options if name in self._offered)
             raise InputError(
-                f"{flag(foreign[0])} does not go with --system {self.system}, which takes "
+                f"{flag(foreign[0])} does not go with {self.system}, which takes "
                 f"{f'{own} and ' * bool(own)}--set NAME=VALUE"
             )
         usual = _parameters(system := self._unchanged)
@@ -101,8 +112,12 @@ class ModelOptions:
 
     @cached_property
     def _family(self) -> Family:
-        """What --system names. It is kept, since a file may be a pipe, which reads once."""
-        return family_of(str(self.system))
+        """What --system and --demes name. It is kept, since a file may be a pipe, read once."""
+        if self._named is None:
+            own = tuple(map(presets.Option, _WRIGHT_FISHER + _POLYNOMIALS))
+            return in_demes(lambda typed: ModelOptions((), None, **typed).one_locus(), own)
+        family = family_of(self._named)
+        return in_demes(family.make, family.options) if "demes" in self.typed else family
 
     @cached_property
     def _unchanged(self) -> "System":
@@ -121,7 +136,7 @@ class ModelOptions:
     def start(self, text: str) -> str | dict[str, str]:
         """What --initial gives: a system's state, or else a frequency or a mixture."""
         if self.system is not None:
-            return notations.state(text, [*map(names.name_of, self._system(()).variables)])
+            return notations.state(text, [*map(names.name_of, self._unchanged.variables)])
         return notations.initial(text.strip().removeprefix("p="))
 
     def without_linkage(self) -> tuple["ModelOptions", str]:

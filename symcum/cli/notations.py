@@ -151,7 +151,7 @@ def at_values(texts: Iterable[str]) -> dict[str, "Floats"]:
 
 def at_mesh(texts: Iterable[str]) -> dict[str, "Floats"]:
     """The numbers of each --at NAME=LIST, along an axis of their own."""
-    from symcum.evaluation.values import mesh
+    from symcum.evaluation.grid import mesh
 
     return mesh(at_values(texts))
 

@@ -97,7 +97,7 @@ def _model_option(name: str, *, of_presets: bool) -> Decorator:
 
 
 def any_model_but(*taken: str, **replaced: Decorator) -> Decorator:
-    """The options of one locus and of --system, but for some that the command has `taken`."""
+    """The options of one locus and of systems, but for names that the command has `taken`."""
     names = [name for name in presets.OPTIONS if name not in (*_ONE_LOCUS, *taken)]
     return together(
         *(_model_option(name, of_presets=True) for name in _ONE_LOCUS),
@@ -121,13 +121,14 @@ model = together(
 )
 any_model = any_model_but()
 simulated_model = any_model_but(
+    "loci",
     recombination=click.option(
         "--recombination",
         metavar="VALUE",
         default="0.5",
-        help="With --system, R = N r. With no --system, the probability of a crossover between "
-        "neighbouring loci, by default 0.5.",
-    )
+        help="With --system, R = N r, or a list for multilocus. With no --system, the "
+        "probability of a crossover between neighbouring loci, by default 0.5.",
+    ),
 )
 output = together(
     option("--format", type=click.Choice(FORMATS), help="By default, that of -o, or else text."),

@@ -23,7 +23,7 @@ def flag(name: str) -> str:
 
 @dataclass(frozen=True)
 class Option:
-    """An option of a preset. One that a single locus has too, such as --alpha, needs no help."""
+    """An option of a preset. Its help adds to that of the other options of the same name."""
 
     name: str
     read: Callable[[str, str], object] = as_typed  # from its text and its flag
@@ -102,13 +102,32 @@ PRESETS = {
             Option("relative_size"),
         ),
     ),
+    "multilocus": Preset(
+        "multilocus",
+        (
+            _count("loci", "For multilocus, how many loci, if not 2.", "loci"),
+            *(Option(name, one_or_list) for name in ("alpha", "beta", "beta_back", "dominance")),
+            Option("recombination", one_or_list, "For multilocus, one R, or one for each gap."),
+            Option(
+                "fitness",
+                help="For multilocus, a diploid's further fitness, in the alleles x1, x2, ... of "
+                "one gamete and y1, y2, ... of the other. With no y, a gamete's.",
+                metavar="TEXT",
+            ),
+            Option("selfing", help="For multilocus, the share of offspring from selfing."),
+            Option("relative_size"),
+        ),
+    ),
 }
+DEMES = (
+    _count("demes", "Join so many copies of the model by --migration.", "demes"),
+    Option("migration", one_or_matrix),
+)
+_CHOICES = {f"--system {key}": preset.options for key, preset in PRESETS.items()}
+_CHOICES["--demes"] = DEMES
+OPTIONS = tuple(dict.fromkeys(option.name for own in _CHOICES.values() for option in own))
 
 
 def takers(name: str) -> dict[str, Option]:
-    """The presets that have the option of this name, each with its own record of it."""
-    found = ((key, o) for key, preset in PRESETS.items() for o in preset.options)
-    return {key: option for key, option in found if option.name == name}
-
-
-OPTIONS = tuple(dict.fromkeys(o.name for preset in PRESETS.values() for o in preset.options))
+    """The choices that bring the option of this name, each with its own record of it."""
+    return {choice: o for choice, own in _CHOICES.items() for o in own if o.name == name}

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import symcum as sc
+from symcum import limits
 from symcum.algebra import names
-from symcum.cli.presets import PRESETS, Option, Typed, flag
+from symcum.cli.notations import one_or_matrix
+from symcum.cli.presets import DEMES, PRESETS, Option, Typed, flag
 from symcum.errors import InputError
 from symcum.output import files
 
 if TYPE_CHECKING:
-    from symcum.models.systems.system import System
+    from symcum.models.systems.system import AnyModel, System
 
 _BLANK = b"\xef\xbb\xbf\xfe\xff\0 \t\r\n"  # with the marks and padding of UTF-8, 16 and 32
 
@@ -47,6 +49,23 @@ def family_of(system: str) -> Family:
         return Family(preset.make, preset.options)
     saved = _read(system)
     return Family(saved.subs, tuple(Option(names.name_of(s)) for s in saved.parameters))
+
+
+def in_demes(make: Callable[[Typed], "AnyModel"], options: tuple[Option, ...]) -> Family:
+    """Equal copies of the models that some options make, joined by --demes and --migration."""
+    if any(option.name == "migration" for option in options):
+        raise InputError(
+            "--demes does not go with a system that has --migration of its own; ask for more "
+            "islands, or use subdivide in Python"
+        )
+
+    def subdivided(typed: Typed) -> "System":
+        within = dict(typed)
+        count = limits.whole("--demes", within.pop("demes"), 1, limits.VARIABLES)
+        migration = one_or_matrix(within.pop("migration", "m"), "--migration")
+        return sc.subdivide([make(within)] * count, migration)
+
+    return Family(subdivided, (*options, *DEMES))
 
 
 def _read(file: str) -> "System":

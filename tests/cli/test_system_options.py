@@ -23,6 +23,17 @@ BANK = 'relative_size.y = inf\n[drift]\nx = "alpha x(1-x) + c(y-x)"\ny = "c(x-y)
         ("islands --alpha alpha,0 --set alpha=2", lambda: sc.islands(alpha=[2, 0])),
         ("Islands --count 3 --alpha [1,2,3]", lambda: sc.islands(3, [1, 2, 3])),
         ("islands --islands 3 --alpha 1,2,3", lambda: sc.islands(3, [1, 2, 3])),
+        (
+            "multilocus --loci 3 --alpha 1,0,a --recombination R1,R2 --selfing 0.5 --beta-back 0",
+            lambda: sc.multilocus(3, [1, 0, "a"], "beta", ["R1", "R2"], selfing=0.5, beta_back=0),
+        ),
+        (
+            "multilocus --fitness 'e x1 y1' --dominance 0,1 --demes 2 --migration '0,1;m,0'",
+            lambda: sc.subdivide(
+                [sc.multilocus(fitness="e x1 y1", dominance=[0, 1])] * 2, [[0, 1], ["m", 0]]
+            ),
+        ),
+        ("two-loci --demes 2 --set m=3", lambda: sc.subdivide([sc.two_loci()] * 2, 3)),
         ("alleles --alleles 4", lambda: sc.alleles(4)),
         (
             "alleles --count 2 --beta [[0,u],[v,0]]",
@@ -72,6 +83,19 @@ def test_a_faulty_epoch(epoch, cause):
         ModelOptions(system="islands", alpha="1", beta="1", migration="1").history([epoch])
 
 
+def test_demes_of_one_locus_through_epochs():
+    options = ModelOptions(demes="2", alpha="1", beta="0", dominance="0", settings=("m=2",))
+    assert options.history(["1:migration=0,alpha=3", "inf"]) == [
+        ("1", sc.subdivide([sc.wright_fisher(3, 0, dominance=0)] * 2, 0)),
+        ("inf", sc.subdivide([sc.wright_fisher(1, 0, dominance=0)] * 2, 2)),
+    ]
+
+
+def test_the_loci_of_a_simulation_are_those_of_multilocus(saved):
+    line = "simulate --system multilocus -L 3 --alpha 0 --beta 1 --recombination 1,2 -N 9 --times 1"
+    assert saved(line).model == sc.multilocus(3, 0, 1, [1, 2])
+
+
 def test_a_start_names_its_variables():
     options = ModelOptions(system="islands")
     assert options.start("p1=0.5, p2=1/4") == {"p1": "0.5", "p2": "1/4"}
@@ -84,7 +108,7 @@ def test_a_start_names_its_variables():
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("moments --system island", "two-loci, islands, alleles or a file"),
+        ("moments --system island", "two-loci, islands, alleles, "),
         ("moments --system islands --epistasis 1", "--epistasis does not go"),
         ("moments --system two-loci --drift p", "--drift does not go"),
         ("moments --migration 1", "--migration goes with --system islands"),
@@ -94,6 +118,16 @@ def test_a_start_names_its_variables():
         ("moments --system islands --islands 2 --beta 1,2,3", "--islands 3"),
         ("moments --system islands --islands 2 --count 2", "mean the same"),
         ("moments --system alleles --islands 2", "--islands does not go"),
+        ("moments --system multilocus --alpha 1,2,3", "--loci 3"),
+        ("moments --system multilocus --recombination 1,2", "--recombination has 2 entries"),
+        ("moments --system multilocus --count 3", "--count does not go"),
+        ("moments --selfing 1", "--selfing goes with --system multilocus"),
+        ("moments --system two-loci --migration 1", "--migration does not go"),
+        ("moments --system islands --demes 2", "--migration of its own"),
+        ("moments --demes 2 --epistasis 1", "does not go with --demes"),
+        ("moments --demes 3 --migration '0,1;1,0'", "--migration is one value"),
+        ("moments --system two-loci --demes 11", "from 1 to 30"),
+        ("solve --demes 2 --times 1 --epoch 1:demes=3", "cannot change --demes"),
         ("moments --system islands --beta 0,01", "write 0.01"),
         ("moments --system islands --migration 0,1", "2 rows of 2"),
         ("moments --system islands --beta 1 --set beta=2", "twice"),

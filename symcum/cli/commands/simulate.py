@@ -46,7 +46,13 @@ class SimulationOptions:
                 "a simulation starts from frequencies; to reach equilibrium, add an epoch"
             )
         model_options, crossover = model_options.without_linkage()
-        own = self._for_loci(crossover) if model_options.system is None else self._for_system()
+        if model_options.system is None:
+            own = self._for_loci(crossover)
+        elif self.loci is not None and model_options.takes("loci"):
+            model_options = model_options.with_options(loci=str(self.loci))
+            own = self._for_system(but="loci")
+        else:
+            own = self._for_system()
         simulate: Callable[..., sc.Simulation | sc.SystemSimulation] = sc.simulate
         model, start = model_options.history(self.epochs), model_options.start(self.initial)
         times, address = notations.float_list(self.times, "--times"), self.scheduler
@@ -71,8 +77,8 @@ class SimulationOptions:
         given = {name: getattr(self, name) for name in _FOR_LOCI}
         return given | {"recombination": crossover}
 
-    def _for_system(self) -> dict[str, object]:
-        for name in filter(options.was_given, _FOR_LOCI):
+    def _for_system(self, but: str = "") -> dict[str, object]:
+        for name in (name for name in _FOR_LOCI if name != but and options.was_given(name)):
             raise InputError(f"--{name} does not go with --system: {_FOR_LOCI[name]}")
         return {"of": self.of or None}
 
@@ -80,7 +86,12 @@ class SimulationOptions:
 _population = options.together(
     options.history,
     option("-N", "--population-size", type=int, required=True, help="Haploid genomes."),
-    option("-L", "--loci", type=int, help="Loci in a genome. Required, but not with --system."),
+    option(
+        "-L",
+        "--loci",
+        type=int,
+        help="Loci in a genome, or of --system multilocus. Required where there is no --system.",
+    ),
     option(
         "--of",
         metavar="STATISTIC",

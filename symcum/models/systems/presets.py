@@ -9,8 +9,10 @@ from symcum.errors import InputError
 from symcum.models.parameters import Value, constant
 from symcum.models.parsing.lists import entries
 from symcum.models.systems import reading
+from symcum.models.systems.demes import joined, migration_rates
+from symcum.models.systems.loci import Locus, in_both_gametes, linked
 from symcum.models.systems.places import OneOrEach, OneOrMatrix, Places, rate
-from symcum.models.systems.system import System
+from symcum.models.systems.system import Parts, System
 
 _MOST_TYPES = limits.VARIABLES + 1  # the last allele has no variable
 
@@ -28,8 +30,8 @@ def two_loci(
     """Two linked loci, in the frequencies p and q of the alleles A and B, and D = freq(AB) - p q.
 
     The haplotypes AB, Ab, aB and ab have the scaled fitnesses alpha + alpha_2 + epistasis, alpha,
-    alpha_2 and 0. They mutate at each locus, recombine, and are sampled from one pool. The system
-    is derived from theirs by a change of variables. Each argument is a number or symbolic.
+    alpha_2 and 0. They mutate at each locus, recombine, and are sampled from one pool. Each
+    argument is a number or symbolic. For dominance, selfing or more loci, use `multilocus`.
 
     Parameters
     ----------
@@ -59,17 +61,10 @@ def two_loci(
     s, u = constant(alpha, "alpha", own), rate(beta, "beta", own)
     s_2 = s if alpha_2 is None else constant(alpha_2, "alpha_2", own)
     u_2 = u if beta_2 is None else rate(beta_2, "beta_2", own)
-    fitness = [s + s_2 + constant(epistasis, "epistasis", own), s, s_2, sp.S.Zero]
-    mutation = sp.Matrix([[0, u_2, u, 0], [u_2, 0, 0, u], [u, 0, 0, u_2], [0, u, u_2, 0]])
-
-    AB, Ab, aB = haplotypes = tuple(sp.Symbol(f"freq({name})") for name in ("AB", "Ab", "aB"))
-    D = AB - (AB + Ab) * (AB + aB)
-    crossing_over = rate(recombination, "recombination", own) * D
-    drift = _selection_and_mutation(haplotypes, fitness, mutation)
-    drift = {x: drift[x] + sign * crossing_over for x, sign in zip(drift, (-1, 1, 1), strict=True)}
+    both = in_both_gametes({frozenset({0, 1}): constant(epistasis, "epistasis", own)})
+    crossover = rate(recombination, "recombination", own)
     size = reading.size(relative_size, "relative_size", own)
-    system = System(drift, pools=[haplotypes], relative_size=size)
-    return system.change_variables(dict(zip(own, (AB + Ab, AB + aB, D), strict=True)))
+    return linked(own, [Locus(s, u, u), Locus(s_2, u_2, u_2)], [crossover], both, size)
 
 
 def islands(
@@ -120,13 +115,9 @@ def islands(
     given = Places("islands", [p.name for p in own], lists, {"migration": migration}, "count")
     s = [constant(value, "alpha", own) for value in given.each("alpha")]
     u = [rate(value, "beta", own) for value in given.each("beta")]
-    m = given.rates("migration", own, into_rows=True, shared_by=max(count - 1, 1))
-    drift = {
-        p: s[i] * p * (1 - p) + u[i] * (1 - 2 * p) + m.row(i).dot([other - p for other in own])
-        for i, p in enumerate(own)
-    }
-    sizes = given.each("relative_size")
-    return System(drift, relative_size=dict(zip(own, sizes, strict=True)))
+    rates, values = migration_rates(given, own, count), given.each("relative_size")
+    sizes = [reading.size(n, f"relative_size.{p}", own) for p, n in zip(own, values, strict=True)]
+    return joined([*map(_island, own, s, u, sizes)], [[p] for p in own], rates)
 
 
 def alleles(
@@ -179,10 +170,15 @@ def alleles(
     return System(drift, pools=[own], relative_size=size)
 
 
+def _island(p: sp.Symbol, alpha: sp.Expr, beta: sp.Expr, size: sp.Expr) -> Parts:
+    drift = alpha * p * (1 - p) + beta * (1 - 2 * p)
+    return Parts([p], [drift], sp.ImmutableMatrix([p * (1 - p) / size]), [[p]], [size])
+
+
 def _selection_and_mutation(
     own: Sequence[sp.Symbol], fitness: Sequence[sp.Expr], mutation: sp.Matrix
 ) -> dict[sp.Symbol, sp.Expr]:
-    """The drift of all the types in a pool but the last, whose frequency is what they leave."""
+    """The drift of every allele but the last, whose frequency is what the others leave."""
     frequencies = sp.Matrix([*own, 1 - sum(own)])
     mean = frequencies.dot(fitness)
     return {
