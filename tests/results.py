@@ -6,7 +6,7 @@ import numpy as np
 import sympy as sp
 
 import symcum as sc
-from symcum.evaluation.evaluate import evaluated
+from symcum.evaluation.evaluate import evaluate
 from symcum.exact.cumulants.coefficient_table import coefficient_table
 from symcum.exact.series.pade_approximant import approximant
 
@@ -44,7 +44,7 @@ def one_of_each():
         "verdict": sc.Identity("K(n,l) = M(n,l)").check(),
         "proof": proof,
         "step": proof.steps[0],
-        "values": evaluated(series, {"alpha": np.array([1.0, 2.0]), "beta": np.array([0.5])}),
+        "values": evaluate(series, {"alpha": np.array([1.0, 2.0]), "beta": np.array([0.5])}),
         "solution": sc.solve(epochs, [1, np.inf], initial=paper, sample_size=2, parameters=values),
         "spectrum": sc.eigenvalues(sc.wright_fisher(5, 0.01), 3, digits=20, truncation=6),
         "simulation": run,

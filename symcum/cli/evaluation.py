@@ -10,7 +10,7 @@ from symcum.algebra import names
 from symcum.algebra.array_types import Floats
 from symcum.cli.destination import Destination
 from symcum.errors import InputError
-from symcum.evaluation.evaluate import evaluated, require_possible
+from symcum.evaluation.evaluate import evaluate, require_possible
 from symcum.evaluation.formula_result import FormulaResult
 from symcum.evaluation.grid import mesh, missing_from
 from symcum.output.result import view
@@ -27,7 +27,7 @@ def deliver_values(result: object, points: Mapping[str, Floats], destination: De
             destination.write(result)
             destination.draw(result, mesh(points))
             return
-    values = evaluated(result, points) if points else result
+    values = evaluate(result, points) if points else result
     destination.write(values)
     if drawing:
         destination.draw(result, mesh(points))

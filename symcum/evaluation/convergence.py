@@ -13,6 +13,8 @@ from symcum.evaluation.grid import Grid, missing_from, on_grid
 
 Terms: TypeAlias = Sequence[sp.Expr]  # by order, each with its power of the parameter
 
+_PADE_SLACK = 10  # times a series' tolerance: an approximant is used far out, as an estimate
+
 
 @dataclass(frozen=True)
 class Doubt:
@@ -100,6 +102,22 @@ class AsymptoticSum(TruncatedSeries):
         ):
             fault = f"is asymptotic, and {fault}"
             yield Doubt(self.formula, where, fault, f"{remedy}, and {self.remedy}", distance)
+
+
+@dataclass(frozen=True)
+class PadeSum(TruncatedSeries):
+    """A Padé approximant, which has settled where one of other degrees agrees with it."""
+
+    expr: sp.Expr
+    order: int
+    # An approximant of lower degrees, which is quicker to find, if this one is long enough to spare
+    lower: Callable[[], sp.Expr] | None
+
+    def doubts(self, grid: Grid, longer: Callable[[], Self]) -> Iterator[Doubt]:
+        if (distance := self._distance(grid)).any():
+            other = self.lower() if self.lower else longer().expr
+            far = divergence.differs(self.expr, other, self.order, grid, _PADE_SLACK)
+            yield self._diverged(far & (distance != 0), distance)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ import sympy as sp
 from symcum.algebra.array_types import Flags, Floats
 from symcum.algebra.names import name_of
 from symcum.algebra.polynomials import symbols_of
-from symcum.evaluation.grid import Grid, function_of, in_blocks, on_grid
+from symcum.evaluation.grid import Grid, function_of, in_blocks, on_grid, shape_of
 
 _TOLERANCE = 0.01  # of the sum: an error that would show in a plot
 _ROUGH_ORDER, _ROUGH_TOLERANCE = 8, 1 / 3  # a lower order is asked for as an approximation
@@ -36,7 +36,7 @@ class PartialSum:
 
 def diverged(own: PartialSum, longer: Callable[[], PartialSum]) -> Flags:
     """Where `own` is not near its function. `longer` is called only if it is too short to tell."""
-    tolerance = _TOLERANCE if own.order >= _ROUGH_ORDER else _ROUGH_TOLERANCE
+    tolerance = _tolerance(own.order)
     if not own.short:
         return _exceeds(own.remainder, tolerance, own.value)
     settled: Flags = (own.latest > 0) & ~_exceeds(own.latest, _TOLERANCE / 10, own.value)
@@ -49,6 +49,20 @@ def diverged(own: PartialSum, longer: Callable[[], PartialSum]) -> Flags:
     # A series that has not begun is 0 to its order, and claims no relative accuracy.
     far = (own.value != 0) & _exceeds(gap, tolerance, better.value)
     return np.asarray(~settled & (growing | far))
+
+
+def differs(own: sp.Expr, better: sp.Expr, order: int, grid: Grid, slack: float = 1) -> Flags:
+    """Where a formula of this order is further from a better one than a converged series may be.
+
+    A formula that is 0 has not begun, and claims no relative accuracy.
+    """
+    value, reference = on_grid(own, grid), on_grid(better, grid)
+    tolerance = min(slack * _tolerance(order), _ROUGH_TOLERANCE)
+    return np.asarray((own != 0) & _exceeds(np.abs(value - reference), tolerance, reference))
+
+
+def _tolerance(order: int) -> float:
+    return _TOLERANCE if order >= _ROUGH_ORDER else _ROUGH_TOLERANCE
 
 
 def summed(terms: Sequence[sp.Expr], grid: Grid) -> PartialSum:
@@ -78,11 +92,12 @@ def summed_modes(
     cancel, as at t = 0, or where they have decayed.
     """
     orders, short = _last_orders([series for mode in modes for series in mode])
-    needed = [*map(name_of, symbols_of(x for mode in modes for series in mode for x in series))]
-    kernel = function_of(modes, [name for name in grid if name in needed or name != str(clock)])
+    symbols = symbols_of(x for mode in modes for series in mode for x in series)
+    kernel = function_of(modes, map(name_of, symbols))
 
     def judge(block: Grid) -> Floats:
         terms = kernel(block)
+        terms = terms.reshape((1,) * (len(shape_of(block)) + 3 - terms.ndim) + terms.shape)
         amplitudes, rates = np.moveaxis(np.cumsum(terms, axis=-1), (-2, -1), (0, 1))
         time = times_of(clock, block)[..., None]
 
@@ -98,7 +113,8 @@ def summed_modes(
         doubt = _trend(np.moveaxis(terms[..., 1, orders], -1, 0))[2]
         hidden = np.abs(amplitudes[-1]) * -np.expm1(-rates[-1] * time)
         lost = np.where((doubt > rates[-1]) & (rates[-1] > 0), hidden, 0).sum(axis=-1)
-        return np.stack([value, latest, growth, remainder + lost])
+        found = value, latest, growth, remainder + lost
+        return np.stack([np.broadcast_to(x, shape_of(block)) for x in found])
 
     length = len(modes[0][0])
     return PartialSum(length - 1, short, *in_blocks(judge, grid, 2 * len(modes) * length))

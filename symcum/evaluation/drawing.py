@@ -74,6 +74,14 @@ class SettlingTime(Quantity):
     model: Model
 
 
+@dataclass(frozen=True)
+class Substituted(Quantity):
+    """Another quantity, in whose symbols, named in `values`, these expressions are put."""
+
+    quantity: Quantity
+    values: Mapping[str, sp.Expr]
+
+
 class Line(NamedTuple):
     """One formula in a plot. It gives a curve for each setting of the other parameters."""
 

@@ -6,15 +6,18 @@ Their names start with an underscore because they are for the package, and not f
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
 import sympy as sp
 
+from symcum.algebra.names import name_of
+from symcum.errors import InputError
 from symcum.evaluation.convergence import TruncatedSeries
 from symcum.evaluation.drawing import Drawing
 from symcum.evaluation.grid import Grid
 from symcum.models.systems.possibility import require_possible_at
 from symcum.models.systems.system import AnyModel
 from symcum.output.result import Result
-from symcum.output.views import Formulas
+from symcum.output.views import Formulas, Range
 
 
 class FormulaResult(Result):
@@ -36,6 +39,10 @@ class FormulaResult(Result):
         if isinstance(model := getattr(self, "model", None), AnyModel):
             require_possible_at(model, grid)
 
+    def _conditions(self) -> tuple[sp.Rel, ...]:
+        """What the derivation assumed, each as f != 0 or f > 0. By default it is `nonzero`."""
+        return tuple(sp.Ne(f, 0, evaluate=False) for f in getattr(self, "nonzero", None) or ())
+
     def _truncated_series(self) -> tuple[TruncatedSeries, ...]:
         """The series that were cut short to give the formulas. Each knows where it converges."""
         return ()
@@ -56,6 +63,28 @@ def settable(result: FormulaResult) -> tuple[sp.Symbol, ...]:
     """The symbols that may be given values: the result's arguments, and any others with a range."""
     shown = result.__view__()
     return tuple(dict.fromkeys([*shown.arguments, *shown.ranges]))
+
+
+def require_within(result: FormulaResult, grid: Grid) -> None:
+    """Refuse values outside the ranges that the result states, and any others that it refuses."""
+    for symbol, allowed in result.__view__().ranges.items():
+        if (given := grid.get(name_of(symbol))) is not None:
+            wrong = (given < allowed.low) | (given > allowed.high)
+            if allowed.whole:
+                wrong |= np.isinf(given) | (given != np.floor(given))
+            if wrong.any():
+                raise InputError(
+                    f"{symbol} = {given[wrong][0]:g} is impossible, since it {_rule(allowed)}"
+                )
+    result._require_possible(grid)
+
+
+def _rule(allowed: Range) -> str:
+    if allowed == Range(0):
+        return "cannot be negative"
+    ends = (("from", allowed.low), ("to" if allowed.low > -np.inf else "up to", allowed.high))
+    span = "".join(f" {word} {end:g}" for word, end in ends if np.isfinite(end))
+    return f"is a {'whole ' * allowed.whole}number{span}"
 
 
 def parts_of(what: object) -> Iterator[object]:

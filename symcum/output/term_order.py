@@ -87,6 +87,8 @@ def terms(
     parts.sort(key=lambda part: _term_key(part, variable))
     if falling:
         parts.sort(key=lambda part: -_power_of(variable, part))
+    elif variable is not None:  # negative powers go first
+        parts.sort(key=lambda part: min(_power_of(variable, part), 0))
     first = parts[0]
     if not _unknowns(first) and not parts[1].negative:
         linear = all(len(found := _unknowns(x)) == 1 and found[0][1] == 1 for x in parts[1:])
@@ -116,6 +118,8 @@ def _term_key(
             main += exponent.p if base == variable else 0
             number, degree = max(number, own_number), degree + exponent.p
             powers.append((name, -exponent.p))
+        elif base == variable and exponent.is_Integer:  # a series in 1 - p
+            main += exponent.p
         elif isinstance(base, sp.exp):
             rank, rate = 2, _size(base.args[0], variable)
         elif isinstance(base, sp.log) and variable and not base.has(variable):

@@ -10,6 +10,7 @@ from symcum.algebra import names
 from symcum.errors import ConvergenceError, InputError, SymcumError
 from symcum.evaluation import drawing
 from symcum.evaluation.drawing import Quantity, Setting
+from symcum.kernels.kernel import lambdify
 from symcum.models.model import Model
 from symcum.models.systems.system import AnyModel, as_system
 from symcum.numeric.eigenvalues.eigenvalues import eigenvalues
@@ -150,6 +151,18 @@ def _fate(fate: drawing.Fate, arguments: Sequence[str]) -> Ordinate:
         return np.asarray(getattr(found, fate.quantity) / (_RARE if per_copy else 1))
 
     return numbers
+
+
+@converged.register
+def _substituted(outer: drawing.Substituted, arguments: Sequence[str]) -> Ordinate:
+    inner = converged(outer.quantity, [*outer.values])
+    kernels = {name: lambdify(x) for name, x in outer.values.items()}
+    return lambda at: inner({name: f(*(at[x] for x in f.arguments)) for name, f in kernels.items()})
+
+
+@converged_label.register
+def _substituted_label(outer: drawing.Substituted, arguments: Sequence[str]) -> str:
+    return converged_label(outer.quantity, [*outer.values])
 
 
 def _rates(model: Model, count: int, at: Setting) -> Numbers:

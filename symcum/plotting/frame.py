@@ -105,10 +105,9 @@ def ordinate(formula: sp.Expr | list[sp.Expr], arguments: Sequence[str]) -> Ordi
 
 def pointwise(function: Ordinate, at: Setting) -> Floats:
     """Call the function at one point at a time. Where it fails, as at a pole, the value is nan."""
-    (along,) = (name for name, values in at.items() if np.ndim(values))
-    points = np.asarray(at[along])
-    y = np.full(len(points), np.nan)
-    for i, x in enumerate(points):
+    arrays = {name: np.asarray(values) for name, values in at.items() if np.ndim(values)}
+    y = np.full(max(map(len, arrays.values())), np.nan)
+    for i in range(len(y)):
         with suppress(SymcumError):
-            y[i] = function({**at, along: x})
+            y[i] = function({**at, **{name: x[i] for name, x in arrays.items()}})
     return y

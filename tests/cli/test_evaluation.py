@@ -45,7 +45,7 @@ def test_each_sort_of_series_warns_only_where_it_has_diverged(run, line, near, f
     ],
 )
 def test_means_and_systems_warn_only_where_they_have_diverged(run, line):
-    warning = run(f"{line} --at alpha=0,0.2,6").err
+    warning = run(f"{line} --at alpha=0,0.2,6").err.splitlines()[-1]
     assert "has not converged at " in warning
     assert "alpha = 6" in warning
     assert "points" not in warning

@@ -10,7 +10,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import symcum as sc
-from symcum.evaluation.evaluate import evaluated
+from symcum.evaluation.evaluate import evaluate
 from symcum.evaluation.formula_result import FormulaResult
 from symcum.exact.series.pade_approximant import approximant
 from symcum.models.systems.description import why_unvouched
@@ -96,5 +96,5 @@ def test_a_model_can_say_that_nothing_vouches_for_its_series():
         series.radius()
     for result in series, approximant(series, None, None):
         with pytest.warns(sc.AccuracyWarning, match="not known to converge at alpha = 0.1,"):
-            evaluated(result, {"alpha": np.array([0, 0.1])})
+            evaluate(result, {"alpha": np.array([0, 0.1])})
         assert "not known to converge" in sc.plot(result, ax=Figure().subplots()).get_ylabel()

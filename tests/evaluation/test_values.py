@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import symcum as sc
-from symcum.evaluation.evaluate import evaluated
+from symcum.evaluation.evaluate import evaluate
 
 POINTS = {"alpha": np.arange(3) / 100, "beta": np.array([0.1])}
 
@@ -20,7 +20,7 @@ POINTS = {"alpha": np.arange(3) / 100, "beta": np.array([0.1])}
     ],
 )
 def test_values_of_the_wrong_shape_are_refused(damage):
-    whole = evaluated(sc.eigenvalue_series(sc.wright_fisher(), 1, 0), POINTS)
+    whole = evaluate(sc.eigenvalue_series(sc.wright_fisher(), 1, 0), POINTS)
     assert sc.export(whole, "csv").count("0.2") == 3
     with pytest.raises(sc.InputError, match=r"one list|shape"):
         sc.export(replace(whole, **damage), "csv")

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 import symcum as sc
 from symcum import limits
-from symcum.evaluation.evaluate import evaluated
+from symcum.evaluation.evaluate import evaluate
 from symcum.exact.series.pade_approximant import approximant
 from symcum.plotting.pictures import PICTURE_FORMATS, picture, require_picture_path
 
@@ -204,7 +204,7 @@ def test_complex_rates_show_both_parts():
 
 def test_values_with_many_curves_keep_a_short_legend():
     alphas, betas = np.linspace(0, 3, 40), np.arange(1.0, 31)
-    ax = drawn(evaluated(SERIES, {"beta": betas, "alpha": alphas}))
+    ax = drawn(evaluate(SERIES, {"beta": betas, "alpha": alphas}))
     assert len(ax.lines) == 30
     assert len(legend(ax)) <= 12
     _, y = line(ax, r"lambda_1, $\beta$ = 30")

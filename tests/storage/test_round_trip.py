@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import symcum as sc
 from symcum import limits
-from symcum.evaluation.evaluate import evaluated
+from symcum.evaluation.evaluate import evaluate
 from symcum.exact.cumulants.coefficient_table import coefficient_table
 from symcum.exact.series.pade_approximant import approximant
 from symcum.storage import records
@@ -97,7 +97,7 @@ MAKERS = {
     "verdict": lambda model, n: claim(model, n).check(3),
     "proof": lambda model, n: theorem(1).prove(),
     "step": lambda model, n: theorem(1).prove().steps[n % 2],
-    "values": lambda model, n: evaluated(series(model, 1), {"alpha": np.linspace(0, 1, n)}),
+    "values": lambda model, n: evaluate(series(model, 1), {"alpha": np.linspace(0, 1, n)}),
     "solution": lambda model, n: sc.solve(
         [(0.1, model), ("inf", numeric(model))],
         [0.5, "inf"],

@@ -7,11 +7,11 @@ import sympy as sp
 from symcum import limits
 from symcum.algebra.polynomials import lowest_terms
 from symcum.errors import InputError
+from symcum.evaluation.derived import ExpressionResult
 from symcum.evaluation.drawing import (
     Drawing,
     Line,
 )
-from symcum.evaluation.formula_result import FormulaResult
 from symcum.evaluation.grid import Grid
 from symcum.exact.fixation.absorption import require_absorption, require_absorption_on
 from symcum.exact.long_run.wright_density import Weight, exp_of_integral, unused_symbol
@@ -22,7 +22,7 @@ from symcum.output.views import FREQUENCY, Formula, Formulas
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FixationProbability(FormulaResult):
+class FixationProbability(ExpressionResult):
     """The probability that an allele fixes, as a formula in its starting frequency p.
 
     Attributes

@@ -68,6 +68,9 @@ class Eigenvector(FormulaResult):
         conditions = self.components[0]._conditions() if items else ()
         return Formulas(items, (*notes, *conditions), self.model.parameters)
 
+    def _conditions(self) -> tuple[sp.Rel, ...]:
+        return self.components[-1]._conditions()
+
     def _truncated_series(self) -> tuple[TruncatedSeries, ...]:
         return tuple(series for part in self.components for series in part._truncated_series())
 

@@ -1,16 +1,17 @@
 """A Padé approximant with its series, as the command line prints and saves it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import sympy as sp
 
 from symcum.algebra.series.power_series import PowerSeries
-from symcum.evaluation.convergence import TruncatedSeries
+from symcum.evaluation.convergence import PadeSum, TruncatedSeries
+from symcum.evaluation.derived import ExpressionResult
 from symcum.evaluation.drawing import (
     Drawing,
     Line,
 )
-from symcum.evaluation.formula_result import FormulaResult
 from symcum.evaluation.grid import Grid
 from symcum.exact.series.series import SeriesResult
 from symcum.models.systems.description import why_unvouched
@@ -18,11 +19,13 @@ from symcum.models.systems.system import AnyModel
 from symcum.output.result import view
 from symcum.output.views import Formulas
 
+_STEP = 4  # orders between approximants that are compared, since an even series skips the rest
+_LONG = 12  # the order from which a lower approximant is good enough to compare with
 _FURTHER = 2  # than a plot of its series, since an approximant holds beyond the radius
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PadeApproximant(FormulaResult):
+class PadeApproximant(ExpressionResult):
     """A Padé approximant with its series, as ``symcum series --pade`` gives it.
 
     Attributes
@@ -66,7 +69,23 @@ class PadeApproximant(FormulaResult):
         self.series._require_possible(grid)
 
     def _truncated_series(self) -> tuple[TruncatedSeries, ...]:
-        return self.series._truncated_series() if why_unvouched(self.model) else ()
+        if why_unvouched(self.model):
+            return self.series._truncated_series()
+        order = self.numerator + self.denominator
+
+        def lower() -> sp.Expr:
+            return _cut(self.series, order - _STEP).pade()
+
+        name, remedy = view(self).items[0].name, "A higher order may reach further"
+        shorter = lower if order >= _LONG else None
+        return (PadeSum(name, self.series.parameter, remedy, self.expr, order, shorter),)
+
+    def _lengthened(self, numbers: Mapping[str, float]) -> "PadeApproximant":
+        order = self.numerator + self.denominator + _STEP
+        return approximant(_cut(self.series._lengthened(numbers), order), None, None)
+
+    def _accurate_to(self) -> tuple[sp.Expr, int]:
+        return self.series.parameter, self.numerator + self.denominator
 
     def _drawing(self) -> Drawing:
         drawing = self.series._drawing()
@@ -79,3 +98,9 @@ def approximant(
 ) -> PadeApproximant:
     found = PowerSeries(series.coefficients, series.parameter).pade(numerator, denominator)
     return PadeApproximant(series, *found)
+
+
+def _cut(series: SeriesResult, order: int) -> SeriesResult:
+    """The series to this order at most."""
+    kept = series.coefficients[: order + 1]
+    return replace(series, order=len(kept) - 1, coefficients=kept)

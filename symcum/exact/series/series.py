@@ -21,6 +21,7 @@ from symcum.evaluation.convergence import (
     UnvouchedSum,
     terms_in,
 )
+from symcum.evaluation.derived import ExpressionResult
 from symcum.evaluation.drawing import (
     DEFAULT_REACH,
     DecayRate,
@@ -30,7 +31,6 @@ from symcum.evaluation.drawing import (
     Quantity,
     Setting,
 )
-from symcum.evaluation.formula_result import FormulaResult
 from symcum.evaluation.grid import Grid
 from symcum.exact.nonzero import condition_notes
 from symcum.exact.series.lengthening import (
@@ -49,7 +49,7 @@ from symcum.output.views import Formula, Formulas, Range
 _PAST_THE_RADIUS = 1.5  # how far a plot goes, if it has converged numbers to show there
 
 
-class SeriesResult(FormulaResult):
+class SeriesResult(ExpressionResult):
     """What the results that are power series have in common. Each declares these as fields.
 
     It also states `__view__`, `_lengthened`, `_remedy`, `_approximated` and `_delay`.
@@ -151,6 +151,9 @@ class SeriesResult(FormulaResult):
 
     def _delay(self, numbers: Mapping[sp.Symbol, sp.Rational]) -> int:
         """The order up to which the coefficients may be 0 though the series has not ended."""
+        raise NotImplementedError
+
+    def _lengthened(self, numbers: Mapping[str, float]) -> "SeriesResult":
         raise NotImplementedError
 
     def _remedy(self) -> str:

@@ -24,11 +24,11 @@ from symcum.evaluation.convergence import (
     AsymptoticSum,
     TruncatedSeries,
 )
+from symcum.evaluation.derived import ExpressionResult
 from symcum.evaluation.drawing import (
     Drawing,
     NearestRate,
 )
-from symcum.evaluation.formula_result import FormulaResult
 from symcum.evaluation.grid import Grid, samples_of
 from symcum.exact.series.eigenbasis import Eigenbasis
 from symcum.exact.series.leakage import leakage
@@ -49,7 +49,7 @@ _REACH = 20.0  # of a plot: by here a few terms in 1/alpha agree with the rate t
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class StrongSelectionSeries(FormulaResult):
+class StrongSelectionSeries(ExpressionResult):
     """A decay rate for large values of a parameter, as an asymptotic series.
 
     It stands for::
@@ -107,7 +107,7 @@ class StrongSelectionSeries(FormulaResult):
         notes = (
             describe(self.model),
             sentence("decay rate of level ", level, f" near the {kind} zero ", zero),
-            *self._conditions(),
+            *self._assumptions(),
             sentence("asymptotic for large ", self.parameter, ", with no radius of convergence"),
         )
         expansion = 1 / self.parameter, self.order - 1
@@ -159,7 +159,7 @@ class StrongSelectionSeries(FormulaResult):
     def _terms(self) -> list[sp.Expr]:
         return [c * self.parameter ** (1 - j) for j, c in enumerate(self.coefficients)]
 
-    def _conditions(self) -> Iterator[str]:
+    def _assumptions(self) -> Iterator[str]:
         """What the other parameters were taken to satisfy."""
         if not self.near.is_number:
             yield sentence("where ", self.near, " is between 0 and 1")

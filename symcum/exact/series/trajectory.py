@@ -17,12 +17,12 @@ from symcum.evaluation.convergence import (
     TruncatedSeries,
     terms_in,
 )
+from symcum.evaluation.derived import ExpressionResult
 from symcum.evaluation.drawing import (
     Cumulant,
     Drawing,
     SettlingTime,
 )
-from symcum.evaluation.formula_result import FormulaResult
 from symcum.exact.series.expansion import Expansion, polynomial_quotient
 from symcum.exact.series.lengthening import (
     TRAJECTORY,
@@ -42,7 +42,7 @@ SymbolicMixture: TypeAlias = tuple[tuple[sp.Expr, sp.Expr], ...]  # (frequency, 
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Trajectory(FormulaResult):
+class Trajectory(ExpressionResult):
     """One cumulant in time, as `trajectory_series` gives it.
 
     With t in units of N generations, it is::

@@ -13,6 +13,7 @@ from symcum.algebra.linear.resolvent import JordanBlockError
 from symcum.algebra.polynomials import symbols_of
 from symcum.algebra.series.power_series import series_quotient
 from symcum.errors import InputError
+from symcum.evaluation.derived import ExpressionResult
 from symcum.evaluation.drawing import (
     Drawing,
     Label,
@@ -20,7 +21,6 @@ from symcum.evaluation.drawing import (
     Mean,
     Quantity,
 )
-from symcum.evaluation.formula_result import FormulaResult
 from symcum.exact.nonzero import condition_notes
 from symcum.exact.series.lengthening import (
     longer_system_order,
@@ -50,7 +50,7 @@ _LATEST_START = 6  # the order up to which a denominator that starts with zeros 
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Expectation(FormulaResult):
+class Expectation(ExpressionResult):
     """The long-run mean that `expectation` gives.
 
     Attributes

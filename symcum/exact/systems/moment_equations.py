@@ -10,7 +10,7 @@ import sympy as sp
 from symcum.algebra.linear.blocks import EndlessError
 from symcum.algebra.polynomials import symbols_of, tidy_product
 from symcum.errors import InputError, brief
-from symcum.evaluation.formula_result import FormulaResult
+from symcum.evaluation.derived import ExpressionResult
 from symcum.exact.systems.closure import closure
 from symcum.models.model import t
 from symcum.models.parameters import Value
@@ -25,7 +25,7 @@ from symcum.output.views import Formula, Formulas
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MomentEquations(FormulaResult):
+class MomentEquations(ExpressionResult):
     """The equations dx/dt = -M x + d that `moment_equations` gives, for the means x.
 
     Attributes
@@ -88,6 +88,9 @@ class MomentEquations(FormulaResult):
         notes = (*heading_of(self.model), *heading)
         ranges = ranges_of(self.model) if self.matrix is None else {}
         return Formulas(tuple(items), notes, (*self.model.parameters, *unknowns), ranges)
+
+    def _unknowns(self) -> tuple[sp.Symbol, ...]:
+        return () if self.matrix is None else self.means
 
 
 def moment_equations(

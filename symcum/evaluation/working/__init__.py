@@ -1,0 +1,1 @@
+"""Working with a formula: substitutions, derivatives, limits and expansions, for `Derived`."""
