@@ -291,6 +291,7 @@ def test_the_estimate_of_memory_is_a_fair_bound(monkeypatch, options):
 
 def test_a_worker_imports_neither_sympy_nor_the_theory():
     code = "import sys, symcum.simulation.workers.worker, symcum.simulation.batches\n"
+    code += "import symcum.simulation.loci.plan, symcum.simulation.systems.plan\n"
     code += "print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "numpy" in modules
