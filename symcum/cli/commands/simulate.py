@@ -163,8 +163,8 @@ def check(
 ) -> int:
     """Simulate, and judge the theory by the result."""
     from symcum.checking.comparison import conclusion
+    from symcum.checking.long_run import LongRunTheory
     from symcum.checking.significance import checked_level
-    from symcum.checking.system_claims import LongRunTheory
 
     destination.require_table()
     if asked.replicates == 1:
