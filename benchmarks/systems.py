@@ -20,6 +20,10 @@ def rate(order):
     return sc.eigenvalue_series(sc.two_loci(), "p + q", order).coefficients
 
 
+def unequal(count):
+    return mean(3, count, [f"{n + 1} alpha" for n in range(count)])
+
+
 def against_baselines():
     assert not any(
         sp.cancel(a - b) for a, b in zip(mean(3), baselines.sympy_islands(3), strict=True)
@@ -28,6 +32,8 @@ def against_baselines():
     report("E[p1] on two islands to order 5, against sympy_islands", *times, 500)
     times = in_turns(partial(rate, 8), partial(baselines.flint_series, 60), 3)
     report("the slowest rate of two loci to order 8, against flint_series(60)", *times, 4)
+    times = in_turns(partial(unequal, 4), partial(baselines.flint_series, 60), 3)
+    report("E[p1] on four unequal islands to order 3, against flint_series(60)", *times, 6)
 
 
 def growth(what, call, sizes):
@@ -53,8 +59,8 @@ def run() -> None:
     growth("E[p1] to order 5 on equal islands, by number", partial(mean, 5), (2, 4, 8, 16))
     growth(
         "E[p1] to order 3, with selection alpha, 2 alpha, ..., by number of islands",
-        lambda count: mean(3, count, [f"{n + 1} alpha" for n in range(count)]),
-        (2, 3, 4),
+        unequal,
+        (2, 3, 4, 5, 6, 7),
     )
 
 

@@ -10,19 +10,20 @@ one denominator for a whole vector pay: its numerators grow by as much as the su
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache, reduce
-from math import lcm
-from operator import add, mul
+from operator import add, mul, truediv
+from typing import NamedTuple
 
 import sympy as sp
 from flint import fmpq, fmpz, fmpz_mpoly, fmpz_poly
 from flint.utils.flint_exceptions import DomainError
 
 from symcum.algebra.fields import exponents
-from symcum.algebra.linear import adjugate
+from symcum.algebra.fields.field import MatrixField, Solver
+from symcum.algebra.linear.adjugate import Adjugate
 from symcum.algebra.polynomials import Native, Ring, Written, factorised
 
 _SMALL = 8  # the degree up to which `reduced` factors a numerator, so that it can cancel later
@@ -30,6 +31,7 @@ _SMALL = 8  # the degree up to which `reduced` factors a numerator, so that it c
 # linear factors go in a few at a time, unless that would take more than two passes.
 _FEW, _PASSES = 5, 2
 _LONG = 15  # they are then multiplied together first, from runs of so many, which recur often
+_SHARED_DEPTH = 6  # the degree of a denominator that a few sizes and shares can make in a block
 _FAR = 2**24 + 14  # any number would do; a large one seldom gives a false lead
 
 
@@ -72,7 +74,7 @@ class Factored:
         return Factored(self.field, self.scale / other.scale, self.powers - other.powers, self.rest)
 
 
-class FactoredField:
+class FactoredField(MatrixField[Factored]):
     """The rational functions of some symbols. It learns a factor when it first divides by it.
 
     >>> x = sp.Symbol("x")
@@ -127,33 +129,36 @@ class FactoredField:
         below = exponents.entries(exponents.positive_part(-powers)).items()
         return sum(n * _degree(self._factors[index]) for index, n in below)
 
-    def inverse(self, matrix: Sequence[Sequence[Factored]]) -> list[list[Factored]] | None:
-        """The adjugate over the determinant, whose factors are then known. None if that is 0."""
-        if len(matrix) == 1:
-            return [[self.one / matrix[0][0]]] if matrix[0][0] else None
-        rows, scales = zip(*map(self._cleared, matrix), strict=True)
-        if (solution := adjugate.inverse(rows, self._unit)) is None:
-            return None
-        determinant = self.factored(Factored(self, fmpq(1), 0, (solution[1],)))
-        return [
-            [
-                Factored(self, fmpq(1), 0, (entry,)) / (determinant * scale) if entry else self.zero
-                for entry, scale in zip(row, scales, strict=True)
-            ]
-            for row in solution[0]
-        ]
-
-    def _cleared(self, row: Sequence[Factored]) -> tuple[list[Native], Factored]:
-        """Polynomials, and what they must all be multiplied by to give the row."""
-        powers = reduce(exponents.least, [x.powers for x in row if x] or [0])
-        denominator = lcm(*(int(x.scale.q) for x in row))
+    def solver(self, rows: Sequence[Mapping[int, Factored]]) -> "Solver[Factored] | None":
+        """A solver for a matrix, whose denominator's factors are then known. None if singular."""
+        if len(rows) == 1:
+            return _Reciprocal(self.one / rows[0][0]) if rows[0].get(0) else None
+        # One scale for all rows keeps the repeated eigenvalues. But a long one would swell them.
+        scales = [self.common_factor([x for row in rows for x in row.values()])] * len(rows)
+        if self._depth(scales[0].powers) > _SHARED_DEPTH:
+            scales = [self.common_factor(row.values()) for row in rows]
         polynomials = [
-            self.multiplied_out((x.scale * denominator).p, x.powers - powers, x.rest)
-            if x
-            else self._unit * 0
-            for x in row
+            {j: self._ring.from_native(self.over(x, scale)) for j, x in row.items() if x}
+            for row, scale in zip(rows, scales, strict=True)
         ]
-        return polynomials, Factored(self, fmpq(1, denominator), powers)
+        adjugate = Adjugate(polynomials, self._ring)
+        if adjugate.denominator.is_zero():
+            return None
+        denominator = self.factored(Factored(self, fmpq(1), 0, (adjugate.denominator,)))
+        return _FactoredSolver(self, adjugate, denominator, scales)
+
+    def common_factor(self, values: Collection[Factored]) -> Factored:
+        """A number times known factors, over which each of some values is a polynomial."""
+        present = [x for x in values if x] or [self.one]
+        powers = reduce(exponents.least, (x.powers for x in present))
+        return Factored(self, reduce(fmpq.gcd, (x.scale for x in present)), powers)
+
+    def over(self, value: Factored, common: Factored) -> Native:
+        """A value divided by its `common_factor` with some others."""
+        if not value:
+            return self._unit * 0
+        number = (value.scale / common.scale).p
+        return self.multiplied_out(number, value.powers - common.powers, value.rest)
 
     def reduced(self, value: Factored) -> Factored:
         """A value in lowest terms. The factors are irreducible, so trial division suffices."""
@@ -219,6 +224,49 @@ class FactoredField:
         if len(indices) > _FEW:
             return self._product(indices[:-_FEW]) * self._product(indices[-_FEW:])
         return reduce(mul, map(self._factors.__getitem__, indices))
+
+
+class _Reciprocal(NamedTuple):
+    """The inverse of a matrix with one entry."""
+
+    value: Factored
+
+    def times(self, column: Sequence[Factored]) -> list[Factored]:
+        return [self.value.field.reduced(self.value * column[0])]
+
+    def after(self, row: Sequence[Factored]) -> list[Factored]:
+        return self.times(row)
+
+
+class _FactoredSolver(NamedTuple):
+    """The inverse of a matrix whose rows are polynomials times `scales`."""
+
+    field: FactoredField
+    adjugate: Adjugate
+    denominator: Factored
+    scales: Sequence[Factored]
+
+    def times(self, column: Sequence[Factored]) -> list[Factored]:
+        scaled = [*map(truediv, column, self.scales)]
+        return [*map(self.field.reduced, self._applied(self.adjugate.times, scaled))]
+
+    def after(self, row: Sequence[Factored]) -> list[Factored]:
+        scaled = map(truediv, self._applied(self.adjugate.after, row), self.scales)
+        return [*map(self.field.reduced, scaled)]
+
+    def _applied(
+        self, product: Callable[[list[Native]], list[Native]], vector: Sequence[Factored]
+    ) -> list[Factored]:
+        field = self.field
+        common = field.common_factor(vector)
+        numerators, factor = (
+            product([field.over(x, common) for x in vector]),
+            common / self.denominator,
+        )
+        return [
+            Factored(field, factor.scale, factor.powers, (x,)) if x else field.zero
+            for x in numerators
+        ]
 
 
 def _degree(polynomial: Native) -> int:

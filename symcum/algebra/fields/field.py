@@ -1,6 +1,6 @@
 """What the exact methods ask of their coefficients."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Generic, Protocol, Self, TypeVar
 
 import sympy as sp
@@ -22,8 +22,7 @@ E = TypeVar("E", bound=Element)
 class Sums(Protocol[E]):
     """How some elements are best added up and kept."""
 
-    @property
-    def zero(self) -> E: ...
+    zero: E
 
     def sum(self, terms: Iterable[E]) -> E:
         """The sum of many terms, which can be much faster at once than one at a time."""
@@ -35,8 +34,7 @@ class Sums(Protocol[E]):
 class Field(Sums[E], Protocol[E]):
     """The rational functions of some symbols."""
 
-    @property
-    def one(self) -> E: ...
+    one: E
 
     def element(self, value: sp.Expr | int) -> E: ...
 
@@ -44,11 +42,28 @@ class Field(Sums[E], Protocol[E]):
         """A value in SymPy, in lowest terms and with its denominator factored."""
 
 
+class Solver(Protocol[E]):
+    """The inverse of a matrix, which is applied to vectors and need not be written out."""
+
+    def times(self, column: Sequence[E]) -> list[E]:
+        """The solution x of `matrix x = column`, with each entry reduced."""
+
+    def after(self, row: Sequence[E]) -> list[E]:
+        """The solution y of `y matrix = row`, with each entry reduced."""
+
+
 class MatrixField(Field[E], Protocol[E]):
-    """A field that knows how best to invert a matrix of its elements."""
+    """A field that knows how best to solve linear equations in its elements."""
+
+    def solver(self, rows: Sequence[Mapping[int, E]]) -> Solver[E] | None:
+        """A solver for a square matrix, given each row's entries by column. None if singular."""
 
     def inverse(self, matrix: Sequence[Sequence[E]]) -> list[list[E]] | None:
-        """None if it is singular."""
+        """The inverse of a square matrix, written out. None if it is singular."""
+        solver = self.solver([{j: x for j, x in enumerate(row) if x} for row in matrix])
+        each = range(len(matrix))
+        units = ([self.one if i == j else self.zero for j in each] for i in each)
+        return None if solver is None else [*map(solver.after, units)]
 
 
 class PlainSums(Generic[E]):

@@ -3,7 +3,7 @@
 import random
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 from flint import fmpq, fmpq_mat, fmpz, nmod, nmod_mat
@@ -21,7 +21,7 @@ def exact_field(symbols: Sequence[sp.Symbol]) -> MatrixField[Any]:
     return FactoredField(symbols) if symbols else Rationals()
 
 
-class Rationals(PlainSums[fmpq]):
+class Rationals(PlainSums[fmpq], MatrixField[fmpq]):
     """The field of a problem with no symbols, which FLINT's matrices solve far faster."""
 
     def __init__(self) -> None:
@@ -34,11 +34,28 @@ class Rationals(PlainSums[fmpq]):
     def expression(self, value: fmpq) -> sp.Expr:
         return to_rational(value)
 
+    def solver(self, rows: Sequence[Mapping[int, fmpq]]) -> "_RationalSolver | None":
+        matrix = fmpq_mat(len(rows), len(rows))
+        for i, row in enumerate(rows):
+            for j, entry in row.items():
+                matrix[i, j] = entry
+        return _RationalSolver(matrix) if matrix.det() else None
+
     def inverse(self, matrix: Sequence[Sequence[fmpq]]) -> list[list[fmpq]] | None:
-        try:
-            return fmpq_mat([*map(list, matrix)]).inv().tolist()
-        except ZeroDivisionError:
-            return None
+        whole = fmpq_mat([*map(list, matrix)])
+        return whole.inv().tolist() if whole.det() else None
+
+
+class _RationalSolver(NamedTuple):
+    """A regular matrix of numbers. To solve for a few vectors is cheaper than to invert it."""
+
+    matrix: fmpq_mat
+
+    def times(self, column: Sequence[fmpq]) -> list[fmpq]:
+        return self.matrix.solve(fmpq_mat(len(column), 1, [*column])).entries()
+
+    def after(self, row: Sequence[fmpq]) -> list[fmpq]:
+        return _RationalSolver(self.matrix.transpose()).times(row)
 
 
 class Residues(PlainSums[nmod]):

@@ -24,6 +24,7 @@ from symcum.algebra.linear.vectors import Index
 Sparse: TypeAlias = Sequence[Mapping[int, fmpz_mpoly]]  # each row's entries that are not 0
 
 _PRIME = 2**62 - 57  # only a guess is made modulo this, and then it is checked
+_SMALL = 4  # rows, up to which the recursion is over before interpolation has been set up
 _POINTS = 10  # times the cube of the size; past that many, the recursion is the faster
 _FIRST = 101  # the least coordinate of a point: at small ones, eigenvalues meet by accident
 
@@ -33,8 +34,8 @@ def annihilator(rows: Sparse, context: fmpz_mpoly_ctx) -> list[fmpz_mpoly]:
 
     >>> context = fmpz_mpoly_ctx.get(("m",), "lex")
     >>> (m,) = context.gens()
-    >>> annihilator([{j: 2 * m if i == j else -m for j in range(3)} for i in range(3)], context)
-    [0, -3*m, 1]
+    >>> annihilator([{j: 5 * m if i == j else -m for j in range(6)} for i in range(6)], context)
+    [0, -6*m, 1]
     """
     shift, unshifted = without_shift(rows, context)
     coefficients = homogeneous_annihilator(unshifted, context)
@@ -56,6 +57,8 @@ def homogeneous_annihilator(rows: Sparse, context: fmpz_mpoly_ctx) -> list[fmpz_
     """As `annihilator`, for a matrix from which the shift has been taken."""
     if not any(rows):
         return [context.constant(0), context.constant(1)]
+    if len(rows) <= _SMALL:
+        return _characteristic(rows, context)
     weights, matrices = _pencil(rows, context)
     size, free = len(rows), len(matrices) - 1
     generic = sum((_FIRST ** (3 * j + 2) * b for j, b in enumerate(matrices[1:])), matrices[0])

@@ -8,11 +8,10 @@ an image A x.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from operator import mul
 from typing import Generic
 
 from symcum import progress
-from symcum.algebra.fields.field import E, MatrixField
+from symcum.algebra.fields.field import E, MatrixField, Solver
 from symcum.algebra.linear.blocks import Blocks
 from symcum.algebra.linear.span import Span
 from symcum.algebra.linear.vectors import Index, Vector, collect, scaled
@@ -28,7 +27,7 @@ class Resolvent(Generic[E]):
     def __init__(self, field: MatrixField[E], column: Callable[[Index], Vector[E]]) -> None:
         self.field, self._column = field, column
         self._blocks = Blocks(column)
-        self._inverses: dict[int, list[list[E]]] = {}
+        self._inverses: dict[int, Solver[E]] = {}
         self.null: dict[Index, Vector[E]] = {}
 
     def visit(self, indices: Sequence[Index]) -> None:
@@ -52,14 +51,13 @@ class Resolvent(Generic[E]):
                 right = [field.sum(pending.pop(i)) if i in pending else field.zero for i in members]
                 if not any(right):
                     continue
-                for index, row in zip(members, self._inverse(number), strict=True):
-                    advance(1)
-                    products = (a * b for a, b in zip(row, right, strict=True))
-                    if value := field.reduced(field.sum(products)):
+                advance(len(members))
+                for index, value in zip(members, self._inverse(number).times(right), strict=True):
+                    if value:
                         (weights if index in self.null else solution)[index] = value
-                        for lower, term in scaled(-value, self._regular_column(index)):
+                        for lower, entry in self._regular_column(index).items():
                             if blocks.number[lower] != number:
-                                pending[lower].append(term)
+                                pending[lower].append(-value * entry)
         return weights, solution
 
     def dual(self, source: Callable[[Index], E]) -> Callable[[Index], E]:
@@ -77,8 +75,7 @@ class Resolvent(Generic[E]):
                 column = self._regular_column(index).items()
                 lower = (-x * known[i] for i, x in column if blocks.number[i] != number)
                 right.append(field.sum([source(index), *lower]))
-            for index, weights in zip(members, zip(*inverse, strict=True), strict=True):
-                known[index] = field.reduced(field.sum(map(mul, weights, right)))
+            known.update(zip(members, inverse.after(right) if any(right) else right, strict=True))
 
         def entry(index: Index) -> E:
             if index not in known:
@@ -98,16 +95,21 @@ class Resolvent(Generic[E]):
     def _regular_column(self, index: Index) -> Vector[E]:
         return self.null.get(index) or self._column(index)
 
-    def _matrix(self, members: Sequence[Index]) -> list[list[E]]:
-        columns = [*map(self._regular_column, members)]
-        return [[column.get(i, self.field.zero) for column in columns] for i in members]
+    def _matrix(self, members: Sequence[Index]) -> list[dict[int, E]]:
+        """The rows of a block, with a null vector in place of each free column."""
+        rows: dict[Index, dict[int, E]] = {index: {} for index in members}
+        for j, index in enumerate(members):
+            for i, entry in self._regular_column(index).items():
+                if i in rows:
+                    rows[i][j] = entry
+        return [*rows.values()]
 
-    def _inverse(self, number: int) -> list[list[E]]:
+    def _inverse(self, number: int) -> Solver[E]:
         if number not in self._inverses:
             members = self._blocks.members[number]
-            if (inverse := self.field.inverse(self._matrix(members))) is None:
+            if (inverse := self.field.solver(self._matrix(members))) is None:
                 self._add_null_vectors(members)
-                inverse = self.field.inverse(self._matrix(members))
+                inverse = self.field.solver(self._matrix(members))
             if inverse is None:
                 raise JordanBlockError
             self._inverses[number] = inverse
@@ -118,7 +120,7 @@ class Resolvent(Generic[E]):
         field, span = self.field, Span(self.field)
         names: dict[Index, Index] = {(n,): index for n, index in enumerate(members, 1)}
         for row in self._matrix(members):
-            span.add({name: entry for name, entry in zip(names, row, strict=True) if entry})
+            span.add({(j + 1,): entry for j, entry in row.items()})
         for free in (name for name in names if name not in span.rows):
             own = {names[pivot]: -row[free] for pivot, row in span.rows.items() if free in row}
             own[names[free]] = field.one

@@ -83,10 +83,9 @@ class SimpleMode(Generic[E]):
         """The entry of g_k (A_0 - lambda_0) at an index, or at the mode the value of g_k f_0."""
         if index in self._space.resolvent.null:
             return self._field.one if (k, index) == (0, self._mode) else self._field.zero
-        return self._field.sum(
-            self._rate(j) * self._dual(k - j)(index) - self._dot(k - j, self._column(j, index))
-            for j in range(1, k + 1)
-        )
+        orders = range(1, k + 1)
+        own = (rate * self._dual(k - j)(index) for j in orders if (rate := self._rate(j)))
+        return self._field.sum([*own, *(-self._dot(k - j, self._column(j, index)) for j in orders)])
 
 
 def _cut(order: int) -> int:

@@ -25,16 +25,17 @@ _ANY = 0x9E3779B97F4A7C15  # an odd number, whose powers make a 64-bit name for 
 def require_within_limits(
     monomials: Monomials,
     unperturbed: Generator[nmod],
-    whole: Generator[nmod],
+    change: Generator[nmod],
     start: Iterable[Index],
     largest: Sequence[int],
 ) -> None:
     """Refuse a series that meets too many monomials, or at some step a block past its `largest`."""
     new = np.array([*start], dtype=np.int64).reshape(-1, len(monomials.constant))
-    top = int(new.sum(axis=1).max(initial=0)) + (len(largest) - 1) * max(whole.rise, 0)
+    top = int(new.sum(axis=1).max(initial=0)) + (len(largest) - 1) * max(change.rise, 0)
     if not unperturbed.terms or monomials.count(top) <= _FEW:
         return
-    free, step, known = _Images(monomials, unperturbed), _Images(monomials, whole), set[int]()
+    free, known = _Images(monomials, unperturbed), set[int]()
+    step = _Images(monomials, change) if change.terms else free
     for size in largest:
         if (reached := _closed(free, new, known, size)) is None or not len(reached):
             return

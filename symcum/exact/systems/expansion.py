@@ -1,6 +1,7 @@
 """A system and some statistics, set up for perturbation theory in one parameter."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from functools import cached_property
 from typing import TypeVar
 
@@ -23,21 +24,18 @@ _GROWTH = 3.0  # each order takes a few times as long as the one before
 
 
 class SystemExpansion:
-    """Minus the generator in powers of `parameter`, on the monomials that `statistics` lead to.
+    """Minus the generator in powers of `parameter`, on the monomials that `statistics` lead to."""
 
-    A `stationary` one is for their means under a distribution with all the system's symmetries.
-    """
-
-    def __init__(
-        self,
-        system: System,
-        parameter: sp.Symbol,
-        statistics: Sequence[sp.Expr],
-        stationary: bool = False,
-    ) -> None:
+    def __init__(self, system: System, parameter: sp.Symbol, statistics: Sequence[sp.Expr]) -> None:
         self.system, self.parameter, self.statistics = system, parameter, statistics
         self.symbols = [x for x in parameters_of(system, statistics) if x != parameter]
-        self.monomials = Monomials(system, () if stationary else statistics)
+        self.monomials = Monomials(system, statistics)
+
+    def symmetric(self) -> "SystemExpansion":
+        """The expansion for means under a distribution that has all of the system's symmetries."""
+        fewer = copy(self)
+        fewer.monomials = self.monomials.symmetric()
+        return fewer
 
     @cached_property
     def survey(self) -> Survey:

@@ -109,9 +109,7 @@ def _examine(
 
 def _stationary(expansion: SystemExpansion, field: MatrixField[E], order: int) -> Means[E]:
     """The means where there is one long run, which has all of the system's symmetries."""
-    alike = SystemExpansion(
-        expansion.system, expansion.parameter, expansion.statistics, stationary=True
-    )
+    alike = expansion.symmetric()
     constant = alike.monomials.constant
     mode = SimpleMode(Eigenspace(field, alike.operator(field, order), field.zero, [constant]))
     series = (mode.coordinates(alike.vectors(field, f, order)) for f in alike.statistics)

@@ -6,7 +6,8 @@ variables changes neither the generator nor the statistics, monomials that diffe
 the same mean, and count as one.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
 from functools import cache
 from itertools import product
 
@@ -31,7 +32,23 @@ class Monomials:
         self._variables = system.variables
         self.constant: Index = (0,) * len(system.variables)
         self._centre, self.generator = _centred(system)
-        self._classes = _exchangeable(self.generator, [*map(self._terms, statistics)])
+        self._symmetries = _exchangeable(self.generator)
+        self._keep([*map(self._terms, statistics)])
+
+    def _keep(self, statistics: Sequence[Mapping[Index, sp.Expr]]) -> None:
+        """Use those of the generator's symmetries that some statistics have too."""
+
+        def can_swap(i: int, j: int) -> bool:
+            return all(f.get(_swapped(m, i, j)) == c for f in statistics for m, c in f.items())
+
+        self._classes = [part for whole in self._symmetries for part in _classes(whole, can_swap)]
+        self._indices: dict[Index, Index] = {}
+
+    def symmetric(self) -> "Monomials":
+        """The monomials under all of the generator's symmetries, whatever the statistics have."""
+        fewer = copy(self)
+        fewer._keep([])
+        return fewer
 
     def _terms(self, polynomial: sp.Expr) -> dict[Index, sp.Expr]:
         shift = {x: x + centre for x, centre in self._centre.items()}
@@ -44,7 +61,10 @@ class Monomials:
         """The index that stands for a monomial, and for all that differ from it by swaps."""
         if not self._classes:
             return exponents
-        return self._arranged(exponents, [sorted(exponents[i] for i in c) for c in self._classes])
+        if (index := self._indices.get(exponents)) is None:
+            ordered = [sorted([exponents[i] for i in members]) for members in self._classes]
+            index = self._indices[exponents] = self._arranged(exponents, ordered)
+        return index
 
     def indices_of(self, exponents: NDArray[np.int64]) -> NDArray[np.int64]:
         """The index of each row of an array of exponents, which is changed in place."""
@@ -89,11 +109,15 @@ class Monomials:
     ) -> Operator[E]:
         """The operator -L, from its orders. Without `constants`, constant terms are dropped."""
 
+        number = cache(field.element)
+
         @cache
         def column(j: int, index: Index) -> Vector[E]:
             image = generators[j].on_monomial(index) if j in generators else ()
-            terms = ((self.index(m), c * field.element(-n)) for m, c, n in image)
-            return collect(field, (term for term in terms if constants or any(term[0])))
+            vector = collect(field, [(self.index(m), c * number(-n)) for m, c, n in image])
+            if not constants:
+                vector.pop(self.constant, None)
+            return vector
 
         return column
 
@@ -102,34 +126,42 @@ def _centred(system: System) -> tuple[dict[sp.Symbol, sp.Expr], Generator[sp.Exp
     """The centres of those variables that are measured from one, and the generator then."""
     variances = zip(system.variables, system.covariance.diagonal(), strict=True)
     centre = {x: sp.S.Half for x, b in variances if b.free_symbols & {*system.variables} <= {x}}
+    plain = generator_of(system)
+    if not centre:
+        return {}, plain
     shift = {x: x + half for x, half in centre.items()}
     shifted = diffusion_generator(
         system.variables,
         [a.xreplace(shift) for a in system.drift],
         system.covariance.xreplace(shift).tolist(),
     )
-    plain = generator_of(system)
     return (centre, shifted) if len(shifted.terms) < len(plain.terms) else ({}, plain)
 
 
-def _exchangeable(
-    generator: Generator[sp.Expr], statistics: Sequence[Mapping[Index, sp.Expr]]
-) -> list[list[int]]:
-    """The classes of two or more variables in which any two can be swapped."""
+def _exchangeable(generator: Generator[sp.Expr]) -> list[list[int]]:
+    """The classes of two or more variables in which a swap leaves the generator as it is."""
     terms = {(term.powers, term.derivatives): term.coefficient for term in generator.terms}
 
     def can_swap(i: int, j: int) -> bool:
-        def swap(index: Index) -> Index:
-            return tuple(index[{i: j, j: i}.get(k, k)] for k in range(len(index)))
-
-        return all(terms.get((swap(m), swap(n))) == c for (m, n), c in terms.items()) and all(
-            f.get(swap(m)) == c for f in statistics for m, c in f.items()
+        moved = ((m, n) for m, n in terms if m[i] != m[j] or n[i] != n[j])
+        return all(
+            terms.get((_swapped(m, i, j), _swapped(n, i, j))) == terms[m, n] for m, n in moved
         )
 
+    return _classes(range(len(generator.terms[0].powers) if terms else 0), can_swap)
+
+
+def _classes(variables: Iterable[int], can_swap: Callable[[int, int], bool]) -> list[list[int]]:
     classes: list[list[int]] = []
-    for i in range(len(generator.terms[0].powers) if terms else 0):
+    for i in variables:
         if own := next((members for members in classes if can_swap(members[0], i)), None):
             own.append(i)
         else:
             classes.append([i])
     return [members for members in classes if len(members) > 1]
+
+
+def _swapped(index: Index, i: int, j: int) -> Index:
+    swapped = list(index)
+    swapped[i], swapped[j] = index[j], index[i]
+    return tuple(swapped)

@@ -5,6 +5,7 @@ It takes a moment, so whatever must be refused is refused before the exact arith
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import cache
 from itertools import chain
 
 import sympy as sp
@@ -38,7 +39,12 @@ class Survey:
     def __init__(self, monomials: Monomials, field: Residues, parameter: sp.Symbol) -> None:
         self._field, self._monomials = field, monomials
         self._unperturbed = monomials.generator.map(lambda c: c.xreplace({parameter: sp.S.Zero}))
-        self._both = self._unperturbed.map(field.element), monomials.generator.map(field.element)
+        varying = Generator(
+            tuple(t for t in monomials.generator.terms if t.coefficient.has(parameter))
+        )
+        change = varying.map(lambda c: c - c.xreplace({parameter: sp.S.Zero}))
+        element = cache(field.element)
+        self._both = self._unperturbed.map(element), change.map(element)
         self._operator = monomials.decay_operator(field, dict(enumerate(self._both)))
         self._blocks = Blocks(lambda index: self._column(0, index))
         self._followed = 0
