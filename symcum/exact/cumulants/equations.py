@@ -22,7 +22,7 @@ from symcum.output.views import Formula, Formulas
 
 
 class RightHandSide(NamedTuple):
-    """Over one denominator: numerator m multiplies variable m, and numerator 0 stands alone."""
+    """One equation over a denominator: numerator m multiplies variable m, and 0 stands alone."""
 
     numerators: list[fmpz_mpoly]
     denominator: fmpz_mpoly
@@ -58,12 +58,12 @@ class Equations(FormulaResult):
 
     @property
     def matrix(self) -> sp.ImmutableMatrix:
-        """M, cut to n by n."""
+        """The matrix M of the equations, cut to n rows and columns."""
         return self._augmented[:, 1:]
 
     @property
     def source(self) -> sp.ImmutableMatrix:
-        """d, a column of n."""
+        """The constant terms d of the equations, as a column."""
         return self._augmented[:, 0]
 
     @cached_property
@@ -142,7 +142,7 @@ def equations(model: Model, n: int, *, basis: str = "cumulants") -> Equations:
 
 
 def variables(count: int, basis: str = "cumulants") -> tuple[sp.Symbol, ...]:
-    """k1, k2, ... or mu1, mu2, ..."""
+    """The symbols k1, k2, ... of the cumulants, or mu1, mu2, ... of the moments."""
     stem = "k" if basis == "cumulants" else "mu"
     return tuple(sp.Symbol(f"{stem}{n}") for n in range(1, count + 1))
 
@@ -174,7 +174,7 @@ def right_hand_sides(model: Model, count: int, basis: str, ring: Ring) -> Iterat
 
 
 def _moment_rates(power: int, derivative: int, count: int) -> Iterator[fmpq_poly]:
-    """p^power times that derivative of p^n, for n = 1 to `count`."""
+    """The polynomials p^power (d/dp)^derivative p^n, for n = 1 to `count`."""
     for n in range(1, count + 1):
         yield fmpq_poly([0] * (n + power - derivative) + [perm(n, derivative)])
 

@@ -260,7 +260,7 @@ def _level(level: object, zero: SelectionZero, model: Model) -> int | sp.Symbol:
 def _rate_coefficients(
     zero: SelectionZero, level: int | sp.Symbol, order: int, e: sp.Symbol
 ) -> tuple[sp.Expr, ...]:
-    """Those of lambda/alpha. Alpha is scaled away, so its symbol is free to stand for e."""
+    """The coefficients of lambda/alpha. Alpha is scaled away, so its symbol can stand for e."""
     step = 1 if zero.at_end else 2  # 1/alpha = e^step
     parts = [zero.selection, zero.mutation, zero.variance, sp.S(level)]
     field = FactoredField([symbol for symbol in symbols_of(parts) if symbol != p])
@@ -282,7 +282,7 @@ def _rate_coefficients(
 def _magnified(
     zero: SelectionZero, field: Field[E], e: sp.Symbol, step: int, order: int
 ) -> Generator[sp.Expr]:
-    """L/alpha up to e^order, where x is the distance over e, and 1/alpha is e^step.
+    """The generator over alpha, up to e^order, where x is distance/e and 1/alpha is e^step.
 
     At an unstable zero a mode is exp(-2 alpha integral of s/b) times a smooth function. On that
     function L acts with -s for s, less the potential alpha (s' + s (2m - b')/b).

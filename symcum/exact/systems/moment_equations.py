@@ -169,6 +169,6 @@ def never_closes(asked: Sequence[sp.Expr]) -> InputError:
 def _linear(
     matrix: sp.ImmutableMatrix, source: sp.ImmutableMatrix, x: Sequence[sp.Expr]
 ) -> tuple[sp.Expr, ...]:
-    """-M x + d."""
+    """The right sides -M x + d of the equations."""
     rows = zip(matrix.tolist(), source, strict=True)
     return tuple(sp.Add(d, *map(tidy_product, (-entry for entry in row), x)) for row, d in rows)
