@@ -34,6 +34,7 @@ from symcum.exact.series.series import series_line
 from symcum.models import arguments
 from symcum.models.model import Model, describe, t
 from symcum.models.parameters import Name, Value, constant, one_symbol_a_name
+from symcum.models.systems.possibility import require_possible
 from symcum.output.text import text_of
 from symcum.output.views import FREQUENCY, NONNEGATIVE, Formula, Formulas
 
@@ -168,11 +169,12 @@ def trajectory_series(
     >>> sc.trajectory_series(sc.wright_fisher(), cumulant=1, order=0).expr
     1/2 - exp(-2*beta*t)/2
     """
-    expansion = Expansion(arguments.model(model), parameter, order)
+    expansion = Expansion(model, parameter, order)
     n = limits.whole("cumulant", cumulant, 1, limits.CUMULANTS)
     start = _symbolic_mixture(initial, expansion)
     expansion.require_simple(1)  # if any two modes meet, mode 1 meets one
     conserved = _has_conserved_mode(expansion)
+    require_possible(expansion.model)
     basis = expansion.basis(symbols_of(x for x, _ in start))
     field = basis.field
 
