@@ -17,9 +17,10 @@ from symcum.errors import InputError, brief
 _FOR_SYSTEMS = {
     "equations": "symcum moments",
     "fixed-point": "symcum expectation",
-    "adiabatic": "symcum series --mode STATISTIC",
+    "adiabatic": "symcum series --mode STATISTIC for the slow rate; no command gives its motion",
+    "frequency-spectrum": "symcum solve for samples; no command gives them under infinite sites",
     "eigenvalues": "symcum series --mode STATISTIC, or symcum solve",
-    "fixation": "symcum expectation, which without mutation gives the probability of fixation",
+    "fixation": "symcum expectation or solve for the probability; no command gives the times",
 }
 
 

@@ -81,7 +81,8 @@ def diffusion_equation(model: Model) -> DiffusionEquation:
     >>> diffusion_equation(Model("-p", variance=0)).forward
     Eq(Derivative(phi(p, t), t), p*Derivative(phi(p, t), p) + phi(p, t))
     """
-    model = arguments.formal_model(model, "moment_equations")
+    instead = "its own drift and covariance, or moment_equations; no call writes out its equation"
+    model = arguments.formal_model(model, instead)
     arguments.no_clash(model, [z, "phi"])
     iz = sp.Dummy()
     characteristic: dict[int, sp.Expr] = defaultdict(lambda: sp.S.Zero)  # by order of derivative

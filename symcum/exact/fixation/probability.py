@@ -97,7 +97,8 @@ def fixation_probability(model: Model) -> FixationProbability:
     >>> fixation_probability(sc.wright_fisher(beta=0)).expr
     (1 - exp(-2*alpha*p))/(1 - exp(-2*alpha))
     """
-    model = arguments.model(model, "expectation or expectation_series")
+    instead = "expectation of a neutral frequency without mutation, or else expectation_series"
+    model = arguments.model(model, instead)
     require_absorption(model)
     slope = lowest_terms(-2 * model.drift / model.variance)
     psi = exp_of_integral(slope, model)

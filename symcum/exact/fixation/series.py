@@ -176,9 +176,10 @@ def fixation_series(
     >>> fixation_series(model, 1, quantity="fixation_time", initial=0).coefficients
     (2, 4*h/9 - 2/9)
     """
-    model = arguments.model(model, "expectation_series")
-    order = limits.whole("order", order, 0, limits.ORDER)
     timed = arguments.choice("quantity", quantity, QUANTITIES) == "fixation_time"
+    instead = "expectation_series of a frequency for its fixation probability"
+    model = arguments.model(model, instead + "; no call gives its time to fixation" * timed)
+    order = limits.whole("order", order, 0, limits.ORDER)
     start = _start(initial, model)
     require_absorption(model)
     symbol = expansion_parameter(parameter, model.parameters, (model.drift, model.variance))

@@ -142,7 +142,8 @@ def adiabatic(
     >>> adiabatic(wright_fisher(), truncation=4).rate
     2*beta*(7*alpha**2 + 18)/(alpha**2 + 18)
     """
-    model = arguments.model(model, "eigenvalue_series")
+    instead = "eigenvalue_series for the slow rate; no call gives its motion under weak mutation"
+    model = arguments.model(model, instead)
     count = limits.whole("cumulants", cumulants, 1, limits.CUMULANTS)
     size = arguments.truncation(truncation, "cumulants", count)
     arguments.no_clash(model, [k1])

@@ -137,7 +137,8 @@ def eigenvector_series(
     >>> [component.expr for component in column.components]
     [1, -2*alpha*beta/((2*beta + 1)*(4*beta + 3))]
     """
-    expansion = Expansion(arguments.formal_model(model, "eigenvalue_series"), parameter, order)
+    instead = "eigenvalue_series for a mode's rate; no call gives its eigenvectors"
+    expansion = Expansion(arguments.formal_model(model, instead), parameter, order)
     if isinstance(mode, str | sp.Symbol) and limits.integer(mode) is None:
         raise InputError(f"an eigenvector needs its mode as an integer, not as {brief(mode)}")
     mode = expansion.numbered(mode)

@@ -222,7 +222,8 @@ def strong_selection_series(
     >>> sc.strong_selection_series(sc.wright_fisher(beta=0), 1, near=1, level="n").expr
     alpha*n - n**2
     """
-    model = arguments.model(model, "eigenvalue_series or solve")
+    instead = "eigenvalue_series under weak selection; no call gives its series under strong"
+    model = arguments.model(model, instead)
     order = limits.whole("order", order, 0, limits.ORDER)
     symbol = _large_parameter(parameter, model)
     zero = selection_zero(model, symbol, near)

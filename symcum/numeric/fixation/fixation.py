@@ -157,7 +157,8 @@ def fixation(
     >>> fate.probability.round(6), fate.fixation_time.round(6)
     (array([0.01    , 0.095167]), array([1.989966, 1.096734]))
     """
-    model = arguments.model(model, "expectation or solve")
+    instead = "solve at the time inf for a fixation probability; no call gives its mean times"
+    model = arguments.model(model, instead)
     shown, starts = _starts(initial)
     grid = absorbing_grid(model, parameters)
     shape = (*broadcast_shape(grid), *shown.shape)

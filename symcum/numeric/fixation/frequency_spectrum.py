@@ -110,7 +110,8 @@ def frequency_spectrum(
     >>> frequency_spectrum(sc.wright_fisher(5, 0), 6).values.round(4)
     array([2.3973, 1.4892, 1.2918, 1.3333, 1.562 ])
     """
-    model = arguments.model(model, "expectation or solve")
+    instead = "solve for the probabilities of samples; no call gives them under infinite sites"
+    model = arguments.model(model, instead)
     size = limits.whole("sample_size", sample_size, 2, limits.SAMPLE_SIZE)
     grid = absorbing_grid(model, parameters)
     shape = (*broadcast_shape(grid), size - 1)
