@@ -35,8 +35,12 @@ def decays(block: Sparse, denominator: fmpz_mpoly, thoroughly: bool) -> bool:
     return roots_settle(reduce(fmpz_poly.gcd, beside.values()))
 
 
+class NoLongRunError(InputError):
+    """Some of a system's moments grow, or cycle for ever."""
+
+
 def no_long_run() -> InputError:
-    return InputError(
+    return NoLongRunError(
         "this system has no long run: some of its moments grow or cycle for ever, as they would "
         "if a drift pointed out of [0, 1]; check the signs of its rates"
     )

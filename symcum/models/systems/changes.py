@@ -179,8 +179,12 @@ def _inverse_matrix(within: SystemRing, matrix: list[list[Ratio]]) -> list[list[
     return [row[size:] for row in rows]
 
 
+class NoInverseError(InputError):
+    """The old variables are not polynomials in the new."""
+
+
 def _no_inverse() -> InputError:
-    return InputError(
+    return NoInverseError(
         "this change of variables has no polynomial inverse: each old variable must be a "
         f"polynomial in the new ones, of degree {limits.DEGREE} at most"
     )

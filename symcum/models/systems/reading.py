@@ -77,7 +77,14 @@ def change(given: object, old: Symbols, known: Symbols) -> dict[sp.Symbol, sp.Ex
             f"a change of variables maps {len(old)} new names to polynomials in {listed(old)}, as "
             f"{{'u': 'x + y', 'v': 'x - y'}} does for two; {brief(given)} does not"
         )
-    new = variables(given, "the change of variables")
+    return definitions(given, "the change of variables", old, known)
+
+
+def definitions(
+    given: Mapping[object, object], what: str, old: Symbols, known: Symbols
+) -> dict[sp.Symbol, sp.Expr]:
+    """Any number of new variables, each with its value in the old."""
+    new = variables(given, what)
     if taken := set(map(name_of, new)) & set(map(name_of, known)):
         raise InputError(f"{min(taken)} is a parameter, so no variable can have that name")
     return {u: statistic(f, u.name, old, known) for u, f in zip(new, given.values(), strict=True)}
