@@ -59,6 +59,9 @@ from .models.systems.presets import alleles as alleles
 from .models.systems.presets import islands as islands
 from .models.systems.presets import two_loci as two_loci
 from .models.systems.system import System as System
+from .models.traits.model import TraitModel as TraitModel
+from .models.traits.presets import infinite_sites as infinite_sites
+from .models.traits.presets import linked_loci as linked_loci
 from .numeric.eigenvalues.eigenvalues import Spectrum as Spectrum
 from .numeric.eigenvalues.eigenvalues import eigenvalues as eigenvalues
 from .numeric.fixation.fixation import Fixation as Fixation

@@ -41,6 +41,12 @@ CLOSED_SYSTEM = 600  # moments that solve takes in closed form; with more, it tr
 SYSTEM_BASIS = 16_000  # polynomials that solve tries before it gives up; they take up to 3 GB
 SYSTEM_WORK = 600_000_000_000  # multiplications, likewise: about a minute of them
 
+# A trait without recombination
+TRAIT_DEGREE = 24  # of a statistic, a drift or a covariance, in which K_n counts as n
+TRAIT_MOMENTS = 100_000  # products of them, where the decay rates are numbers; else MONOMIALS
+EFFECTS = 100
+TRAIT_CHAIN = 1_000  # products of moments that check tries
+
 # Checking an identity. A step is one operation on short numbers; long numbers count for more.
 # Its numbers are held to DIGITS, and rows of K, M and Stirling numbers to COEFFICIENT_INDEX.
 IDENTITY_CASES = 10_000_000  # the limit, to the power of the number of free indices

@@ -36,6 +36,7 @@ def one_of_each():
         "fixed_point": sc.fixed_point(paper),
         "slow_mode": sc.adiabatic(paper),
         "system": pair,
+        "trait_model": sc.infinite_sites(effects={-1: "1 - f", "1/2": "f"}),
         "moment_equations": sc.moment_equations(sc.two_loci(alpha=0, beta=0), "D^2"),
         "expectation": sc.expectation(pair.subs(alpha=0), "D^2", over="p(1-p)q(1-q)"),
         "expectation_series": sc.expectation_series(sc.islands(beta=0), "p1", 1),

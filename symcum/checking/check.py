@@ -1,14 +1,23 @@
 """`check`: whether noise can explain what is left between a theory and a simulation."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, overload
 
 import numpy as np
 
-from symcum.checking import chain, loci_claims, significance, system_chain, system_claims
+from symcum.checking import (
+    chain,
+    loci_claims,
+    significance,
+    system_chain,
+    system_claims,
+    trait_means,
+)
 from symcum.checking.claims import require_finite
 from symcum.checking.comparison import Comparison
 from symcum.checking.loci_claims import CumulantsInTime
+from symcum.checking.prediction import ChainPrediction
 from symcum.checking.result import Check
 from symcum.checking.system_claims import SystemTheory
 from symcum.checking.system_result import SystemCheck
@@ -18,6 +27,7 @@ from symcum.exact.series.trajectory import Trajectory
 from symcum.models.model import Model
 from symcum.models.parameters import ByName, Value
 from symcum.models.systems.system import System
+from symcum.models.traits.model import TraitModel
 from symcum.numeric.solver.solve import solve
 from symcum.simulation.loci.plan import LociPlan
 from symcum.simulation.loci.planning import make_plan
@@ -59,7 +69,9 @@ def check(
         simulated - theory - bias
 
     is too large to be noise. The bias is what a finite population is expected to add: the exact
-    Markov chain of one locus or of the system, less the diffusion.
+    Markov chain of one locus or of the system, less the diffusion. A TraitModel is checked as a
+    System is, where its means can be trusted: without selection, or at a number of loci under
+    selection that is weak for so many.
 
     Parameters
     ----------
@@ -75,7 +87,7 @@ def check(
         A number for each parameter of a formula or a System, by name.
     level : float, default 0.001
         Above 0 and below 1. With independent loci, or a System, the probability that a true theory
-        is rejected is at most this, over all rows together.
+        is rejected is at most this, over all rows together. For a trait that bound is approximate.
 
     Returns
     -------
@@ -141,11 +153,15 @@ def _check_loci(
 
 
 def _check_system(
-    simulation: SystemSimulation, theory: object, parameters: ByName | None, level: float
+    chain_of: Callable[[SystemSimulation], ChainPrediction],
+    simulation: SystemSimulation,
+    theory: object,
+    parameters: ByName | None,
+    level: float,
 ) -> SystemCheck:
     claims = system_claims.claims_of(theory, parameters, simulation)
     require_finite(claims, simulation)
-    exact = system_chain.prediction_for(simulation)
+    exact = chain_of(simulation)
     diffusion = system_claims.solution_of(
         simulation.model, simulation, simulation.times, simulation.statistics
     )
@@ -154,7 +170,11 @@ def _check_system(
 
 
 # A kind of model joins here, with what finds its finite-N bias and reads its theories.
-_JUDGES: dict[type, Callable[..., Comparison[Any]]] = {Model: _check_loci, System: _check_system}
+_JUDGES: dict[type, Callable[..., Comparison[Any]]] = {
+    Model: _check_loci,
+    System: partial(_check_system, system_chain.prediction_for),
+    TraitModel: partial(_check_system, trait_means.prediction_for),
+}
 
 
 def _departure(plan: LociPlan) -> str:

@@ -13,6 +13,7 @@ node of a grid, and for several frequencies both the outcomes and the nodes are 
 """
 
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -23,6 +24,7 @@ from symcum.checking.polynomial_basis import DubinerBasis, basis_size
 from symcum.checking.prediction import ChainPrediction, Transition
 from symcum.checking.units import units_of
 from symcum.errors import ConvergenceError
+from symcum.models.arguments import SystemEpochs
 from symcum.simulation.planning import nearest_generations
 from symcum.simulation.replicates import epochs_of
 from symcum.simulation.systems import simplex
@@ -47,7 +49,7 @@ def prediction_for(simulation: SystemSimulation) -> ChainPrediction:
     units = units_of(simulation)
     generations = nearest_generations(simulation.times, simulation.population_size)
     plan = make_plan(
-        epochs_of(simulation.model),
+        cast(SystemEpochs, epochs_of(simulation.model)),
         generations,
         population_size=simulation.population_size,
         initial=simulation.initial,

@@ -1,9 +1,9 @@
 """What a theory says of a system's statistics at a simulation's times, and how sure it is."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import Protocol, TypeAlias, runtime_checkable
+from collections.abc import Mapping, Sequence
+from functools import singledispatch
+from typing import Any, NamedTuple, Protocol, TypeAlias, cast, runtime_checkable
 
 import numpy as np
 import sympy as sp
@@ -11,21 +11,25 @@ from numpy.typing import ArrayLike
 
 from symcum.algebra.array_types import Floats
 from symcum.algebra.names import name_of
+from symcum.checking import trait_means
 from symcum.checking.claims import Claims, one_value_each, require_no_parameters, rows_in_time
 from symcum.checking.long_run import LongRunMean, LongRunTheory, value_at
 from symcum.checking.units import statistics_units, units_of
 from symcum.errors import InputError, brief
+from symcum.exact.series.lengthening import with_numbers
 from symcum.exact.series.pade_approximant import PadeApproximant
 from symcum.models import arguments
-from symcum.models.arguments import SystemEpochs
+from symcum.models.model import Model
 from symcum.models.parameters import ByName, Value
+from symcum.models.systems.description import EveryModel, alphabet_of
 from symcum.models.systems.system import System, as_system
+from symcum.models.traits.model import TraitModel
 from symcum.numeric.solver.solve import solve
 from symcum.numeric.systems.solution import SystemSolution
 from symcum.output.result import view
 from symcum.output.text import text_of
 from symcum.simulation.replicates import open_ended
-from symcum.simulation.systems.result import SystemSimulation, first_system
+from symcum.simulation.systems.result import SystemSimulation, first_model
 
 
 @runtime_checkable
@@ -39,66 +43,90 @@ class MeansInTime(Protocol):
     def means(self) -> ArrayLike: ...
 
 
-SystemTheory: TypeAlias = System | Sequence[tuple[Value, System]] | MeansInTime | LongRunTheory
+Simulable: TypeAlias = System | TraitModel
+SystemTheory: TypeAlias = (
+    Simulable | Sequence[tuple[Value, Simulable]] | MeansInTime | LongRunTheory
+)
+
+
+class Solved(NamedTuple):
+    """The diffusion's mean of each statistic at each time, and its error."""
+
+    means: Floats
+    error: Floats
 
 
 def solution_of(
-    model: System | SystemEpochs,
+    model: Simulable | Sequence[tuple[float, Simulable]],
     simulation: SystemSimulation,
     times: ArrayLike,
     of: Sequence[sp.Expr],
-    parameters: ByName | None = None,
-) -> SystemSolution:
-    """Solve a system from the simulation's start."""
-    units = statistics_units(tuple(of))
-    standard = solve(
-        open_ended(model),
-        times,
-        of=units.standard_forms,
-        initial=simulation.initial,
-        parameters=parameters,
-    )
-    return replace(
-        standard,
-        statistics=tuple(of),
-        means=units.from_standard(standard.means),
-        error=standard.error * units.unit,
-    )
+    parameters: Mapping[str, float] | None = None,
+) -> Solved:
+    """Solve a model or its epochs from the simulation's start."""
+    units, epochs = statistics_units(tuple(of)), open_ended(model)
+    means, error = _solve(epochs[0][1], epochs, simulation, times, units.standard_forms, parameters)
+    return Solved(units.from_standard(means), error * units.unit)
+
+
+@singledispatch
+def _solve(
+    first: Simulable,
+    epochs: Sequence[tuple[float, Any]],
+    simulation: SystemSimulation,
+    times: ArrayLike,
+    of: Sequence[sp.Expr],
+    parameters: Mapping[str, float] | None,
+) -> Solved:
+    found = solve(epochs, times, of=of, initial=simulation.initial, parameters=parameters)
+    return Solved(found.means, found.error)
+
+
+@_solve.register
+def _solve_trait(
+    first: TraitModel,
+    epochs: Sequence[tuple[float, Any]],
+    simulation: SystemSimulation,
+    times: ArrayLike,
+    of: Sequence[sp.Expr],
+    parameters: Mapping[str, float] | None,
+) -> Solved:
+    numbers = [(t, with_numbers(model, parameters or {}, ())[0]) for t, model in epochs]
+    found = trait_means.diffusion(numbers, np.array(times, float), of, simulation.replicates)
+    return Solved(found.mean, found.error)
 
 
 def claims_of(theory: object, parameters: ByName | None, simulation: SystemSimulation) -> Claims:
-    if isinstance(theory, System | list | tuple):
+    if isinstance(theory, Simulable | list | tuple):
         return _system(theory, parameters, simulation)
     if isinstance(theory, LongRunTheory):
         return _long_run(theory, parameters, simulation)
     if theory is not None and not isinstance(theory, MeansInTime):
         raise _no_theory(theory)
     require_no_parameters(parameters, "a theory that is a System or a formula")
-    return Claims() if theory is None else _solution(theory, simulation, {})
+    return Claims() if theory is None else _solution(theory, simulation)
 
 
 def _no_theory(theory: object) -> InputError:
     return InputError(
-        "for a system, theory must be a System, a list of epochs, or a result of solve, "
-        f"expectation or expectation_series, not {brief(theory)}; solve gives means when it is "
-        "given statistics with of"
+        "for a system or a trait, theory must be such a model, a list of epochs, or a result of "
+        f"solve, expectation or expectation_series, not {brief(theory)}; solve gives means "
+        "when it is given statistics with of"
     )
 
 
 def _system(theory: object, parameters: ByName | None, simulation: SystemSimulation) -> Claims:
     # Rounding may have moved a time half a generation past the end of the epochs.
-    epochs = arguments.epochs(theory, simulation.times - 0.5 / simulation.population_size)
-    arguments.alike(epochs[0][1], "the theory", first_system(simulation), "the simulation")
-    systems = tuple((duration, as_system(model)) for duration, model in epochs)
+    epochs = arguments.every_epochs(theory, simulation.times - 0.5 / simulation.population_size)
+    arguments.alike(epochs[0][1], "the theory", first_model(simulation), "the simulation")
+    systems = cast(Sequence[tuple[float, Simulable]], epochs)
     names = dict.fromkeys(name_of(x) for _, system in systems for x in system.parameters)
     values = one_value_each([*names], parameters)
-    solution = solution_of(systems, simulation, simulation.times, simulation.statistics, values)
-    return _solution(solution, simulation, values)
+    means, error = solution_of(systems, simulation, simulation.times, simulation.statistics, values)
+    return Claims(dict(enumerate(means.T, 1)), values, error)
 
 
-def _solution(
-    theory: MeansInTime, simulation: SystemSimulation, values: dict[str, float]
-) -> Claims:
+def _solution(theory: MeansInTime, simulation: SystemSimulation) -> Claims:
     means = rows_in_time(theory.times, theory.means, simulation, "means", "statistic")
     error, count = np.zeros(simulation.values.shape[1:]), len(simulation.statistics)
     if not isinstance(theory, SystemSolution):
@@ -111,7 +139,7 @@ def _solution(
     columns = _columns(theory.statistics, simulation)
     for n, own in columns.items():
         error[:, n - 1] = theory.error.reshape(means.shape)[:, own]
-    return Claims({n: means[:, own] for n, own in columns.items()}, values, error)
+    return Claims({n: means[:, own] for n, own in columns.items()}, {}, error)
 
 
 def _long_run(
@@ -124,9 +152,11 @@ def _long_run(
     mean = theory.series if isinstance(theory, PadeApproximant) else theory
     if not isinstance(mean, LongRunMean):
         raise _no_theory(theory)
-    arguments.alike(as_system(mean.model), "the theory", first_system(simulation), "the simulation")
+    _require_same_variables(mean.model, first_model(simulation))
     columns, names = _columns([mean.of], simulation), map(name_of, view(theory).arguments)
-    start = {name: float(x) for name, x in simulation.initial.items()}
+    variables = map(name_of, alphabet_of(mean.model, [mean.expr]).variables)
+    # A trait's start lists only its first cumulants, and the others are 0 too.
+    start = {name: float(simulation.initial.get(name, 0)) for name in variables}
     values = one_value_each([name for name in names if name not in start], parameters)
     value = value_at(theory, mean, start | values)
 
@@ -146,6 +176,13 @@ def _long_run(
     error = own * abs(value) * denominator_error
     claim = np.full(simulation.times.shape, value * denominator)
     return Claims(dict.fromkeys(columns, claim), values, error, own * transient[:, None])
+
+
+def _require_same_variables(theory: EveryModel, simulated: Simulable) -> None:
+    """A formula for a trait may be for any number of loci, which is then among its parameters."""
+    if not (isinstance(theory, TraitModel) and isinstance(simulated, TraitModel)):
+        given = as_system(theory) if isinstance(theory, Model) else theory
+        arguments.alike(given, "the theory", simulated, "the simulation")
 
 
 def _require_settled(simulation: SystemSimulation, number: int, transient: Floats) -> None:

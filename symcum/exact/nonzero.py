@@ -20,7 +20,8 @@ from symcum.algebra.polynomials import Ring, factorised, over_one_denominator, s
 from symcum.algebra.vanishing import Region
 from symcum.exact.rate_symbols import rate_bounds
 from symcum.models.systems.constants import as_parameters
-from symcum.models.systems.system import AnyModel, System, as_system
+from symcum.models.systems.description import EveryModel, outline_of
+from symcum.models.systems.system import System
 from symcum.output.text import sentence
 
 _LISTED = 6  # conditions in a heading, past which it leaves out those that the formula shows
@@ -118,7 +119,7 @@ class Divisors:
 
 
 def condition_notes(
-    model: AnyModel,
+    model: EveryModel,
     nonzero: Sequence[sp.Expr] | None,
     formulas: Iterable[sp.Expr],
     parameter: sp.Symbol | None = None,
@@ -137,7 +138,7 @@ def condition_notes(
         shown = [f for f in shown if f not in poles]
         rest = [" where no coefficient is infinite"] * (len(shown) < len(nonzero))
     ring = Ring(symbols_of(shown))
-    region = Region(ring, rate_bounds(as_parameters(as_system(model)), parameter))
+    region = Region(ring, rate_bounds(as_parameters(outline_of(model)), parameter))
     relations = ((sp.Gt if _is_positive(region, f) else sp.Ne)(f, 0, evaluate=False) for f in shown)
     listed = [*chain(*((", ", relation) for relation in relations))][1:]
     return (sentence("for " * bool(listed), *listed, *[","] * bool(listed and rest), *rest),)

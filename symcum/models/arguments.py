@@ -16,8 +16,10 @@ from symcum.models.arrays import real, reals
 from symcum.models.model import Model
 from symcum.models.parameters import Name, Value
 from symcum.models.parsing.values import number
+from symcum.models.systems.description import EveryModel
 from symcum.models.systems.possibility import require_possible
-from symcum.models.systems.system import AnyModel, System
+from symcum.models.systems.system import System
+from symcum.models.traits.model import TraitModel, refuse_trait
 
 Mixture: TypeAlias = tuple[tuple[Fraction, Fraction], ...]  # (frequency, weight), by frequency
 Epochs: TypeAlias = tuple[tuple[float, Model], ...]  # (duration, model)
@@ -39,6 +41,7 @@ def formal_model(value: object, instead: str = "solve") -> Model:
         raise InputError(
             f"this call is for one locus, and takes a Model; for a System, use {instead}"
         )
+    refuse_trait(value)
     if not isinstance(value, Model):
         raise InputError(
             f"{brief(value)} is not a model; make one with Model(drift) or wright_fisher()"
@@ -127,12 +130,23 @@ def epochs(value: object, times: Floats) -> Epochs | SystemEpochs:
 
     They are all Models, or all Systems with the same variables in the same order.
     """
+    history = every_epochs(value, times)
+    refuse_trait(history[0][1])
+    return cast(Epochs | SystemEpochs, history)
+
+
+def every_epochs(value: object, times: Floats) -> tuple[tuple[float, EveryModel], ...]:
+    """The same, where they may also all be TraitModels with one number of loci."""
     if not isinstance(value, list | tuple):
-        return cast(Epochs | SystemEpochs, ((math.inf, _model_or_system(value)),))
+        return ((math.inf, _of_any_kind(value)),)
     limits.whole("the number of epochs", len(value), 1, limits.EPOCHS)
-    history: list[tuple[float, AnyModel]] = []
+    history: list[tuple[float, EveryModel]] = []
     for position, epoch in enumerate(value, 1):
-        if not isinstance(epoch, list | tuple) or len(epoch) != 2 or isinstance(epoch[0], AnyModel):
+        if (
+            not isinstance(epoch, list | tuple)
+            or len(epoch) != 2
+            or isinstance(epoch[0], EveryModel)
+        ):
             raise InputError(f"epoch {position} must be (duration, model), not {brief(epoch)}")
         duration = real(epoch[0], f"the duration of epoch {position}")
         if duration < 0:
@@ -141,7 +155,7 @@ def epochs(value: object, times: Floats) -> Epochs | SystemEpochs:
             )
         if duration == math.inf and position < len(value):
             raise InputError(f"epoch {position} lasts for ever, which only the last epoch may")
-        history.append((duration, _model_or_system(epoch[1])))
+        history.append((duration, _of_any_kind(epoch[1])))
         alike(history[-1][1], f"epoch {position}", history[0][1], "epoch 1")
     end = sum(duration for duration, _ in history)
     if times.max() > end * (1 + _ROUNDING):
@@ -149,21 +163,24 @@ def epochs(value: object, times: Floats) -> Epochs | SystemEpochs:
             f"the time {times.max()} is past the end of the last epoch, at {end}; "
             "lengthen that epoch, or let it last for inf"
         )
-    return cast(Epochs | SystemEpochs, tuple(history))
+    return tuple(history)
 
 
-def _model_or_system(value: object) -> AnyModel:
+def _of_any_kind(value: object) -> EveryModel:
     """Whether it is possible is asked later, where the refusal can name its epoch."""
-    return value if isinstance(value, System) else formal_model(value)
+    return value if isinstance(value, System | TraitModel) else formal_model(value)
 
 
-def alike(one: AnyModel, what: str, other: AnyModel, other_what: str) -> None:
-    """Refuse a Model beside a System, and Systems whose variables differ."""
-    if isinstance(one, System) != isinstance(other, System):
+def alike(one: EveryModel, what: str, other: EveryModel, other_what: str) -> None:
+    """Refuse models of two kinds, Systems whose variables differ, and traits whose loci do."""
+    if any(isinstance(one, kind) != isinstance(other, kind) for kind in (System, TraitModel)):
         raise InputError(
             f"{what} is a {type(one).__name__} and {other_what} is a {type(other).__name__}; "
-            "give Models alone, or Systems alone"
+            "give Models alone, or Systems alone, or TraitModels alone"
         )
+    if isinstance(one, TraitModel) and isinstance(other, TraitModel) and one.loci != other.loci:
+        own, others = (each.loci or "infinitely many" for each in (one, other))
+        raise InputError(f"{what} has {own} loci, and {other_what} has {others}; give one number")
     if isinstance(one, System) and isinstance(other, System):
         own, others = (", ".join(map(names.name_of, each.variables)) for each in (one, other))
         if own != others:

@@ -83,13 +83,17 @@ def expansion_parameter(
         raise InputError(
             f"cannot expand: {error}. Name one as `parameter`, and leave it symbolic"
         ) from None
+    require_finite_at_zero(symbol, parts)
+    return symbol
+
+
+def require_finite_at_zero(symbol: sp.Symbol, parts: Iterable[sp.Expr]) -> None:
     for part in parts:
         if part.has(symbol) and lowest_terms(part).subs(symbol, 0).has(sp.zoo, sp.nan):
             raise InputError(
                 f"the model is infinite at {symbol} = 0, so it has no series in {symbol}; expand "
                 f"about another point, as in model.subs({symbol}='1 + e') with parameter='e'"
             )
-    return symbol
 
 
 def constant(value: object, what: str, variables: Sequence[sp.Symbol] = _FREQUENCY) -> sp.Expr:

@@ -2,18 +2,20 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from fractions import Fraction
 from typing import TypeVar
 
 import numpy as np
+import sympy as sp
 
 from symcum import limits
 from symcum.algebra import names
 from symcum.algebra.array_types import Counts, Floats
-from symcum.errors import InputError
-from symcum.models.systems.system import AnyModel
+from symcum.errors import InputError, brief
+from symcum.models.systems.description import EveryModel
 from symcum.simulation.plan import AnyRule
 
-Modelled = TypeVar("Modelled", bound=AnyModel)
+Modelled = TypeVar("Modelled", bound=EveryModel)
 
 
 def nearest_generations(times: Floats, population_size: int) -> Counts:
@@ -54,6 +56,18 @@ def generation_at(time: float, population_size: int) -> int:
     return round(min(time * population_size, limits.GENERATIONS))
 
 
+def genomes(relative_size: sp.Rational, population_size: int) -> int:
+    """The number of genomes that are sampled at a relative size."""
+    size = round(Fraction(relative_size.p, relative_size.q) * population_size)
+    if not 1 <= size <= limits.POPULATION_SIZE:
+        raise InputError(
+            f"the relative size {brief(relative_size)} at population_size {population_size:,} "
+            f"means {brief(size)} genomes, and there must be from 1 to {limits.POPULATION_SIZE:,}; "
+            'change population_size or the relative size, which for a pool is "inf" for no sampling'
+        )
+    return size
+
+
 @contextmanager
 def in_epoch(index: int, epochs: int) -> Iterator[None]:
     """Have a refusal name its epoch, if there are several."""
@@ -63,7 +77,7 @@ def in_epoch(index: int, epochs: int) -> Iterator[None]:
         raise InputError(f"epoch {index}: {error}" if epochs > 1 else str(error)) from None
 
 
-def require_numbers(model: AnyModel) -> None:
+def require_numbers(model: EveryModel) -> None:
     if model.parameters:
         raise InputError(
             f"a number is needed for {names.listed(model.parameters)} to simulate; put it in the "

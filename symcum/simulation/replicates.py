@@ -9,7 +9,7 @@ import sympy as sp
 
 from symcum.algebra.array_types import Floats
 from symcum.errors import InputError
-from symcum.models.systems.system import AnyModel
+from symcum.models.systems.description import EveryModel
 from symcum.output.result import Result
 from symcum.output.views import Table
 from symcum.simulation.planning import Modelled
@@ -22,7 +22,7 @@ class SimulationResult(Result):
     underscore do so only because the subclasses are public.
     """
 
-    model: AnyModel | Sequence[tuple[float, AnyModel]]
+    model: EveryModel | Sequence[tuple[float, EveryModel]]
     times: Floats
     population_size: int
     replicates: int

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from functools import wraps
-from typing import Any, ParamSpec, TypeVar, cast, overload
+from typing import Any, ParamSpec, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +15,9 @@ from symcum.errors import AccuracyWarning, InputError, brief
 from symcum.models import arguments
 from symcum.models.model import Model
 from symcum.models.parameters import ByName, Value
-from symcum.models.systems.system import AnyModel, System
+from symcum.models.systems.description import EveryModel
+from symcum.models.systems.system import System
+from symcum.models.traits.model import TraitModel
 from symcum.simulation.loci.sampler import LociSampler
 from symcum.simulation.planning import nearest_generations
 from symcum.simulation.replicates import SimulationResult
@@ -25,12 +27,17 @@ from symcum.simulation.running import records_of
 from symcum.simulation.sampler import Sampler
 from symcum.simulation.systems.result import SystemSimulation
 from symcum.simulation.systems.sampler import SystemSampler
+from symcum.simulation.trait.sampler import TraitSampler
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 
 # A kind of model joins here.
-_SAMPLERS: dict[type, type[Sampler[Any]]] = {Model: LociSampler, System: SystemSampler}
+_SAMPLERS: dict[type, type[Sampler[Any]]] = {
+    Model: LociSampler,
+    System: SystemSampler,
+    TraitModel: TraitSampler,
+}
 
 
 def _sampler_for(model: object) -> type[Sampler[Any]] | None:
@@ -76,7 +83,7 @@ def simulate(
 ) -> Simulation: ...
 @overload
 def simulate(
-    model: System | Sequence[tuple[Value, System]],
+    model: System | TraitModel | Sequence[tuple[Value, System | TraitModel]],
     times: ArrayLike,
     *,
     population_size: int,
@@ -90,7 +97,7 @@ def simulate(
 @np.errstate(all="ignore")
 @_refusing_unused
 def simulate(
-    model: AnyModel | Sequence[tuple[Value, AnyModel]],
+    model: EveryModel | Sequence[tuple[Value, EveryModel]],
     times: ArrayLike,
     *,
     population_size: int,
@@ -105,7 +112,7 @@ def simulate(
     executor: Executor | None = None,
     of: Value | Sequence[Value] | None = None,
 ) -> SimulationResult:
-    """Simulate finite populations under a model or a system, or under a list of epochs.
+    """Simulate finite populations under a model, a system or a trait, or under a list of epochs.
 
     With N = `population_size`, a generation lasts 1/N, and::
 
@@ -113,11 +120,12 @@ def simulate(
 
     A variance of c p(1-p) means round(N/c) genomes. Each pool of a System has round(N n) genomes,
     for its relative size n, and they are drawn multinomially at the frequencies x + a(x)/N. A
-    System takes no `loci`, `cumulants`, `method` or `recombination`.
+    System takes no `loci`, `cumulants`, `method` or `recombination`. Nor does a TraitModel, whose
+    genomes start at Z = 0, copy one parent that is drawn with the fitness exp(s Z), and mutate.
 
     Parameters
     ----------
-    model : Model, System or list of (duration, model)
+    model : Model, System, TraitModel or list of (duration, model)
         It has a number for every parameter. Durations are in units of N generations.
     times : float or array_like
         When to record, in units of N generations. Each is rounded to a whole generation.
@@ -148,11 +156,12 @@ def simulate(
         Where to run, in place of local workers. For Dask, give ``client.get_executor()``.
     of : statistic or list of statistics, optional
         For a System, the polynomials in its variables to record. By default they are the variables.
+        For a TraitModel they are polynomials in its cumulants, and by default K1 and K2.
 
     Returns
     -------
     Simulation or SystemSimulation
-        The cumulants, or for a System the statistics, of each replicate at each time.
+        The cumulants, or else the statistics, of each replicate at each time.
 
     Raises
     ------
@@ -186,7 +195,7 @@ def simulate(
     ((8, 2, 1), [0.25])
     """
     asked = arguments.times(times)
-    epochs = arguments.epochs(cast(object, model), asked)
+    epochs = arguments.every_epochs(model, asked)
     population_size = limits.whole("population_size", population_size, 1, limits.POPULATION_SIZE)
     replicates = limits.whole("replicates", replicates, 1, limits.REPLICATES)
     workers = _workers(workers, executor)

@@ -28,6 +28,7 @@ VERSION = 1
 KINDS = {
     "model": "Model",
     "system": "System",
+    "trait_model": "TraitModel",
     "coefficients": "CoefficientTable",
     "equations": "Equations",
     "diffusion_equation": "DiffusionEquation",

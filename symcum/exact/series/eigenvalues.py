@@ -1,5 +1,8 @@
 """The decay rates, which are the eigenvalues of the paper's matrix M, as power series."""
 
+from functools import singledispatch
+from typing import Any
+
 import sympy as sp
 
 from symcum import limits, progress
@@ -11,15 +14,18 @@ from symcum.exact.series.expansion import Expansion
 from symcum.exact.series.perturbation import Mode
 from symcum.exact.series.series import Series
 from symcum.exact.systems.decay_rates import rate_coefficients
+from symcum.exact.trait.decay_rates import trait_rates
 from symcum.models import arguments
 from symcum.models.parameters import Name, constant, expansion_parameter
+from symcum.models.systems.description import EveryModel, alphabet_of, outline_of
 from symcum.models.systems.possibility import require_possible
 from symcum.models.systems.statistics import statistic
-from symcum.models.systems.system import AnyModel, System
+from symcum.models.systems.system import System
+from symcum.models.traits.model import TraitModel
 
 
 def eigenvalue_series(
-    model: AnyModel, mode: int | str | sp.Expr, order: int, *, parameter: Name = "alpha"
+    model: EveryModel, mode: int | str | sp.Expr, order: int, *, parameter: Name = "alpha"
 ) -> Series:
     """A decay rate, which is an eigenvalue of the paper's matrix M, as a power series.
 
@@ -29,12 +35,13 @@ def eigenvalue_series(
 
     Parameters
     ----------
-    model : Model or System
+    model : Model, System or TraitModel
         The diffusion. Its drift is the mean change, and its variance is genetic drift.
     mode : int, str or sympy.Expr
         Modes count from 1, by the degree of their eigenfunctions at `parameter` = 0. A symbol
         such as "k" gives all modes at once. A System's mode is named by a statistic, such as
-        "p + q": an eigenfunction at `parameter` = 0, up to terms of lower degree.
+        "p + q": an eigenfunction at `parameter` = 0, up to terms of lower degree. So is a
+        trait's, such as "K1".
     order : int
         The highest power of `parameter` that is kept.
     parameter : str or sympy.Symbol, default "alpha"
@@ -61,8 +68,8 @@ def eigenvalue_series(
     >>> sc.eigenvalue_series(sc.islands(beta=0.1, migration=1), mode="p1 + p2", order=2).expr
     3335*alpha**2/23484 + 1/5
     """
-    if isinstance(model, System):
-        return _of_system(model, mode, order, parameter)
+    if isinstance(model, System | TraitModel):
+        return _of_statistic(model, mode, order, parameter)
     expansion = Expansion(model, parameter, order)
     if isinstance(mode, str | sp.Symbol):
         mode = constant(mode, "mode")
@@ -77,19 +84,25 @@ def eigenvalue_series(
     )
 
 
-def _of_system(system: System, mode: object, order: int, parameter: Name) -> Series:
-    require_possible(system)
+_rates_of: Any = singledispatch(rate_coefficients)
+_rates_of.register(TraitModel, trait_rates)
+
+
+def _of_statistic(model: System | TraitModel, mode: object, order: int, parameter: Name) -> Series:
+    require_possible(model)
     order = limits.whole("order", order, 0, limits.ORDER)
-    named = statistic(mode, system, "mode")
-    if not named.has(*system.variables):
+    named = statistic(mode, model, "mode")
+    system, variables = outline_of(model), alphabet_of(model, [named]).variables
+    if not named.has(*variables):
         raise InputError(
-            f"{brief(mode)} names no mode: a System's mode is named by a statistic, such as "
-            f"'{' + '.join(map(str, system.variables[:2]))}', and not by a number"
+            f"{brief(mode)} names no mode: a {type(model).__name__}'s mode is named by a "
+            f"statistic, such as '{' + '.join(map(str, system.variables[:2]))}', and not by a "
+            "number"
         )
     parts = [named, *system.drift, *system.covariance]
-    symbol = expansion_parameter(parameter, system.parameters, parts)
-    rates, nonzero = rate_coefficients(system, named, order, symbol)
-    return Series(system, named, order, symbol, rates, nonzero=nonzero)
+    symbol = expansion_parameter(parameter, model.parameters, parts)
+    rates, nonzero = _rates_of(model, named, order, symbol)
+    return Series(model, named, order, symbol, rates, nonzero=nonzero)
 
 
 def eigenvalue_coefficients(

@@ -9,9 +9,9 @@ import sympy as sp
 from symcum.algebra.names import name_of
 from symcum.algebra.polynomials import symbols_of
 from symcum.models.parameters import substitution
-from symcum.models.systems.system import AnyModel, as_system
+from symcum.models.systems.description import EveryModel, outline_of
 
-M = TypeVar("M", bound=AnyModel)
+M = TypeVar("M", bound=EveryModel)
 
 # A longer series adds some orders, and reaches at least what takes about a second with 0, 1 or more
 # symbols in its coefficients.
@@ -30,12 +30,12 @@ def with_numbers(
     """
     free = set(model.parameters) - set(kept)
     fixed = {x: numbers[name_of(x)] for x in free if name_of(x) in numbers}
-    put_in = substitution(model.parameters, fixed, {}, as_system(model).variables)
+    put_in = substitution(model.parameters, fixed, {}, outline_of(model).variables)
     return model.subs(fixed), put_in  # type: ignore[return-value]
 
 
 def longer_order(
-    order: int, model: AnyModel, *more: object, effort: tuple[int, tuple[int, ...]] = _SERIES
+    order: int, model: EveryModel, *more: object, effort: tuple[int, tuple[int, ...]] = _SERIES
 ) -> int:
     """The order for a series of one locus, whose coefficients also hold the symbols of `more`."""
     further, least = effort
@@ -43,9 +43,9 @@ def longer_order(
     return max(least[min(len(symbols), len(least)) - 1], order + further)
 
 
-def longer_system_order(order: int, model: AnyModel) -> int:
+def longer_system_order(order: int, model: EveryModel) -> int:
     """The order for a series of a system. It adds two at least, since every other term may be 0."""
-    count = len(as_system(model).variables)
+    count = len(outline_of(model).variables)
     most = _MONOMIALS[min(len(model.parameters), len(_MONOMIALS)) - 1]
     orders = range(longer_order(0, model) + 1)
     return max(order + 2, *(n for n in orders if math.comb(n + count, n) <= most))

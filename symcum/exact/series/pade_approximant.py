@@ -14,8 +14,7 @@ from symcum.evaluation.drawing import (
 )
 from symcum.evaluation.grid import Grid
 from symcum.exact.series.series import SeriesResult
-from symcum.models.systems.description import why_unvouched
-from symcum.models.systems.system import AnyModel
+from symcum.models.systems.description import EveryModel, why_unvouched
 from symcum.output.result import view
 from symcum.output.views import Formulas
 
@@ -38,7 +37,7 @@ class PadeApproximant(ExpressionResult):
         The most that the denominator's degree can be.
     expr : sympy.Expr
         The ratio of polynomials.
-    model : Model or System
+    model : Model, System or TraitModel
         The model of the series.
     nonzero : tuple of sympy.Expr, or None
         What the derivation of a mean's or a rate's series took not to be 0.
@@ -50,7 +49,7 @@ class PadeApproximant(ExpressionResult):
     expr: sp.Expr
 
     @property
-    def model(self) -> AnyModel:
+    def model(self) -> EveryModel:
         return self.series.model
 
     @property

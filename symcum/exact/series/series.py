@@ -40,8 +40,14 @@ from symcum.exact.series.lengthening import (
 )
 from symcum.models.model import Model, describe
 from symcum.models.parameters import ByName, Value, numbers_of
-from symcum.models.systems.description import heading_of, ranges_of, why_unvouched
-from symcum.models.systems.system import AnyModel, System
+from symcum.models.systems.description import (
+    EveryModel,
+    alphabet_of,
+    heading_of,
+    outline_of,
+    ranges_of,
+    why_unvouched,
+)
 from symcum.output.result import view
 from symcum.output.text import sentence
 from symcum.output.views import Formula, Formulas, Range
@@ -55,7 +61,7 @@ class SeriesResult(ExpressionResult):
     It also states `__view__`, `_lengthened`, `_remedy`, `_approximated` and `_delay`.
     """
 
-    model: AnyModel
+    model: EveryModel
     order: int
     parameter: sp.Symbol
     coefficients: tuple[sp.Expr, ...]
@@ -197,11 +203,11 @@ class Series(SeriesResult):
 
     Attributes
     ----------
-    model : Model or System
+    model : Model, System or TraitModel
         The model that it was derived from.
     mode : int or sympy.Expr
-        The number of the mode, from 1, or the symbol that stands for every mode. For a System, it
-        is the statistic that names the mode.
+        The number of the mode, from 1, or the symbol that stands for every mode. For other models,
+        it is the statistic that names the mode.
     order : int
         The highest power of `parameter` that is kept.
     parameter : sympy.Symbol
@@ -228,7 +234,7 @@ class Series(SeriesResult):
     (1, 0, 1/10, 0, -1/7000)
     """
 
-    model: AnyModel
+    model: EveryModel
     mode: int | sp.Expr
     order: int
     parameter: sp.Symbol
@@ -238,7 +244,7 @@ class Series(SeriesResult):
     nonzero: tuple[sp.Expr, ...] | None = field(default=None, compare=False)
 
     def _delay(self, numbers: Mapping[sp.Symbol, sp.Rational]) -> int:
-        if isinstance(self.model, System):
+        if not isinstance(self.model, Model):
             return possible_delay(self.model, self.parameter)
         if self.mode in numbers:
             limits.whole(f"the mode {self.mode}", numbers[self.mode], 1, limits.MODE)
@@ -323,13 +329,16 @@ def entry_label(series: Series) -> str:
     return f"$W_{{{series.mode},{series.component}}}$"
 
 
-def possible_delay(system: System, parameter: sp.Symbol, statistics: Sequence[sp.Expr] = ()) -> int:
+def possible_delay(
+    model: EveryModel, parameter: sp.Symbol, statistics: Sequence[sp.Expr] = ()
+) -> int:
     """The order by which the parameter has had a step through each variable of a system.
 
     The mean of a statistic may also wait for a step through each of its degrees, and for the
     power of the parameter that it holds itself.
     """
-    degrees = (sum(powers) for f in statistics for powers in terms_of(f, system.variables))
-    steps = max(1 + len(system.variables), max(degrees, default=0))
+    system, variables = outline_of(model), alphabet_of(model, statistics).variables
+    degrees = (sum(powers) for f in statistics for powers in terms_of(f, variables))
+    steps = max(1 + len(variables), max(degrees, default=0))
     own = sum(degree_in(parameter, [f]) for f in statistics)
     return steps * degree_in(parameter, [*system.drift, *system.covariance]) + own

@@ -7,7 +7,6 @@ terms of lower degree.
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 
 import sympy as sp
 
@@ -21,7 +20,7 @@ from symcum.algebra.linear.span import graded
 from symcum.algebra.linear.vectors import Index, Vector, collect, scaled
 from symcum.errors import InputError
 from symcum.exact.nonzero import blocks_of
-from symcum.exact.systems.expansion import SystemExpansion, order_by_order
+from symcum.exact.systems.expansion import PolynomialExpansion, SystemExpansion, order_by_order
 from symcum.models.systems.constants import as_parameters
 from symcum.models.systems.system import System
 from symcum.output.text import text_of
@@ -33,7 +32,14 @@ def rate_coefficients(
     """The coefficients of the rate, and what their derivation took not to be 0."""
     changing = as_parameters(system)
     system = changing if statistic.has(*changing.variables) else system
-    expansion = SystemExpansion(system, parameter, [statistic])
+    return rate_series(SystemExpansion(system, parameter, [statistic]), order)
+
+
+def rate_series(
+    expansion: PolynomialExpansion, order: int
+) -> tuple[tuple[sp.Expr, ...], tuple[sp.Expr, ...]]:
+    """The same for the one statistic of any expansion."""
+    (statistic,), parameter = expansion.statistics, expansion.parameter
     field = exact_field(expansion.symbols)
     try:
         rates = [*order_by_order(_rates(expansion, field, order), 0, order)]
@@ -49,11 +55,11 @@ def rate_coefficients(
     return tuple(map(field.expression, rates)), expansion.divisors.nonzero()
 
 
-def _rates(expansion: SystemExpansion, field: MatrixField[E], order: int) -> Iterator[E]:
+def _rates(expansion: PolynomialExpansion, field: MatrixField[E], order: int) -> Iterator[E]:
     (statistic,) = expansion.statistics
     operator = expansion.operator(field, order, constants=False)
     (vector,) = expansion.vectors(field, statistic, 0)
-    vector.pop(expansion.monomials.constant, None)
+    vector.pop(expansion.constant, None)
     if not vector:
         raise InputError(
             f"at {expansion.parameter} = 0, {text_of(statistic)} holds no variable, so it names "
@@ -78,7 +84,7 @@ def _rates(expansion: SystemExpansion, field: MatrixField[E], order: int) -> Ite
         rate = polynomial(collect(field, image)).get(highest, field.zero) / leading[highest]
         rate = field.reduced(rate)
         if not k:
-            indices = _sharing(expansion, field.expression(rate), order)
+            indices = expansion.sharing(field.expression(rate), order)
         space = Eigenspace(field, _from_order(skipped, operator), rate, indices)
         if k:
             for block, _ in blocks_of(space.resolvent, expansion.divisors.ring):
@@ -93,23 +99,6 @@ def _rates(expansion: SystemExpansion, field: MatrixField[E], order: int) -> Ite
             if any(sum(index) >= sum(highest) for index in rest):
                 raise _no_mode(statistic, expansion.parameter, k)
         yield rate
-
-
-def _sharing(expansion: SystemExpansion, rate: sp.Expr, order: int) -> list[Index]:
-    """The monomials of the modes that have this rate, and could change it by this order.
-
-    A mode that is k steps away, and l steps back, can change it at order (k + l)/2. So the search
-    goes twice as far as the series does.
-    """
-    survey, divisors = expansion.survey, expansion.divisors
-    survey.reach(expansion.start(), order, further=max(order - 1, 0))
-    if order:
-        with suppress(InputError):  # only a Jordan block leads back from here: it sets no limit
-            survey.reach((), 0, further=1)
-    if order and expansion.symbols:  # at other values of these, more modes may share the rate
-        for block, _ in survey.exact_blocks(divisors.ring, rate):
-            divisors.add_block(block)
-    return [index for index in survey.sharing(rate) if any(index)]
 
 
 def _from_order(first: int, operator: Operator[E]) -> Callable[[int, Index], Vector[E]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import singledispatch
 from typing import Any, Self
 
 import sympy as sp
@@ -37,12 +38,21 @@ from symcum.exact.systems.long_run import (
     mean_series,
 )
 from symcum.exact.systems.moment_equations import mean_of, never_closes, require_known
+from symcum.exact.trait.long_run import trait_means
 from symcum.models.parameters import Name, Value, expansion_parameter
 from symcum.models.systems.constants import as_parameters
-from symcum.models.systems.description import heading_of, ranges_of
+from symcum.models.systems.description import (
+    EveryModel,
+    alphabet_of,
+    call_for_numbers,
+    heading_of,
+    outline_of,
+    ranges_of,
+)
 from symcum.models.systems.possibility import require_possible
 from symcum.models.systems.statistics import statistic
 from symcum.models.systems.system import AnyModel, System, as_system
+from symcum.models.traits.model import TraitModel
 from symcum.output.text import text_of
 from symcum.output.views import Formula, Formulas
 
@@ -55,7 +65,7 @@ class Expectation(ExpressionResult):
 
     Attributes
     ----------
-    model : System or Model
+    model : System, Model or TraitModel
         The model that it was derived from.
     of : Expr
         The statistic.
@@ -69,7 +79,7 @@ class Expectation(ExpressionResult):
         the result was saved without them.
     """
 
-    model: AnyModel
+    model: EveryModel
     of: sp.Expr
     over: sp.Expr | None
     expr: sp.Expr
@@ -94,7 +104,7 @@ class ExpectationSeries(SeriesResult):
 
     Attributes
     ----------
-    model : System or Model
+    model : System, Model or TraitModel
         The model that it was derived from.
     of : Expr
         The statistic.
@@ -115,7 +125,7 @@ class ExpectationSeries(SeriesResult):
         the result was saved without them.
     """
 
-    model: AnyModel
+    model: EveryModel
     of: sp.Expr
     over: sp.Expr | None
     order: int
@@ -132,13 +142,15 @@ class ExpectationSeries(SeriesResult):
 
     def _delay(self, numbers: Mapping[sp.Symbol, sp.Rational]) -> int:
         statistics = [self.of] if self.over is None else [self.of, self.over]
-        return possible_delay(as_system(self.model), self.parameter, statistics)
+        return possible_delay(self.model, self.parameter, statistics)
 
     def __view__(self) -> Formulas:
         return _shown(self, self.coefficients, (self.parameter, self.order))
 
     def _remedy(self) -> str:
-        return "Try --pade, or pade() in Python, or solve at the time inf, which reaches further"
+        call = call_for_numbers(self.model)
+        numbers = "solve at the time inf" if call == "solve" else call
+        return f"Try --pade, or pade() in Python, or {numbers}, which reaches further"
 
     def _lengthened(self, numbers: Mapping[str, float]) -> "ExpectationSeries":
         model, put_in = with_numbers(self.model, numbers, [self.parameter])
@@ -148,8 +160,9 @@ class ExpectationSeries(SeriesResult):
             model, put_in(self.of), order, over=over, parameter=self.parameter
         )
 
-    def _approximated(self) -> tuple[Label, Quantity]:
-        return _label(self), Mean(self.model, self.of, self.over)
+    def _approximated(self) -> tuple[Label, Quantity | None]:
+        solved = Mean(self.model, self.of, self.over) if isinstance(self.model, AnyModel) else None
+        return _label(self), solved
 
 
 def _label(result: Expectation | ExpectationSeries) -> Label:
@@ -167,7 +180,7 @@ def _shown(
     heading = "Long-run mean"
     if isinstance(model := result.model, System) and model.parameters and not model.relative_size:
         heading += " (if there is one)"  # its variables are unbounded, so the moments may grow
-    if len(symbols) > len(result.model.parameters):
+    if {*symbols} & {*alphabet_of(result.model, symbols).variables}:
         heading += ", in which the variables stand for their starting values"
     formula = Formula("expectation", result.expr, label, expansion)
     conditions = condition_notes(result.model, result.nonzero, terms, expansion and expansion[0])
@@ -175,7 +188,7 @@ def _shown(
     return Formulas((formula,), notes, symbols, ranges_of(result.model))
 
 
-def expectation(model: AnyModel, of: Value, *, over: Value | None = None) -> Expectation:
+def expectation(model: EveryModel, of: Value, *, over: Value | None = None) -> Expectation:
     """The long-run mean of a statistic, exactly, for a system whose moments close.
 
     It is the limit of E[of] as t goes to infinity. That is the stationary mean where there is one.
@@ -184,8 +197,8 @@ def expectation(model: AnyModel, of: Value, *, over: Value | None = None) -> Exp
 
     Parameters
     ----------
-    model : System or Model
-        A Model's one variable is p.
+    model : System, Model or TraitModel
+        A Model's one variable is p, and a trait's variables are its cumulants K1, K2, and so on.
     of : str or Expr
         A polynomial in the variables.
     over : str or Expr, optional
@@ -212,13 +225,10 @@ def expectation(model: AnyModel, of: Value, *, over: Value | None = None) -> Exp
     >>> fixes.expr, fixes.nonzero
     (p1/2 + p2/2, (m,))
     """
-    system = as_system(model)
+    outline_of(model)  # refuses what is no model
     require_possible(model)
-    statistics = _statistics(system, of, over)
-    try:
-        means = exact_means(as_parameters(system), statistics)
-    except EndlessError:
-        raise never_closes(statistics) from None
+    statistics = _statistics(model, of, over)
+    means = _exact(model, statistics)
     if not any(means.series[-1]) and over is not None:
         raise _no_denominator(statistics[1], "")
     (value,), nonzero = _ratio(means, 0)
@@ -227,7 +237,12 @@ def expectation(model: AnyModel, of: Value, *, over: Value | None = None) -> Exp
 
 
 def expectation_series(
-    model: AnyModel, of: Value, order: int, *, over: Value | None = None, parameter: Name = "alpha"
+    model: EveryModel,
+    of: Value,
+    order: int,
+    *,
+    over: Value | None = None,
+    parameter: Name = "alpha",
 ) -> ExpectationSeries:
     """The long-run mean of a statistic as a power series, such as one in the strength of selection.
 
@@ -238,7 +253,7 @@ def expectation_series(
 
     Parameters
     ----------
-    model : System or Model
+    model : System, Model or TraitModel
         Its moments must close where the parameter is 0.
     of : str or Expr
         A polynomial in the variables.
@@ -265,16 +280,15 @@ def expectation_series(
     >>> expectation_series(sc.islands(beta="1/4"), "p1", 1).coefficients
     (1/2, (4*m + 1)/(4*(3*m + 1)))
     """
-    system = as_system(model)
+    system = outline_of(model)
     require_possible(model)
     order = limits.whole("order", order, 0, limits.ORDER)
-    statistics = _statistics(system, of, over)
+    statistics = _statistics(model, of, over)
     symbol = expansion_parameter(
-        parameter, system.parameters, [*statistics, *system.drift, *system.covariance]
+        parameter, model.parameters, [*statistics, *system.drift, *system.covariance]
     )
-    system = as_parameters(system)
-    delay = 0 if over is None else _first_order(system, statistics[1], symbol)
-    means = _expanded(system, statistics, symbol, order + delay)
+    delay = 0 if over is None else _first_order(model, statistics[1], symbol)
+    means = _expanded(model, statistics, symbol, order + delay)
     if any(means.series[0][:delay]):
         raise InputError(
             f"this ratio is infinite at {symbol} = 0, where the mean of {text_of(statistics[1])} "
@@ -288,14 +302,24 @@ def expectation_series(
     )
 
 
-def _statistics(system: System, of: Value, over: Value | None) -> list[sp.Expr]:
+def _statistics(model: EveryModel, of: Value, over: Value | None) -> list[sp.Expr]:
     given = {"of": of} if over is None else {"of": of, "over": over}
-    return [statistic(value, system, what) for what, value in given.items()]
+    return [statistic(value, model, what) for what, value in given.items()]
 
 
+@singledispatch
+def _exact(model: EveryModel, statistics: list[sp.Expr]) -> Means[Any]:
+    try:
+        return exact_means(as_parameters(as_system(model)), statistics)
+    except EndlessError:
+        raise never_closes(statistics) from None
+
+
+@singledispatch
 def _expanded(
-    system: System, statistics: list[sp.Expr], parameter: sp.Symbol, order: int
+    model: EveryModel, statistics: list[sp.Expr], parameter: sp.Symbol, order: int
 ) -> Means[Any]:
+    system = as_parameters(as_system(model))
     expansion = SystemExpansion(system, parameter, statistics)
     try:
         return mean_series(expansion, order)
@@ -312,10 +336,14 @@ def _expanded(
     )
 
 
-def _first_order(system: System, denominator: sp.Expr, parameter: sp.Symbol) -> int:
+_exact.register(TraitModel, lambda model, statistics: trait_means(model, statistics, sp.Dummy(), 0))
+_expanded.register(TraitModel, trait_means)
+
+
+def _first_order(model: EveryModel, denominator: sp.Expr, parameter: sp.Symbol) -> int:
     """The first order at which the mean of a denominator is not 0."""
     for order in range(_LATEST_START + 1):
-        if any(_expanded(system, [denominator], parameter, order).series[0]):
+        if any(_expanded(model, [denominator], parameter, order).series[0]):
             return order
     raise _no_denominator(denominator, f" up to order {_LATEST_START} in {parameter}")
 

@@ -25,10 +25,9 @@ from symcum.algebra.linear.vectors import Index, Vector
 from symcum.algebra.polynomials import degree_in, terms_of
 from symcum.algebra.series.power_series import taylor
 from symcum.exact.nonzero import Divisors, blocks_of
-from symcum.exact.systems.absorption import conserved
 from symcum.exact.systems.closure import closure
 from symcum.exact.systems.decay import decays, no_long_run
-from symcum.exact.systems.expansion import SystemExpansion, order_by_order
+from symcum.exact.systems.expansion import PolynomialExpansion, SystemExpansion, order_by_order
 from symcum.exact.systems.survey import parameters_of
 from symcum.models.systems.system import System
 
@@ -64,7 +63,11 @@ def mean_series(expansion: SystemExpansion, order: int) -> Means[Any]:
     system, survey, monomials = expansion.system, expansion.survey, expansion.monomials
     perturbed = expansion.parameter in system.parameters
     survey.reach([monomials.constant, *expansion.start()], order)
-    _examine(system, survey.exact_blocks(expansion.divisors.ring, sp.S.Zero), expansion.divisors)
+    _examine(
+        expansion.unbounded,
+        survey.exact_blocks(expansion.divisors.ring, sp.S.Zero),
+        expansion.divisors,
+    )
     null = survey.sharing(sp.S.Zero)
     if len(null) == 1:
         return _stationary(expansion, exact_field(expansion.symbols), order)
@@ -77,7 +80,7 @@ def mean_series(expansion: SystemExpansion, order: int) -> Means[Any]:
     field = exact_field([*system.variables, *expansion.symbols])
     # A rate that the parameter brings shows by the order at which the parameter last enters.
     degree = degree_in(expansion.parameter, [*system.drift, *system.covariance])
-    return _series(expansion, field, order, null, degree + _FURTHER if perturbed else None)
+    return limiting_means(expansion, field, order, null, degree + _FURTHER if perturbed else None)
 
 
 def expanded_means(expansion: SystemExpansion, exact: Means[Any], order: int) -> Means[Any]:
@@ -93,13 +96,13 @@ def expanded_means(expansion: SystemExpansion, exact: Means[Any], order: int) ->
 
 
 def _examine(
-    system: System, blocks: Iterable[tuple[Sparse, fmpz_mpoly]], divisors: Divisors, power: int = 0
+    unbounded: bool, blocks: Iterable[tuple[Sparse, fmpz_mpoly]], divisors: Divisors, power: int = 0
 ) -> None:
     """Refuse blocks of rates that do not decay, and note where the others could fail to.
 
     The rates are multiplied by a `power` of the series' parameter, whose sign may be either.
     """
-    blocks, unbounded = [*blocks], system.relative_size is None
+    blocks = [*blocks]
     signs = (1, -1) if power % 2 else (1,)
     if not any(all(decays(b, sign * under, unbounded) for b, under in blocks) for sign in signs):
         raise no_long_run()
@@ -117,8 +120,8 @@ def _stationary(expansion: SystemExpansion, field: MatrixField[E], order: int) -
     return Means(field, means, expansion.divisors)
 
 
-def _series(
-    expansion: SystemExpansion,
+def limiting_means(
+    expansion: PolynomialExpansion,
     field: MatrixField[E],
     order: int,
     null: Sequence[Index],
@@ -133,13 +136,13 @@ def _series(
     def values(coordinates: Sequence[Vector[E]]) -> list[E]:
         for space in reversed(spaces):
             coordinates = space.vectors(coordinates)
-        return [_polynomial(field, c, expansion.monomials.polynomial) for c in coordinates]
+        return [_polynomial(field, c, expansion.polynomial) for c in coordinates]
 
     def settled() -> bool:
         if depth is None or len(indices := spaces[-1].indices) == 1:
             return True
         functions = [field.expression(*values([{index: field.one}])) for index in indices]
-        return conserved(expansion.system, functions)
+        return expansion.conserves(functions)
 
     series = [expansion.vectors(field, statistic, order) for statistic in expansion.statistics]
     while True:
@@ -152,7 +155,7 @@ def _series(
     means, divisors = [*map(values, series)], expansion.divisors
     for power, space in enumerate(spaces[1:], 1):
         divisors.add(expansion.parameter)  # without it, these modes would not decay
-        _examine(expansion.system, blocks_of(space.resolvent, divisors.ring), divisors, power)
+        _examine(expansion.unbounded, blocks_of(space.resolvent, divisors.ring), divisors, power)
     return Means(field, means, divisors)
 
 
@@ -171,7 +174,7 @@ def _from_closure(system: System, statistics: Sequence[sp.Expr], field: MatrixFi
         (limit,) = space.vectors([*space.coordinates([{(i, 1 - i): field.one}])])
         means.append([_polynomial(field, limit, lambda index: functions[index[0]])])
     divisors = Divisors(system, parameters_of(system, statistics))
-    _examine(system, blocks_of(space.resolvent, divisors.ring), divisors)
+    _examine(system.relative_size is None, blocks_of(space.resolvent, divisors.ring), divisors)
     return Means(field, means, divisors)
 
 

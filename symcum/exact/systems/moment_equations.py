@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, singledispatch
+from itertools import chain
 from typing import Any, Self
 
 import sympy as sp
@@ -12,14 +13,23 @@ from symcum.algebra.polynomials import symbols_of, tidy_product
 from symcum.errors import InputError, brief
 from symcum.evaluation.derived import ExpressionResult
 from symcum.exact.systems.closure import closure
+from symcum.exact.trait.equations import first_cumulants
 from symcum.models.model import t
 from symcum.models.parameters import Value
 from symcum.models.standard_form import collected
 from symcum.models.systems import ito
-from symcum.models.systems.description import heading_of, ranges_of
+from symcum.models.systems.description import (
+    Alphabet,
+    EveryModel,
+    alphabet_of,
+    heading_of,
+    outline_of,
+    ranges_of,
+)
 from symcum.models.systems.possibility import require_possible
 from symcum.models.systems.statistics import statistics
-from symcum.models.systems.system import AnyModel, as_system
+from symcum.models.systems.system import System, as_system
+from symcum.models.traits.model import TraitModel
 from symcum.output.text import sentence, text_of
 from symcum.output.views import Formula, Formulas
 
@@ -30,7 +40,7 @@ class MomentEquations(ExpressionResult):
 
     Attributes
     ----------
-    model : System or Model
+    model : System, Model or TraitModel
         The model that it was derived from.
     statistics : tuple of Expr
         Those that were asked for, and then as few more as close the system.
@@ -44,7 +54,7 @@ class MomentEquations(ExpressionResult):
         -M x + d in those names, which is what `lambdify` takes. With ``close=False`` it is `rhs`.
     """
 
-    model: AnyModel
+    model: EveryModel
     statistics: tuple[sp.Expr, ...]
     rhs: tuple[sp.Expr, ...]
     matrix: sp.ImmutableMatrix | None
@@ -58,8 +68,12 @@ class MomentEquations(ExpressionResult):
         return loaded
 
     @cached_property
+    def _alphabet(self) -> Alphabet:
+        return alphabet_of(self.model, [*self.statistics, *self.rhs])
+
+    @cached_property
     def means(self) -> tuple[sp.Symbol, ...]:
-        symbols = (*as_system(self.model).variables, *self.model.parameters)
+        symbols = chain(*self._alphabet)
         taken = {symbol.name.rstrip("0123456789") for symbol in symbols}
         stem = next(s for s in (*"xyzw", "x" * (1 + max(map(len, taken)))) if s not in taken)
         return tuple(sp.Symbol(f"{stem}{n}") for n in range(1, len(self.statistics) + 1))
@@ -84,17 +98,17 @@ class MomentEquations(ExpressionResult):
             heading += (sentence(sp.Eq(*pair, evaluate=False)) for pair in pairs)
             labels = [sp.Derivative(x, t) for x in self.means]
         items = map(Formula, (f"d{x}_dt" for x in self.means), self.expr, labels)
-        unknowns = as_system(self.model).variables if self.matrix is None else self.means
+        unknowns = self._alphabet.variables if self.matrix is None else self.means
         notes = (*heading_of(self.model), *heading)
         ranges = ranges_of(self.model) if self.matrix is None else {}
-        return Formulas(tuple(items), notes, (*self.model.parameters, *unknowns), ranges)
+        return Formulas(tuple(items), notes, (*self._alphabet.constants, *unknowns), ranges)
 
     def _unknowns(self) -> tuple[sp.Symbol, ...]:
         return () if self.matrix is None else self.means
 
 
 def moment_equations(
-    model: AnyModel, of: Value | Sequence[Value], *, close: bool = True
+    model: EveryModel, of: Value | Sequence[Value], *, close: bool = True
 ) -> MomentEquations:
     """The equations of motion of the means of some statistics, and of as few more as close them.
 
@@ -103,8 +117,8 @@ def moment_equations(
 
     Parameters
     ----------
-    model : System or Model
-        A Model's one variable is p.
+    model : System, Model or TraitModel
+        A Model's one variable is p, and a trait's variables are its cumulants K1, K2, and so on.
     of : str or Expr, or a list of them
         Polynomials in the variables.
     close : bool, default True
@@ -131,11 +145,12 @@ def moment_equations(
     >>> closed.matrix.tolist()
     [[2*R + 3, -1, -1], [-4, R + 5, 0], [0, -1, 2]]
     """
-    system = as_system(model)
+    outline_of(model)  # refuses what is no model
     require_possible(model)
-    asked = statistics(of, system)
+    asked = statistics(of, model)
     if getattr(close, "shape", ()) or close not in (True, False):
         raise InputError(f"close is True or False, not {brief(close)}")
+    system = _system_for(model, asked, close)
     if not close:
         rhs = tuple(collected(ito.drift_of(f, system), system.variables) for f in asked)
         return MomentEquations(model, asked, rhs, None, None)
@@ -146,14 +161,24 @@ def moment_equations(
     return MomentEquations(model, closed, _linear(matrix, source, closed), matrix, source)
 
 
+@singledispatch
+def _system_for(model: EveryModel, statistics: Sequence[sp.Expr], close: bool) -> System:
+    """A system that has the model's equations for these statistics."""
+    return as_system(model)
+
+
+_system_for.register(TraitModel, first_cumulants)
+
+
 def mean_of(statistic: sp.Expr) -> sp.Expr:
     return sp.Function("E")(statistic)
 
 
-def require_known(model: AnyModel, formulas: Sequence[sp.Basic | None]) -> None:
+def require_known(model: EveryModel, formulas: Sequence[sp.Basic | None]) -> None:
     """Refuse a saved result that holds a symbol which its model does not."""
-    known = {*as_system(model).variables, *model.parameters}
-    for symbol in symbols_of([f for f in formulas if f is not None]):
+    symbols = symbols_of([f for f in formulas if f is not None])
+    known = {*chain(*alphabet_of(model, symbols))}
+    for symbol in symbols:
         if symbol not in known:
             raise InputError(f"it is damaged: {brief(symbol)} is no symbol of its model")
 

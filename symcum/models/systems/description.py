@@ -3,18 +3,31 @@
 A new kind of model registers its own answer with each function here.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache, singledispatch
 from itertools import chain, combinations_with_replacement
+from typing import NamedTuple, TypeAlias
 
 import sympy as sp
 
+from symcum.algebra.polynomials import symbols_of
 from symcum.algebra.signs.bernstein import bounds
 from symcum.models.model import Model, describe, p
 from symcum.models.systems.frequencies import frequencies_of
-from symcum.models.systems.system import System
+from symcum.models.systems.system import AnyModel, System, as_system
+from symcum.models.traits import model as traits
+from symcum.models.traits.model import TraitModel
 from symcum.output.text import sentence
-from symcum.output.views import FREQUENCY, REAL, Range
+from symcum.output.views import FREQUENCY, NONNEGATIVE, REAL, Range
+
+EveryModel: TypeAlias = AnyModel | TraitModel
+
+
+class Alphabet(NamedTuple):
+    """The symbols that a model's formulas may hold."""
+
+    variables: tuple[sp.Symbol, ...]
+    constants: tuple[sp.Symbol, ...]
 
 
 @singledispatch
@@ -33,6 +46,24 @@ def ranges_of(model: object) -> Mapping[sp.Symbol, Range]:
 def why_unvouched(model: object) -> str | None:
     """The reason, if there is one, why nothing shows where the model's series can be trusted."""
     return None
+
+
+@singledispatch
+def alphabet_of(model: EveryModel, formulas: Iterable[sp.Basic] = ()) -> Alphabet:
+    """The model's symbols. If they have no end, these go as far as those of some formulas."""
+    return Alphabet(as_system(model).variables, model.parameters)
+
+
+@singledispatch
+def outline_of(model: object) -> System:
+    """A system in which the model's rates, size and selection play the same parts."""
+    return as_system(model)
+
+
+@singledispatch
+def call_for_numbers(model: object) -> str:
+    """The name of the call that gives the model's means in numbers."""
+    return "solve"
 
 
 @heading_of.register
@@ -60,6 +91,52 @@ def _system_ranges(system: System) -> Mapping[sp.Symbol, Range]:
         return dict.fromkeys(system.variables, REAL)
     plain = {*chain(*system.pools)}
     return {x: FREQUENCY if x in plain else _enclosing(system, x) for x in system.variables}
+
+
+@heading_of.register
+def _trait_heading(model: TraitModel) -> tuple[str, ...]:
+    return traits.described(model)
+
+
+@ranges_of.register
+def _trait_ranges(model: TraitModel) -> Mapping[sp.Symbol, Range]:
+    mean, variance = traits.cumulants(2)
+    if model.loci is None:
+        return {mean: REAL, variance: NONNEGATIVE}
+    counts = {model.loci: Range(1, whole=True)} if model.loci.is_Symbol else {}
+    return {**counts, mean: NONNEGATIVE, variance: NONNEGATIVE}
+
+
+@why_unvouched.register
+def _trait_unvouched(model: TraitModel) -> str | None:
+    if model.loci is not None or model.alpha == 0:
+        return None
+    return (
+        "Under infinite sites the series appears to diverge at any selection, and its Pade "
+        "approximants can agree on a wrong value; compare it with simulate"
+    )
+
+
+@alphabet_of.register
+def _trait_alphabet(model: TraitModel, formulas: Iterable[sp.Basic] = ()) -> Alphabet:
+    symbols = symbols_of(formulas)
+    moments = [z for z in symbols if model.effects == traits.ANY and traits.order_of(z, "z")]
+    return Alphabet(traits.cumulants_in(symbols), (*model.parameters, *moments))
+
+
+@outline_of.register(TraitModel)
+@lru_cache(32)
+def _trait_outline(model: TraitModel) -> System:
+    """One locus, which mutates forward as fast as the genome with Z = 0 does."""
+    (x,) = traits.cumulants(1)
+    forward = model.mutation if model.beta is None else model.beta * model.loci
+    drift = model.alpha * x * (1 - x) + forward * (1 - x) - (model.beta_back or 0) * x
+    return System({x: drift}, relative_size=model.relative_size)
+
+
+@call_for_numbers.register
+def _trait_call(model: TraitModel) -> str:
+    return "simulate"
 
 
 def _enclosing(system: System, x: sp.Symbol) -> Range:

@@ -11,7 +11,8 @@ algebra of one locus's generator does not ask, since it holds for any polynomial
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from functools import lru_cache, reduce
+from functools import lru_cache, reduce, singledispatch
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -30,6 +31,8 @@ from symcum.models.systems.conditions import Condition, conditions_of, indefinit
 from symcum.models.systems.frequencies import Frequencies, frequencies_of
 from symcum.models.systems.symbolic_parameters import conflict
 from symcum.models.systems.system import AnyModel
+from symcum.models.traits.model import TraitModel
+from symcum.models.traits.possibility import require_possible_trait
 
 _HUGE = 1e15  # stands for inf, since only signs are wanted
 # Of the points that bounds leave in doubt, the worst and a spread of the rest are tried exactly.
@@ -37,8 +40,9 @@ _HUGE = 1e15  # stands for inf, since only signs are wanted
 _WORST, _SPREAD = 500, 1_500
 
 
+@singledispatch
 @lru_cache(256)
-def require_possible(model: AnyModel) -> None:
+def require_possible(model: Any) -> None:
     """Refuse a model that is impossible whatever values its parameters have."""
     frequencies = frequencies_of(model)
     if _has_any_range(frequencies):
@@ -47,7 +51,8 @@ def require_possible(model: AnyModel) -> None:
         raise InputError(found[1])
 
 
-def require_possible_at(model: AnyModel, values: Mapping[str, Floats]) -> None:
+@singledispatch
+def require_possible_at(model: Any, values: Mapping[str, Floats]) -> None:
     """Refuse values of a model's parameters and variables if they are impossible at any point.
 
     The arrays broadcast together. Any names may be left out, and other names are ignored.
@@ -67,6 +72,11 @@ def require_possible_at(model: AnyModel, values: Mapping[str, Floats]) -> None:
             names = [name for i, name in enumerate(frequencies.parameters) if i in found[0]]
             where = ", ".join(f"{name} = {point[name]:g}" for name in names if name in point)
             raise InputError(f"{where} is impossible: {found[1]}" if where else found[1])
+
+
+# A trait's presets have refused the numbers that are impossible.
+require_possible.register(TraitModel, lambda model: None)
+require_possible_at.register(TraitModel, require_possible_trait)
 
 
 def require_diffusion(

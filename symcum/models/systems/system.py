@@ -21,6 +21,7 @@ from symcum.models.systems import reading
 from symcum.models.systems.changes import inverse
 from symcum.models.systems.ito import Polynomials
 from symcum.models.systems.reading import Covariances, Pools, Sizes
+from symcum.models.traits.model import refuse_trait
 from symcum.output.result import Result
 from symcum.output.text import text_of
 from symcum.output.views import Formula, Formulas
@@ -275,6 +276,7 @@ def as_system(model: object) -> System:
     """A System as it is, or a Model as the system of its one variable p."""
     if isinstance(model, System):
         return model
+    refuse_trait(model)
     if not isinstance(model, Model):
         raise InputError(
             f"{brief(model)} is not a model; make one with System(drift), two_loci(), islands(), "

@@ -25,14 +25,19 @@ def of_loci(copies: Counts, size: int, count: int) -> Floats:
     return np.asarray(of_locus(np.sort(copies, axis=1) / size, count).mean(axis=2).T)
 
 
-def of_trait(traits: NDArray[np.uint32], count: int) -> Floats:
-    """The cumulants of each row's values, as in the preprint's equation 5: shape (rows, count)."""
-    mean = traits.mean(axis=1)
+def of_trait(
+    traits: NDArray[np.uint32] | Floats, count: int, genomes: Counts | None = None
+) -> Floats:
+    """The cumulants of each row's values, as in the preprint's equation 5: shape (rows, count).
+
+    Each value is that of one genome, or of as many as `genomes` says.
+    """
+    mean = np.average(traits, axis=1, weights=genomes)
     power = deviation = traits - mean[:, None]
     central = []
     for _ in range(1, count):
         power = power * deviation
-        central.append(power.mean(axis=1))
+        central.append(np.average(power, axis=1, weights=genomes))
     return _from_moments(mean, central).T
 
 

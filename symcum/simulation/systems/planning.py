@@ -7,7 +7,6 @@ from itertools import chain, combinations, islice, product
 import numpy as np
 import sympy as sp
 
-from symcum import limits
 from symcum.algebra.array_types import Counts, Floats
 from symcum.errors import InputError, brief
 from symcum.models.arguments import SystemEpochs
@@ -15,7 +14,7 @@ from symcum.models.systems import states
 from symcum.models.systems.possibility import require_diffusion
 from symcum.models.systems.system import System, in_frequencies
 from symcum.output.text import text_of
-from symcum.simulation.planning import in_epoch, require_numbers, stages_of
+from symcum.simulation.planning import genomes, in_epoch, require_numbers, stages_of
 from symcum.simulation.systems import float_forms, simplex
 from symcum.simulation.systems.plan import SystemPlan, SystemStep
 from symcum.simulation.systems.polynomials import Polynomials
@@ -88,22 +87,9 @@ def _step(system: System, first: System, population_size: int) -> SystemStep:
     drift = dict(zip(plain.variables, plain.drift, strict=True))
     frequencies = [*chain(*plain.pools)]
     return SystemStep(
-        tuple(_genomes(size, population_size) for size in sizes),
+        tuple(None if size is sp.oo else genomes(size, population_size) for size in sizes),
         float_forms.polynomials([drift[x] / population_size for x in frequencies], frequencies),
     )
-
-
-def _genomes(relative_size: sp.Expr, population_size: int) -> int | None:
-    if relative_size is sp.oo:
-        return None
-    size = round(Fraction(relative_size.p, relative_size.q) * population_size)
-    if not 1 <= size <= limits.POPULATION_SIZE:
-        raise InputError(
-            f"the relative size {brief(relative_size)} at population_size {population_size:,} "
-            f"means {brief(size)} genomes, and there must be from 1 to {limits.POPULATION_SIZE:,}; "
-            'change population_size or the relative size, which is "inf" for no sampling'
-        )
-    return size
 
 
 def _start(

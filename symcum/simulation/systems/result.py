@@ -8,8 +8,9 @@ import sympy as sp
 from symcum.algebra.array_types import Floats
 from symcum.algebra.names import name_of
 from symcum.errors import InputError
-from symcum.models.systems.description import heading_of
+from symcum.models.systems.description import alphabet_of, heading_of
 from symcum.models.systems.system import System
+from symcum.models.traits.model import TraitModel
 from symcum.output.text import text_of
 from symcum.simulation.replicates import SimulationResult, epochs_of
 
@@ -18,14 +19,14 @@ from symcum.simulation.replicates import SimulationResult, epochs_of
 class SystemSimulation(SimulationResult):
     """Statistics of each replicate of a system, at the times that were recorded.
 
-    `simulate` gives it for a System. With x the variables of replicate r at time i::
+    `simulate` gives it for a System or a trait. With x the variables of replicate r at time i::
 
         values[r, i, j] = statistics[j](x)
 
     Attributes
     ----------
-    model : System or tuple of (float, System)
-        The system, or the duration and the system of each epoch.
+    model : System or TraitModel, or tuple of (float, model)
+        The model, or the duration and the model of each epoch.
     times : ndarray
         The times that were used, in the order given: whole generations, in units of N generations.
     statistics : tuple of Expr
@@ -57,7 +58,7 @@ class SystemSimulation(SimulationResult):
     ((p, q, D), (5, 2, 3), [0.5, 0.5, 0.25])
     """
 
-    model: System | tuple[tuple[float, System], ...]
+    model: System | TraitModel | tuple[tuple[float, System | TraitModel], ...]
     times: Floats
     statistics: tuple[sp.Expr, ...]
     population_size: int
@@ -88,7 +89,7 @@ class SystemSimulation(SimulationResult):
                 f"the simulation is damaged: values of shape {self.values.shape} do not fit "
                 f"{len(self.statistics)} statistics"
             )
-        if [*self.initial] != [*map(name_of, first_system(self).variables)]:
+        if [*self.initial] != [*map(name_of, alphabet_of(first_model(self)).variables)]:
             raise InputError("the simulation is damaged: its start does not fit its variables")
 
     def _setting(self) -> list[str]:
@@ -100,5 +101,5 @@ class SystemSimulation(SimulationResult):
         return [*lines, f"N = {self.population_size}, from {start}"]
 
 
-def first_system(simulation: SystemSimulation) -> System:
+def first_model(simulation: SystemSimulation) -> System | TraitModel:
     return epochs_of(simulation.model)[0][1]

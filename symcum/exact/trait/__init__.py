@@ -1,0 +1,1 @@
+"""Equations, long-run means and decay rates of a trait that never recombines."""

@@ -1,0 +1,1 @@
+"""A trait whose loci never recombine: TraitModel, its presets and its generating function."""

@@ -1,0 +1,1 @@
+"""Populations whose genomes never recombine, followed by their trait alone."""
