@@ -1,5 +1,7 @@
-"""Values of --at at which a formula would mean nothing."""
+"""`evaluate`: the values that it refuses, and those that it does not trust."""
 
+from pathlib import Path
+from symcum.exact.series.pade_approximant import approximant
 import numpy as np
 import pytest
 
@@ -39,3 +41,53 @@ def test_the_boundary_is_possible_and_what_is_past_it_is_not(result, possible, c
     judge(result, possible)
     with pytest.raises(sc.InputError, match=cause):
         judge(result, possible | change)
+
+
+def test_where_an_expression_in_nonzero_is_0_the_value_is_only_a_limit(tmp_path):
+    mean = sc.expectation(sc.islands(2, 0, 0), "p1")
+    with pytest.warns(sc.AccuracyWarning, match="m != 0, which fails at m = 0,") as caught:
+        table = sc.evaluate(mean, {"m": [0, 1e-300, np.inf], "p1": 0.2, "p2": 0.8})
+    assert [w.filename for w in caught] == [__file__]
+    assert table.values["expectation"].ravel().tolist() == [0.5] * 3
+    sc.save(table, tmp_path / "table.json")
+    loaded = sc.load(tmp_path / "table.json")
+    assert loaded.trusted["expectation"].ravel().tolist() == [False, True, True]
+
+
+def test_a_list_warns_once_and_marks_each_formula_by_its_own_name():
+    near, far = (sc.eigenvalue_series(sc.wright_fisher(beta=x), 1, 12) for x in (0.01, 5))
+    with pytest.warns(sc.AccuracyWarning) as caught:
+        table = sc.evaluate([far, 2 * sc.alpha, near, near], {sc.alpha: [1, 4]})
+    assert len(caught) == 1
+    assert [x.tolist() for x in table.trusted.values()] == [[True, True]] * 2 + [[True, False]] * 2
+
+
+@pytest.mark.parametrize("order", [4, 16])
+def test_a_pade_approximant_against_eigenvalues(order):
+    model, at = sc.wright_fisher(beta=0.1), {"alpha": [1, 4, 6, 30, 200]}
+    with pytest.warns(sc.AccuracyWarning, match="has not converged"):
+        table = sc.evaluate(approximant(sc.eigenvalue_series(model, 1, order), None, None), at)
+    error = abs(table.values["lambda_1"] / sc.eigenvalues(model, 1, parameters=at).values[:, 0] - 1)
+    assert table.trusted["lambda_1"].tolist() == (error < 1 / 3).tolist()
+
+
+def test_released_values_have_no_doubts_on_record():
+    table = sc.load(Path(__file__).parents[1] / "storage" / "version1" / "values.json")
+    assert table.trusted["lambda_1"].shape == table.values["lambda_1"].shape
+    assert table.trusted["lambda_1"].all()
+
+
+@pytest.mark.parametrize(
+    ("at", "cause"),
+    [
+        ([1, 2], "by name"),
+        ({"beta": [], "m": 1}, "one list"),
+        ({"beta": [[1], [2]], "m": 1}, "one list"),
+        ({"beta": [np.nan], "m": 1}, "one list"),
+        ({"beta": 1}, "needed for m"),
+        ({"beta": 1, "M": 1}, "no parameter 'M'"),
+    ],
+)
+def test_bad_points(at, cause):
+    with pytest.raises(sc.InputError, match=cause):
+        sc.evaluate(ISLANDS, at)

@@ -56,7 +56,7 @@ def test_a_series_says_where_it_converges_and_can_be_lengthened(kind):
     result = one_of_each()[kind]
     cut_short = {item.name for item in view(result).items if item.expansion}
     assert cut_short <= {series.formula for series in result._truncated_series()}
-    if cut_short:
+    if cut_short and kind != "derived":  # which lengthens its origin
         longer = result._lengthened({"beta": 1.0, "m": 1.0, "h": 0.5})
         assert len(longer._truncated_series()) == len(result._truncated_series())
         assert view(longer).items[0].expansion[1] > view(result).items[0].expansion[1]
