@@ -188,7 +188,7 @@ class ExpressionResult(FormulaResult):
         (origin, earlier), work = self._history(), self._working()
         verb, pairs, order = step
         if verb == "subs":
-            require_within(origin, steps.grid_before([*earlier, step], {}, at_limits=False))
+            _require_possible_before(origin, (*earlier, step), {})
             work = operations.substituted(work, dict(pairs))
         elif verb == "diff":
             work = operations.differentiated(work, pairs[0][0])
@@ -314,7 +314,7 @@ class Derived(ExpressionResult):
         return set(sp.Tuple(self.expr).atoms(sp.log))
 
     def _require_possible(self, grid: Grid) -> None:
-        require_within(self.origin, steps.grid_before(self._steps, grid, at_limits=False))
+        _require_possible_before(self.origin, self._steps, grid)
 
     def _conditions(self) -> tuple[sp.Rel, ...]:
         nonzero = (sp.Ne(f, 0, evaluate=False) for f in self._nonzero)
@@ -372,3 +372,17 @@ def _replay(origin: Any, taken: Iterable[Step]) -> ExpressionResult:
     for step in taken:
         result = result._after(step)
     return result
+
+
+def _require_possible_before(origin: FormulaResult, taken: tuple[Step, ...], grid: Grid) -> None:
+    """Refuse values that the origin refuses.
+
+    A limit may be at a point that is itself impossible, as a size of 0 is. Then it is not judged.
+    """
+    last = max((n + 1 for n, (verb, _, _) in enumerate(taken) if verb == "limit"), default=0)
+    try:
+        require_within(origin, steps.grid_before(taken[:last], {}, at_limits=True))
+        at_limits = True
+    except InputError:
+        at_limits = False
+    require_within(origin, steps.grid_before(taken, grid, at_limits=at_limits))

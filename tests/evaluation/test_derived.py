@@ -22,6 +22,7 @@ RESULTS = {
     "sigma2": lambda: sc.expectation(sc.two_loci(alpha=0), "D^2", over="p(1-p)q(1-q)"),
     "gap": lambda: sc.expectation(sc.islands(alpha=0), "(p1 - p2)^2"),
     "pooled": lambda: sc.expectation(sc.islands(2, 0, 0), "p1"),
+    "sized": lambda: sc.expectation(W(0, relative_size="n"), "p(1-p)"),
     "rate": lambda: sc.eigenvalue_series(W(), 1, 4),
     "flat": lambda: sc.eigenvalue_series(W(), 1, 0),
     "strong": lambda: sc.strong_selection_series(W(), 2, near=1),
@@ -56,6 +57,7 @@ def test_every_result_with_an_expr_has_the_methods():
         ("sigma2.limit(beta=0).subs(R='rho/2')", (10 + rho) / (22 + 13 * rho + rho**2)),
         ("sigma2.limit(beta=0).expand('R', 2, at='inf')", 1 / (2 * R) - 3 / (4 * R**2)),
         ("sigma2.limit(beta=0, R=0)", sp.Rational(5, 11)),
+        ("sized.limit(n=0).subs(beta=1)", 0),
         ("sigma2.limit(R=float('inf'))", 0),
         ("gap.limit(beta=0, m=0)", 0),
         ("gap.limit(m=0, beta=0)", sp.S.Half),
@@ -113,8 +115,8 @@ def test_equations_stay_a_tuple():
         ("sigma2.limit(rho=0)", "no parameter 'rho'"),
         ("sigma2.expand('rho', 1)", "no parameter 'rho'"),
         ("sigma2.subs(R='inf')", "use limit"),
-        ("sigma2.subs(R=-1)", "R = -1 is impossible"),
-        ("sigma2.limit(R='-inf')", "impossible"),
+        ("sigma2.limit(beta=0).subs(R=-1)", "R = -1 is impossible"),
+        ("sigma2.limit(beta='-inf')", "impossible"),
         ("sigma2.limit(R='2R')", "holds R itself"),
         ("sigma2.expand('R', -1)", "order must be"),
         ("sigma2.subs()", "needs a value"),
@@ -230,7 +232,7 @@ def test_a_derivative_is_doubted_sooner_than_its_series():
 
 def test_values_that_the_origin_refuses_are_refused():
     with pytest.raises(sc.InputError, match="R = -1 is impossible"):
-        sc.evaluate(worked("sigma2.subs(R='rho/2')"), {"rho": [2, -2], "beta": 1})
+        sc.evaluate(worked("sigma2.subs(R='rho/2')"), {"rho": [2, -2], "beta": 0.01})
 
 
 def test_plots():
