@@ -6,6 +6,8 @@ from .errors import AccuracyWarning as AccuracyWarning
 from .errors import ConvergenceError as ConvergenceError
 from .errors import InputError as InputError
 from .errors import SymcumError as SymcumError
+from .evaluation.derived import Derived as Derived
+from .evaluation.evaluate import evaluate as evaluate
 from .evaluation.values import Values as Values
 from .exact.cumulants.coefficient_table import CoefficientTable as CoefficientTable
 from .exact.cumulants.coefficients import cumulant_polynomial as cumulant_polynomial

@@ -6,7 +6,6 @@ import numpy as np
 import sympy as sp
 
 import symcum as sc
-from symcum.evaluation.evaluate import evaluate
 from symcum.exact.cumulants.coefficient_table import coefficient_table
 from symcum.exact.series.pade_approximant import approximant
 
@@ -45,7 +44,7 @@ def one_of_each():
         "verdict": sc.Identity("K(n,l) = M(n,l)").check(),
         "proof": proof,
         "step": proof.steps[0],
-        "values": evaluate(series, {"alpha": np.array([1.0, 2.0]), "beta": np.array([0.5])}),
+        "values": sc.evaluate(series, {"alpha": [1, 2], "beta": 0.5}),
         "solution": sc.solve(epochs, [1, np.inf], initial=paper, sample_size=2, parameters=values),
         "spectrum": sc.eigenvalues(sc.wright_fisher(5, 0.01), 3, digits=20, truncation=6),
         "simulation": run,
@@ -60,6 +59,7 @@ def one_of_each():
         "fixation": sc.fixation(absorbing, [0, 0.1], parameters={"alpha": [1, 2, 3], "h": 0.2}),
         "frequency_spectrum": sc.frequency_spectrum(absorbing, 4, parameters={"alpha": 1, "h": 0}),
         "strong_selection_series": sc.strong_selection_series(paper, 2, near=1),
+        "derived": series.subs(alpha="2 s").diff("s").expand("beta", 1),
         "expression": sc.fixed_point(sc.wright_fisher(dominance=0)).cumulants[0],
         "equality": sc.diffusion_equation(paper).forward,
         "matrix": sc.equations(paper, 2).matrix,

@@ -9,6 +9,7 @@ from symcum.algebra import names
 from symcum.cli import notations
 from symcum.cli.delivery import deliver_formulas
 from symcum.cli.destination import Destination
+from symcum.cli.formula_options import FormulaOptions
 from symcum.cli.model_options import ModelOptions
 from symcum.errors import InputError
 
@@ -32,6 +33,7 @@ class ExpansionOptions:
         self,
         series: "Callable[[AnyModel, int], FormulaResult]",
         model_options: ModelOptions,
+        work: FormulaOptions,
         at: tuple[str, ...],
         destination: Destination,
     ) -> None:
@@ -42,11 +44,15 @@ class ExpansionOptions:
         order = limits.whole("order", self.order, 0, limits.ORDER)
         checked_degrees(order, self.numerator, self.denominator)
         quick = _QUICK_ORDER if model_options.system is None else _QUICK_SYSTEM_ORDER
-        if order > quick and (at or destination.plot):
+        if order > quick and work:
+            work.steps(series(model, 0))
+        elif order > quick and (at or destination.plot):
             from symcum.cli.evaluation import require_points
 
             require_points(series(model, 0), notations.at_values(at), destination)
-        deliver_formulas(lambda: self._approximated(series(model, order)), at, destination)
+        deliver_formulas(
+            lambda: work.applied(self._approximated(series(model, order))), at, destination
+        )
 
     def _model(self, model_options: ModelOptions) -> "AnyModel":
         model, alpha = model_options.model(), model_options.alpha

@@ -7,7 +7,7 @@ from symcum.cli import notations
 from symcum.errors import InputError, brief
 
 if TYPE_CHECKING:
-    from symcum.evaluation.derived import Derived
+    from symcum.evaluation.derived import ExpressionResult
     from symcum.evaluation.working.steps import Step
 
 T = TypeVar("T")
@@ -23,12 +23,16 @@ class FormulaOptions:
     expand: tuple[str, ...]
 
     def __post_init__(self) -> None:
-        self._read()  # so that a fault in the typing is found before any computing
+        """A fault in the typing is found before any computing."""
+        for option in "subs", "limit":
+            self._assigned(option)
+        for text in self.expand:
+            _expansion(text)
 
     def __bool__(self) -> bool:
         return any(astuple(self))
 
-    def applied(self, result: T) -> "T | Derived":
+    def applied(self, result: T) -> "T | ExpressionResult":
         """The result after every step."""
         if not self:
             return result
@@ -43,23 +47,29 @@ class FormulaOptions:
 
         if not isinstance(result, ExpressionResult):
             raise InputError(
-                "--subs, --diff, --limit and --expand work on a result that is one formula, such as "
-                "a mean, a rate or a trajectory, or on moment equations without --matrix"
+                "--subs, --diff, --limit and --expand work on a result that is one formula, such "
+                "as a mean, a rate or a trajectory, or on moment equations without --matrix"
             )
-        symbols, found = result._symbols(), []
-        for verb, arguments in self._read():
-            found.append(getattr(steps, verb)(symbols, *arguments))
-            symbols = steps.symbols_after(symbols, found[-1:])
+        symbols, found = result._symbols(), list["Step"]()
+
+        def take(step: "Step") -> None:
+            nonlocal symbols
+            found.append(step)
+            symbols = steps.symbols_after(symbols, [step])
+
+        for name, value in self._assigned("subs"):
+            take(steps.substitution(symbols, {name: value}, {}))
+        for name in self.diff:
+            take(steps.derivative(symbols, name.strip()))
+        for name, point in self._assigned("limit"):
+            take(steps.limit(symbols, name, point))
+        for text in self.expand:
+            take(steps.expansion(symbols, *_expansion(text)))
         return found
 
-    def _read(self) -> list[tuple[str, tuple[object, ...]]]:
-        """For each step, the function that makes it and the arguments."""
-        return [
-            *(("substitution", (notations.assignments([x], "--subs"), {})) for x in self.subs),
-            *(("derivative", (x.strip(),)) for x in self.diff),
-            *(("limit", notations.assignments([x], "--limit").popitem()) for x in self.limit),
-            *(("expansion", _expansion(x)) for x in self.expand),
-        ]
+    def _assigned(self, option: str) -> list[tuple[str, str]]:
+        """Each NAME=VALUE of an option. A name may come again, since they act in turn."""
+        return [notations.assignments([x], f"--{option}").popitem() for x in getattr(self, option)]
 
 
 def _expansion(text: str) -> tuple[str, str, str]:

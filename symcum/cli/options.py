@@ -11,6 +11,7 @@ from symcum.cli import presets
 from symcum.cli.click_extensions import Command, WholeNumber
 from symcum.cli.destination import Destination
 from symcum.cli.expansion_options import ExpansionOptions
+from symcum.cli.formula_options import FormulaOptions
 from symcum.cli.model_options import ModelOptions
 from symcum.output.formats import FORMATS
 
@@ -142,6 +143,18 @@ at = option(
     metavar="NAME=LIST",
     multiple=True,
     help="Give numbers at these values, a,b,c or start:stop:count. Several make a grid.",
+)
+working = together(
+    option("--subs", metavar="NAME=VALUE", multiple=True, help="Put this in the formula."),
+    option("--diff", metavar="NAME", multiple=True, help="Then differentiate."),
+    option("--limit", metavar="NAME=POINT", multiple=True, help="Then take a limit, as R=inf."),
+    option(
+        "--expand",
+        metavar="NAME=POINT:ORDER",
+        multiple=True,
+        help="Then expand, as R=inf:3 or beta=0:2. Each of these four may be repeated.",
+    ),
+    as_one_argument("work", FormulaOptions),
 )
 expansion = together(  # after a command's own --order
     option("--parameter", metavar="NAME", default="alpha", help="What to expand in."),

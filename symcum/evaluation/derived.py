@@ -327,7 +327,7 @@ class Derived(ExpressionResult):
         if not orders:
             return ()
         small = self._expansion[0] if self._expansion else sp.S.One
-        remedy = "Use a higher order, or the formula before it was expanded"
+        remedy = "A higher order may reach further, and so may a formula that is not expanded"
         return tuple(
             InheritedSum(
                 item.name,
@@ -351,9 +351,7 @@ class Derived(ExpressionResult):
 
     def _unexpanded(self, origin: FormulaResult, index: int = 0) -> sp.Expr:
         """The formula that the steps make of an origin, if none of them expands."""
-        return (
-            view(_replay(origin, (x for x in self._steps if x[0] != "expand"))).items[index].value
-        )
+        return view(replay(origin, (x for x in self._steps if x[0] != "expand"))).items[index].value
 
     def _history(self) -> tuple[ExpressionResult, tuple[Step, ...]]:
         return self.origin, self._steps
@@ -364,10 +362,11 @@ class Derived(ExpressionResult):
     @cached_property
     def _replayed(self) -> Working:
         """A result that was loaded takes its steps again, to learn what its series left out."""
-        return _replay(self.origin, self._steps)._working()
+        return replay(self.origin, self._steps)._working()
 
 
-def _replay(origin: Any, taken: Iterable[Step]) -> ExpressionResult:
+def replay(origin: Any, taken: Iterable[Step]) -> ExpressionResult:
+    """The result of taking some steps in turn."""
     result: ExpressionResult = origin
     for step in taken:
         result = result._after(step)

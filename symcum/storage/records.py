@@ -59,6 +59,7 @@ KINDS = {
     "fixation": "Fixation",
     "frequency_spectrum": "FrequencySpectrum",
     "strong_selection_series": "StrongSelectionSeries",
+    "derived": "Derived",
 }
 _KIND_OF = {name: kind for kind, name in KINDS.items()}
 # What is not a result, by kind: it is saved as the one field "value".

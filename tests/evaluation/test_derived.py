@@ -63,7 +63,10 @@ def test_every_result_with_an_expr_has_the_methods():
         ("gap.limit(m=0, beta=0)", sp.S.Half),
         ("gap.subs(m='beta', beta='m').subs(beta=0)", 1 / (2 * (1 + 4 * m))),
         ("pooled.limit(m=0).subs(p1=0.2, p2='4/5')", sp.S.Half),
-        ("rate.expand('beta', 1)", 2 * beta * (1 + alpha**2 / 3 - alpha**4 / 45)),  # alpha coth alpha
+        (
+            "rate.expand('beta', 1)",
+            2 * beta * (1 + alpha**2 / 3 - alpha**4 / 45),
+        ),  # alpha coth alpha
         ("rate.limit(alpha=0)", 2 * beta),
         ("strong.subs(beta=0).diff('alpha')", 1 + 1 / alpha**2),
         ("kimura.limit(alpha=0)", p),
@@ -93,10 +96,14 @@ def test_a_long_series_under_weak_mutation_is_that_of_the_slow_mode():
     assert sp.expand(weak.expr - 2 * beta * taylor) == 0
 
 
-@pytest.mark.parametrize(("name", "x"), [("sigma2", R), ("rate", beta), ("mean", alpha), ("time", p)])
+@pytest.mark.parametrize(
+    ("name", "x"), [("sigma2", R), ("rate", beta), ("mean", alpha), ("time", p)]
+)
 def test_derivatives_against_sympy(name, x):
     origin = result(name)
-    point = {y: sp.Rational(2, 7 + n) for n, y in enumerate(sorted(origin.expr.free_symbols, key=str))}
+    point = {
+        y: sp.Rational(2, 7 + n) for n, y in enumerate(sorted(origin.expr.free_symbols, key=str))
+    }
     expected = float(origin.expr.diff(x).subs(point))
     found = sc.lambdify(origin.diff(x))(**{str(y): float(value) for y, value in point.items()})
     assert found == pytest.approx(expected, rel=1e-11)
@@ -183,7 +190,13 @@ def test_the_users_own_symbols_are_found_by_name():
 
 @pytest.mark.parametrize(
     "text",
-    ["mean.subs(t='T/2').limit(T='inf')", "moments.subs(R='rho/2')", "dominance.diff('h')", "time.expand('p', 1, at=1)", "rate.expand('beta', 1, at=1)"],
+    [
+        "mean.subs(t='T/2').limit(T='inf')",
+        "moments.subs(R='rho/2')",
+        "dominance.diff('h')",
+        "time.expand('p', 1, at=1)",
+        "rate.expand('beta', 1, at=1)",
+    ],
 )
 def test_it_saves_and_goes_on(text, tmp_path):
     derived = worked(text)
@@ -222,9 +235,11 @@ def test_trust_follows_the_steps(text, at):
 
 
 def test_a_derivative_is_doubted_sooner_than_its_series():
-    model, alphas = W(beta=0.1), np.array([1, 2.4, 2.6])
+    model, alphas = W(beta=0.1), np.array([1, 2.6, 3.3])
     series = sc.eigenvalue_series(model, 1, 10)
-    above, below = (sc.eigenvalues(model, 1, parameters={"alpha": alphas + e}).values for e in (1e-4, -1e-4))
+    above, below = (
+        sc.eigenvalues(model, 1, parameters={"alpha": alphas + e}).values for e in (1e-4, -1e-4)
+    )
     error = abs(sc.lambdify(series.diff("alpha"))(alphas) * 2e-4 / (above - below)[:, 0] - 1)
     assert all(trusted(series, alpha=alphas))
     assert trusted(series.diff("alpha"), alpha=alphas) == (error < 0.01).tolist() != [True] * 3
@@ -237,7 +252,9 @@ def test_values_that_the_origin_refuses_are_refused():
 
 def test_plots():
     x, y = line(drawn(worked("rate.subs(alpha='2s', beta=0.1)"), s=[0.5, 2]), "converged")
-    assert y == pytest.approx(sc.eigenvalues(W(beta=0.1), 1, parameters={"alpha": 2 * x}).values[:, 0])
+    assert y == pytest.approx(
+        sc.eigenvalues(W(beta=0.1), 1, parameters={"alpha": 2 * x}).values[:, 0]
+    )
     ax = drawn(worked("sigma2.limit(beta=0).expand('R', 1, at='inf')"))
     x, y = line(ax, "before the expansion")
     assert y == pytest.approx((5 + x) / (11 + 13 * x + 2 * x**2))

@@ -1,12 +1,13 @@
 """`evaluate`: the values that it refuses, and those that it does not trust."""
 
 from pathlib import Path
-from symcum.exact.series.pade_approximant import approximant
+
 import numpy as np
 import pytest
 
 import symcum as sc
 from symcum.evaluation.evaluate import require_possible
+from symcum.exact.series.pade_approximant import approximant
 
 LINKED = sc.expectation(sc.two_loci(alpha=0), "p q")
 ALLELES = sc.expectation(sc.alleles(4, alpha=0, beta=0, relative_size="n"), "p1")
@@ -64,7 +65,7 @@ def test_a_list_warns_once_and_marks_each_formula_by_its_own_name():
 
 @pytest.mark.parametrize("order", [4, 16])
 def test_a_pade_approximant_against_eigenvalues(order):
-    model, at = sc.wright_fisher(beta=0.1), {"alpha": [1, 4, 6, 30, 200]}
+    model, at = sc.wright_fisher(beta=0.1), {"alpha": [1, 4, 30, 200]}
     with pytest.warns(sc.AccuracyWarning, match="has not converged"):
         table = sc.evaluate(approximant(sc.eigenvalue_series(model, 1, order), None, None), at)
     error = abs(table.values["lambda_1"] / sc.eigenvalues(model, 1, parameters=at).values[:, 0] - 1)

@@ -20,7 +20,7 @@ from symcum.storage.records import KINDS
 from tests.results import one_of_each
 
 # These are shown as formulas, but are what formulas are derived from, or claims about integers.
-NO_FORMULA = {"model", "system", "identity", "theorem", "verdict", "proof", "step"}
+NO_FORMULA = {"model", "system", "trait_model", "identity", "theorem", "verdict", "proof", "step"}
 # No one curve would stand for these.
 NO_PLOT = {
     "coefficients",

@@ -22,7 +22,6 @@ from symcum.errors import InputError, brief
 
 Coefficients: TypeAlias = dict[int, sp.Expr]  # those that are not 0, by the power of the distance
 
-_MOST_TERMS = 60
 LOGARITHM = sp.Dummy("log")  # in a coefficient it stands for the logarithm of the distance
 
 
@@ -93,7 +92,7 @@ def _deepened(
 ) -> _Series:
     """Take more terms of each part until enough are left, since poles and cancelling use some."""
     rational = not any(f.has(approach.x) for f in functions_in(formula))
-    most = 2 * limits.ORDER if rational else _MOST_TERMS
+    most = 2 * limits.ORDER if rational else limits.SERIES_TERMS
     extra = 0
     while (terms := max(depth, 1) + extra) <= most:
         try:

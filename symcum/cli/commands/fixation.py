@@ -9,6 +9,7 @@ from symcum.cli import notations, options
 from symcum.cli.delivery import deliver_formulas
 from symcum.cli.destination import Destination
 from symcum.cli.expansion_options import ExpansionOptions
+from symcum.cli.formula_options import FormulaOptions
 from symcum.cli.model_options import ModelOptions, require_numbers
 from symcum.cli.options import command, examples, option
 from symcum.errors import InputError
@@ -39,6 +40,7 @@ _FOR_SERIES = ("quantity", "parameter", "pade", "numerator", "denominator")
 )
 @options.expansion
 @options.model
+@options.working
 @options.at
 @options.plot
 @options.output
@@ -47,6 +49,7 @@ def fixation(
     quantity: str,
     expansion: ExpansionOptions,
     model_options: ModelOptions,
+    work: FormulaOptions,
     at: tuple[str, ...],
     destination: Destination,
 ) -> None:
@@ -70,6 +73,7 @@ def fixation(
                 parameter=expansion.parameter,
             ),
             model_options,
+            work,
             at,
             destination,
         )
@@ -83,8 +87,13 @@ def fixation(
 
     model = model_options.one_locus()
     if initial is None:
-        _deliver_formula(model, at, destination)
+        deliver_formulas(lambda: work.applied(sc.fixation_probability(model)), at, destination)
         return
+    if work:
+        raise InputError(
+            "--subs, --diff, --limit and --expand are for a formula, and --initial gives numbers; "
+            f"leave it out, and put the start in with --subs p={initial}"
+        )
     destination.require_table()
     grid, starts = notations.at_mesh(at), notations.float_list(initial, "--initial")
     if "p" in grid:
@@ -139,14 +148,3 @@ def _without_mutation(given: ModelOptions, at: tuple[str, ...]) -> ModelOptions:
     if not any(drift.subs(sc.p, end).has(sc.beta) for end in (0, 1)):
         return given
     return given.with_options(beta="0")
-
-
-def _deliver_formula(model: "sc.Model", at: tuple[str, ...], destination: Destination) -> None:
-    """A plot chooses its own values of p if it is given none, and there is then no table."""
-    grid = notations.at_mesh(at) if destination.plot else {}
-    if not destination.plot or "p" in grid:
-        deliver_formulas(lambda: sc.fixation_probability(model), at, destination)
-        return
-    result = sc.fixation_probability(require_numbers(model, grid))
-    destination.write(result)
-    destination.draw(result, grid)

@@ -9,6 +9,7 @@ import symcum as sc
 from symcum.cli import notations, options
 from symcum.cli.destination import Destination
 from symcum.cli.expansion_options import ExpansionOptions
+from symcum.cli.formula_options import FormulaOptions
 from symcum.cli.model_options import ModelOptions
 from symcum.cli.options import command, examples, option
 from symcum.errors import InputError
@@ -96,6 +97,7 @@ class SeriesOptions:
 @option("--order", type=int, default=4, help="The highest power.")
 @options.expansion
 @options.any_model
+@options.working
 @options.at
 @options.plot
 @options.output
@@ -103,6 +105,7 @@ def series(
     asked: SeriesOptions,
     expansion: ExpansionOptions,
     model_options: ModelOptions,
+    work: FormulaOptions,
     at: tuple[str, ...],
     destination: Destination,
 ) -> None:
@@ -111,6 +114,7 @@ def series(
     expansion.deliver(
         lambda model, order: asked.series(model, order, expansion.parameter),
         model_options,
+        work,
         at,
         destination,
     )

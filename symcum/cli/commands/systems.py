@@ -8,6 +8,7 @@ from symcum.cli import options
 from symcum.cli.delivery import deliver_formulas
 from symcum.cli.destination import Destination
 from symcum.cli.expansion_options import ExpansionOptions
+from symcum.cli.formula_options import FormulaOptions
 from symcum.cli.model_options import ModelOptions
 from symcum.cli.options import command, examples, option
 from symcum.errors import InputError
@@ -29,6 +30,7 @@ from symcum.errors import InputError
 @option("--matrix", is_flag=True, help="Give M and d of dx/dt = -M x + d.")
 @option("--no-close", is_flag=True, help="Give only these equations, as selection requires.")
 @options.any_model
+@options.working
 @options.at
 @options.output
 def moments(
@@ -36,6 +38,7 @@ def moments(
     matrix: bool,
     no_close: bool,
     model_options: ModelOptions,
+    work: FormulaOptions,
     at: tuple[str, ...],
     destination: Destination,
 ) -> None:
@@ -56,12 +59,13 @@ def moments(
         items = Formula("M", found.matrix), Formula("d", found.source)
         return Formulas(items, view(found).notes, model.parameters)
 
-    deliver_formulas(compute, at, destination)
+    deliver_formulas(lambda: work.applied(compute()), at, destination)
 
 
 @command(
     epilog=examples(
         'expectation --system two-loci --alpha 0 --of "D^2" --over "p(1-p)q(1-q)"',
+        'expectation --system two-loci --alpha 0 --of "D^2" --subs R=rho/2 --expand beta=0:2',
         "expectation --system islands --of p1 --order 3 --format latex",
         "expectation --system islands --beta 0.1 --migration 1 --of p1 --order 8 --pade \\\n"
         "      --at alpha=0:3:31 --plot mean.png",
@@ -72,6 +76,7 @@ def moments(
 @option("--order", type=int, help="Give a series up to this power, as selection requires.")
 @options.expansion
 @options.any_model
+@options.working
 @options.at
 @options.plot
 @options.output
@@ -80,6 +85,7 @@ def expectation(
     over: str | None,
     expansion: ExpansionOptions,
     model_options: ModelOptions,
+    work: FormulaOptions,
     at: tuple[str, ...],
     destination: Destination,
 ) -> None:
@@ -90,6 +96,7 @@ def expectation(
                 model, of, order, over=over, parameter=expansion.parameter
             ),
             model_options,
+            work,
             at,
             destination,
         )
@@ -97,11 +104,11 @@ def expectation(
     for name in filter(options.was_given, ("parameter", "pade", "numerator", "denominator")):
         raise InputError(f"--{name} is for a series; add --order")
 
-    def compute() -> "sc.Expectation":
+    def compute() -> object:
         with _if_it_never_closes("Add --order for a series, or give --alpha 0"):
             return sc.expectation(model_options.model(), of, over=over)
 
-    deliver_formulas(compute, at, destination)
+    deliver_formulas(lambda: work.applied(compute()), at, destination)
 
 
 @contextmanager

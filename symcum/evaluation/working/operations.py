@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from symcum import progress
+from symcum import limits, progress
 from symcum.algebra.gathering import (
     denominators_in,
     derivative,
@@ -24,7 +24,6 @@ from symcum.evaluation.working.signs import Signs
 from symcum.evaluation.working.steps import Symbols
 from symcum.output.text import text_of
 
-_MOST_TERMS = 100_000
 _AGAIN = "derive the result again from the model with those values"
 
 
@@ -265,10 +264,10 @@ def _require_modest(formulas: Sequence[sp.Expr], rule: Mapping[sp.Symbol, sp.Exp
             terms *= (
                 dense if len(value.atoms(sp.Add)) > 1 or not value.is_Add else min(powers, dense)
             )
-    if terms > _MOST_TERMS:
+    if terms > limits.SUBSTITUTED_TERMS:
         raise InputError(
             f"with these values of {listed(rule)} multiplied out, a part of the formula could have "
-            f"more than {_MOST_TERMS:,} terms, the limit; give shorter values"
+            f"more than {limits.SUBSTITUTED_TERMS:,} terms, the limit; give shorter values"
         )
 
 

@@ -18,7 +18,9 @@ from symcum.models.systems.description import EveryModel, why_unvouched
 from symcum.output.result import view
 from symcum.output.views import Formulas
 
-_STEP = 4  # orders between approximants that are compared, since an even series skips the rest
+# An approximant is compared with one whose degree differs by this, above or below: an even series
+# skips odd degrees. The next diagonal one would not do, since both can level off at a wrong value.
+_STEP = 2
 _LONG = 12  # the order from which a lower approximant is good enough to compare with
 _FURTHER = 2  # than a plot of its series, since an approximant holds beyond the radius
 
@@ -73,15 +75,16 @@ class PadeApproximant(ExpressionResult):
         order = self.numerator + self.denominator
 
         def lower() -> sp.Expr:
-            return _cut(self.series, order - _STEP).pade()
+            return _cut(self.series, order - _STEP).pade(numerator=self.numerator)
 
         name, remedy = view(self).items[0].name, "A higher order may reach further"
-        shorter = lower if order >= _LONG else None
+        shorter = lower if order >= _LONG and self.denominator >= _STEP else None
         return (PadeSum(name, self.series.parameter, remedy, self.expr, order, shorter),)
 
     def _lengthened(self, numbers: Mapping[str, float]) -> "PadeApproximant":
         order = self.numerator + self.denominator + _STEP
-        return approximant(_cut(self.series._lengthened(numbers), order), None, None)
+        longer = _cut(self.series._lengthened(numbers), order)
+        return approximant(longer, self.numerator + _STEP, None)
 
     def _accurate_to(self) -> tuple[sp.Expr, int]:
         return self.series.parameter, self.numerator + self.denominator
