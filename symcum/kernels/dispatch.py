@@ -6,25 +6,30 @@ cancellation, is interpreted with more care.
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 from flint import arb
 
 from symcum import progress
-from symcum.algebra.array_types import Flags, Floats
+from symcum.algebra.array_types import Counts, Flags, Floats
+from symcum.algebra.decimals import decimal
+from symcum.algebra.precision import working_precision
 from symcum.errors import InputError, SymcumError
-from symcum.kernels.error_bounds import FloatArithmetic
+from symcum.kernels.clusters import InClusters
+from symcum.kernels.error_bounds import FLOAT_TYPES, FloatArithmetic
 from symcum.kernels.floats import BLOCK, InFloats, invariants
 from symcum.kernels.generated.functions import FAILED, Attempt, GeneratedFunctions
 from symcum.kernels.generated.runtime import Doubles
 from symcum.programs.balls import InBalls
 from symcum.programs.limiting_values import value_or_limit
+from symcum.programs.modes import ModeSums, mode_sums
+from symcum.programs.points import LEAST_BITS, Singular
 from symcum.programs.program import Program
 
-# Where it is longer than a double, a long double has three more digits and 16 times the range.
-_LONG_DOUBLE = np.finfo(np.longdouble).nmant in (63, 112)
 _FEW = 4  # points: Arb is done with so many before the floats would be set up
+# Clusters of modes take as long to set up as so many times take in Arb, and in long doubles.
+_FEW_TIMES, _MANY_TIMES = 8, 256
 _WORKING_FLOATS = 2**22  # held at once by the terms of a sum, or by the outputs
 _MOST_DOUBTFUL = 1 / 16  # of a block: long doubles take as long on these as doubles on it all
 _MOST_FAILURES = 2  # blocks in a row, after which a kind of generated code is not tried again
@@ -34,6 +39,7 @@ class Dispatcher:
     def __init__(self, program: Program, arguments: Sequence[str]) -> None:
         self.program, self.arguments = program, arguments
         self.generated = GeneratedFunctions(program, len(arguments))
+        self._modes = cache(partial(mode_sums, program))
         width = max([1, len(program.outputs), *(len(on) for _, on in program.instructions)])
         self._block = min(BLOCK, max(_WORKING_FLOATS // (2 * width), 256))
 
@@ -65,7 +71,8 @@ class Dispatcher:
         advance: Callable[[float], None],
     ) -> None:
         """Fill in `out`. If it is a single block, the attempt at it is already `made`."""
-        careful = _Careful(self.program, dict(zip(self.arguments, values, strict=True)))
+        named = dict(zip(self.arguments, values, strict=True))
+        careful = _Careful(self.program, named, self._modes)
         failures = {True: 0, False: 0}  # by whether the bound is uniform
 
         def attempts(columns: Sequence[Floats]) -> Iterator[tuple[bool, Attempt]]:
@@ -96,8 +103,16 @@ class Dispatcher:
 class _Careful:
     """The interpreters for one call, each set up if it is needed."""
 
-    def __init__(self, program: Program, values: Mapping[str, Doubles]) -> None:
-        self.program, self.values = program, values
+    def __init__(
+        self,
+        program: Program,
+        values: Mapping[str, Doubles],
+        modes_in: Callable[[int], ModeSums | None],
+    ) -> None:
+        self.program, self.values, self.modes_in = program, values, modes_in
+        sizes = {k: np.size(x) for k, x in enumerate(values.values()) if type(x) is not float}
+        self.arrays = sorted(sizes, key=sizes.__getitem__, reverse=True)
+        self._clusters: dict[tuple[float, ...], InClusters] = {}  # the latest, by its arguments
         self.few = 0 if program.has_integral else _FEW
 
     @cached_property
@@ -105,6 +120,12 @@ class _Careful:
         values = enumerate(self.values.values())
         fixed = {k: x for k, x in values if isinstance(x, float) and math.isfinite(x)}
         return invariants(self.program, fixed)
+
+    @cached_property
+    def _modes(self) -> ModeSums | None:
+        """The sums of modes in the longest array that has any. That array is called the time."""
+        others = range(len(self.values)) if self.program.has_roots else ()
+        return next(filter(None, map(self.modes_in, [*self.arrays, *others])), None)
 
     @cached_property
     def _doubles(self) -> InFloats:
@@ -120,7 +141,9 @@ class _Careful:
 
     def in_doubles(self, columns: Sequence[Floats], block: Floats) -> Flags:
         """Fill in a block, and say which of its points are doubtful."""
-        if block[..., 0].size > self.few:
+        count = block[..., 0].size
+        left_to_clusters = count >= _MANY_TIMES and len(self.arrays) == 1 and self._modes
+        if count > self.few and not left_to_clusters:
             return self._doubles.evaluate(columns, block)
         return np.ones(block.shape[:-1], dtype=bool)
 
@@ -135,15 +158,52 @@ class _Careful:
         doubtful = np.broadcast_to(doubtful, block.shape[:-1])
         columns = [np.broadcast_to(x, doubtful.shape)[doubtful] for x in columns]
         redone = block[doubtful]
-        left = np.arange(len(redone))
-        if _LONG_DOUBLE and len(redone) > self.few:
-            left = left[self._long_doubles.evaluate(columns, redone)]
+        left = self._in_clusters(columns, redone, np.arange(len(redone)), _MANY_TIMES)
+        if np.longdouble in FLOAT_TYPES and len(left) > self.few:
+            found = redone[left]
+            still = self._long_doubles.evaluate([x[left] for x in columns], found)
+            redone[left], left = found, left[still]
+        left = self._in_clusters(columns, redone, left, _FEW_TIMES)
+        if self.program.has_roots:  # at a repeated root, Arb's own probes take a second a point
+            stuck = np.array([self._is_singular([x[k] for x in columns]) for k in left], bool)
+            left = np.union1d(left[~stuck], self._in_clusters(columns, redone, left[stuck], 1))
         for index in left:
             point = dict(zip(self.values, (float(x[index]) for x in columns), strict=True))
             redone[index] = _precisely(self._balls, point)
             advance(1)
         block[doubtful] = redone
         return len(left)
+
+    def _is_singular(self, point: Sequence[float]) -> bool:
+        """Whether the formula has no value at a finite point, at the least precision."""
+        try:
+            if all(map(math.isfinite, point)):
+                with working_precision(LEAST_BITS):
+                    self._balls.run([decimal(float(x)) for x in point])
+        except Singular:
+            return True
+        return False
+
+    def _in_clusters(
+        self, columns: Sequence[Floats], out: Floats, left: Counts, least: int
+    ) -> Counts:
+        """Do any `least` or more of the points `left` that differ only in time; give the rest."""
+        if len(left) < least or not self._modes:
+            return left
+        time = self._modes.position
+        others = [columns[k][left] for k in self.arrays if k != time]
+        left = left[np.lexsort(others)] if others else left
+        changes = [np.diff(columns[k][left].view(np.int64)) != 0 for k in self.arrays if k != time]
+        runs = np.split(left, np.flatnonzero(np.any(changes, axis=0)) + 1)
+        for number, run in enumerate(runs):
+            if len(run) >= least:
+                fixed = tuple(float(x[run[0]]) if k != time else 0.0 for k, x in enumerate(columns))
+                if fixed not in self._clusters:
+                    self._clusters = {fixed: InClusters(self._modes, fixed)}
+                found = out[run]
+                doubtful = self._clusters[fixed].evaluate(columns[time][run], found)
+                out[run], runs[number] = found, run[doubtful]
+        return np.sort(np.concatenate(runs))
 
 
 def _stacked(outputs: Sequence[Doubles], shape: tuple[int, ...]) -> Floats:

@@ -16,6 +16,9 @@ from symcum.algebra.array_types import Flags
 from symcum.kernels.horner import Reals, aligned, horner, majorant, nested, sparse_horner
 from symcum.programs.program import SPECIAL_FUNCTIONS
 
+# Where it is longer than a double, a long double has three more digits and 16 times the range.
+FLOAT_TYPES = (np.float64, np.longdouble)[: 1 + (np.finfo(np.longdouble).nmant in (63, 112))]
+TOLERANCE = 5e-12  # half of what is promised, which leaves room for errors of second order
 LIBRARY = 8  # units allowed to NumPy's elementary functions
 SPECIAL = 2_000  # and to SciPy's special functions
 SMALL = 1e-6  # relative errors below this act linearly

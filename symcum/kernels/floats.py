@@ -1,7 +1,6 @@
 """A program on a block of points, in floats, with the verdict of its error bound on each."""
 
 import math
-import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 
@@ -12,9 +11,9 @@ from symcum.algebra.array_types import Flags
 from symcum.algebra.decimals import decimal
 from symcum.algebra.precision import working_precision
 from symcum.errors import SymcumError
-from symcum.kernels.error_bounds import Estimate, FloatArithmetic
+from symcum.kernels.error_bounds import TOLERANCE, Estimate, FloatArithmetic
 from symcum.kernels.horner import Reals
-from symcum.programs.balls import BELOW_FLOATS, InBalls
+from symcum.programs.balls import InBalls
 from symcum.programs.peaks import RESOLVED, Heights, bends
 from symcum.programs.points import LEAST_BITS, Singular
 from symcum.programs.program import (
@@ -28,7 +27,6 @@ from symcum.programs.program import (
 )
 from symcum.programs.quadrature import TrapezoidalSum, reach, trapezoidal_sums
 
-TOLERANCE = 5e-12  # half of what is promised, which leaves room for errors of second order
 BLOCK = 30_000  # points: enough to hide Python's overhead, and few enough to stay in the cache
 _LAST_LEVEL = 9  # an integral that needs a finer step than 2^-9 is left to Arb
 _NODES = 512  # about so many are in the first sum for an integral
@@ -86,8 +84,10 @@ class InFloats:
             results = self.run(lambda index: arithmetic.given(columns[index]))
             for result, column in zip(results, np.moveaxis(out, -1, 0), strict=True):
                 column[:] = result.value
-                trusted &= np.isfinite(column)
-                trusted &= (0 if result.doubt is None else result.doubt) < allowed - result.rounding
+                close = (0 if result.doubt is None else result.doubt) < allowed - result.rounding
+                if arithmetic.dtype is not np.float64:  # what is surely below every double is 0
+                    close |= np.ldexp(result.size * (2 + arithmetic.unit * result.error), 1080) < 1
+                trusted &= np.isfinite(column) & close
         return ~trusted
 
     def run(self, argument: Callable[[int], Estimate]) -> list[Estimate]:
@@ -103,15 +103,18 @@ class InFloats:
         return [values[index] for index in self.program.outputs]
 
     def _rounded(self, ball: arb) -> Estimate:
+        """A ball as a float. One that is wide or tiny becomes its bound, with an error as large."""
         arithmetic = self.arithmetic
-        mantissa, exponent = map(int, ball.mid().man_exp())
+        accurate = ball.rel_accuracy_bits() > 64
+        mantissa, exponent = map(int, (ball.mid() if accurate else ball.abs_upper()).man_exp())
         value = arithmetic.dtype(np.nan)
-        if ball.rel_accuracy_bits() > 64 and abs(exponent) < 10**5:
+        if abs(exponent) < 10**5:
             value = arithmetic.ratio(mantissa << max(exponent, 0), 1 << max(-exponent, 0))
-        if np.isnan(value) and ball.abs_upper() < BELOW_FLOATS:
-            ceiling = np.full(1, max(arithmetic.floor, sys.float_info.min), arithmetic.dtype)
-            return Estimate(ceiling, 0, np.full(1, 2 / arithmetic.unit, arithmetic.dtype))
-        return Estimate(np.full(1, value), 2, None, mantissa >= 0)
+        if np.isnan(value) and ball.abs_upper() < 1:
+            value, accurate = arithmetic.floor, False
+        if accurate:
+            return Estimate(np.full(1, value), 2, None, mantissa >= 0)
+        return Estimate(np.full(1, value), 0, np.full(1, 3 / arithmetic.unit, arithmetic.dtype))
 
     def _operation(self, instruction: Instruction) -> Callable[..., Estimate]:
         arithmetic = self.arithmetic

@@ -3,11 +3,12 @@
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from functools import reduce
-from operator import mul, truediv
+from functools import cached_property, reduce
+from operator import methodcaller, mul, truediv
+from typing import TypeAlias
 
 import sympy as sp
-from flint import arb, ctx, fmpq, fmpz_poly
+from flint import acb, arb, ctx, fmpq, fmpz_poly
 
 from symcum.algebra.precision import working_precision
 from symcum.errors import ConvergenceError, InputError, brief
@@ -22,6 +23,7 @@ from symcum.programs.points import (
     Singular,
 )
 from symcum.programs.program import (
+    EXPONENTIALS,
     BySympy,
     Call,
     Constant,
@@ -31,7 +33,11 @@ from symcum.programs.program import (
     Instruction,
     Program,
     Quadrature,
+    Root,
 )
+from symcum.programs.roots import roots
+
+Ball: TypeAlias = arb | acb
 
 BELOW_FLOATS = arb((1, -1080))
 _REMEMBERED = 1024  # values of the instructions that need only some of the arguments
@@ -46,10 +52,20 @@ def settled(ball: arb) -> bool:
     )
 
 
+def real(ball: Ball) -> arb:
+    """A ball that should be real, widened by any doubt of that. It raises NotReal if it is not."""
+    if isinstance(ball, arb):
+        return ball
+    if not ball.imag.contains(0):
+        raise NotReal(certain=True)
+    return ball.real + arb(0, ball.imag.abs_upper())
+
+
 class InBalls:
     """Evaluates the `wanted` instructions of a program, remembering what neighbouring points share.
 
-    Instructions that are `held` have the value given, at every point.
+    Instructions that are `held` have the value given, at every point. Rates may be complex on the
+    way to a real result: they are roots of polynomials, and square roots within exponents.
     """
 
     def __init__(
@@ -62,15 +78,14 @@ class InBalls:
         self.wanted = program.outputs if wanted is None else wanted
         groups = defaultdict(list)
         for index in program.leading_to(self.wanted, self.held):
-            groups[program.needs[index]].append(
-                (index, self._operation(program.instructions[index]))
-            )
+            groups[program.needs[index]].append((index, self._operation(index)))
         self.groups = [(sorted(needs), groups[needs]) for needs in sorted(groups, key=len)]
         self.used = frozenset().union(*groups)
         self.instructions = program.instructions
-        self.memory: dict[object, dict[int, arb]] = {}
+        self.memory: dict[object, dict[int, Ball]] = {}
         self.integrals: dict[tuple[int, ExactPoint], arb] = {}
         self.point: ExactPoint = ()
+        self.roots: dict[tuple[int, ...], list[acb]] = {}  # at that point, by their coefficients
 
     def accurate(self, point: ExactPoint, *, patient: bool = False) -> list[arb]:
         """The values, at a precision that settles them.
@@ -90,8 +105,13 @@ class InBalls:
 
     def run(self, point: ExactPoint) -> list[arb]:
         """The values at FLINT's present precision."""
+        return [x if type(x) is arb else real(x) for x in self.in_complex(point)]
+
+    def in_complex(self, point: ExactPoint) -> list[Ball]:
+        """The values at FLINT's present precision, whether they are real or not."""
         self.point = point
-        values = dict(self.held)
+        self.roots.clear()
+        values: dict[int, Ball] = dict(self.held)
         for needs, instructions in self.groups:
             shared = len(needs) < len(self.used)
             key = shared and (ctx.prec, *((i, point[i].p, point[i].q) for i in needs))
@@ -121,7 +141,12 @@ class InBalls:
                     held[index] = self.integrals[key]
         return InBalls(self.program, self.wanted, held)
 
-    def _operation(self, instruction: Instruction) -> Callable[..., arb]:
+    @cached_property
+    def _within_exponents(self) -> set[int]:
+        return self.program.within_exponents()
+
+    def _operation(self, index: int) -> Callable[..., Ball]:
+        instruction = self.program.instructions[index]
         match instruction.operation:
             case Input(position):
                 return lambda: arb(self.point[position])
@@ -130,10 +155,18 @@ class InBalls:
             case Horner(numerators, denominator):
                 polynomial, unit = fmpz_poly(list(numerators)), arb(denominator)
                 return lambda x: polynomial(x) / unit
+            case "imaginary_unit":
+                return lambda: acb(0, 1)
+            case Root(number):
+                return lambda *coefficients: self._roots(instruction, coefficients)[number]
+            case Call("sqrt") if index in self._within_exponents:
+                return lambda x: acb(0, (-x).sqrt()) if type(x) is arb and x < 0 else x.sqrt()
+            case Call(name) if instruction.operation in EXPONENTIALS:
+                return methodcaller(name)
             case Call(name):
-                return _FUNCTIONS.get(name) or getattr(arb, name)
+                return _of_reals(_FUNCTIONS.get(name) or getattr(arb, name))
             case Hypergeometric(upper):
-                return lambda *x: _hyper(x[:upper], x[upper:-1], x[-1])
+                return _of_reals(lambda *x: _hyper(x[:upper], x[upper:-1], x[-1]))
             case Quadrature(program):
                 heights = Heights(program, len(instruction.operands))
                 integrand = Integrand(InBalls(heights.program).run, heights)
@@ -145,9 +178,18 @@ class InBalls:
             case name:
                 return _ARITHMETIC[name]
 
+    def _roots(self, instruction: Instruction, coefficients: Sequence[Ball]) -> list[acb]:
+        if instruction.operands not in self.roots:
+            self.roots[instruction.operands] = roots(coefficients)
+        return self.roots[instruction.operands]
+
     def _exact(self, instruction: Instruction) -> ExactPoint:
         """The exact values of an instruction's operands, each of which is an argument."""
         return [self.point[i] for x in instruction.operands for i in self.program.needs[x]]
+
+
+def _of_reals(function: Callable[..., arb]) -> Callable[..., arb]:
+    return lambda *operands: function(*map(real, operands))
 
 
 def _of_positive(function: Callable[..., arb]) -> Callable[..., arb]:
@@ -173,11 +215,11 @@ def _atanh_ratio(z: arb) -> arb:
     return (root.atanh() if z > 0 else root.atan()) / root
 
 
-_ARITHMETIC: dict[str, Callable[..., arb]] = {
+_ARITHMETIC: dict[object, Callable[..., Ball]] = {
     "sum": lambda first, *others: sum(others, first),
     "series": lambda x, *coefficients: reduce(lambda total, c: total * x + c, coefficients[::-1]),
     "product": mul,
-    "power": _of_positive(pow),
+    "power": _of_reals(_of_positive(pow)),
 }
 _FUNCTIONS: dict[str, Callable[..., arb]] = {
     "Abs": abs,

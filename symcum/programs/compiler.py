@@ -10,9 +10,11 @@ from sympy.core.function import AppliedUndef
 
 from symcum.algebra.horner_form import ELEMENTARY, RECIPROCAL_OF, Run, exact_number, gathered
 from symcum.algebra.names import alphabetical, name_of
+from symcum.algebra.root_sums import parts_of_root_sum
 from symcum.errors import InputError, brief
 from symcum.programs.program import (
     SPECIAL_FUNCTIONS,
+    Assembly,
     BySympy,
     Call,
     Constant,
@@ -20,9 +22,9 @@ from symcum.programs.program import (
     Hypergeometric,
     Input,
     Instruction,
-    Operation,
     Program,
     Quadrature,
+    Root,
 )
 from symcum.programs.quadrature import softplus, tanh_sinh_form
 
@@ -43,24 +45,20 @@ _MONIC_BITS = 300  # a polynomial is made monic unless that leaves coefficients 
 def compiled(expressions: Sequence[sp.Expr], arguments: Sequence[str]) -> Program:
     """The program that gives `expressions` from the values of `arguments`."""
     builder = _Builder(arguments)
-    outputs = tuple(map(builder.result, expressions))
-    return Program(tuple(builder.indices), tuple(builder.needs), outputs)
+    program = builder.program([*map(builder.result, expressions)])
+    if (unit := Instruction("imaginary_unit")) in program.instructions and (
+        program.instructions.index(unit) not in program.within_exponents()
+    ):
+        raise InputError("a kernel gives finite real numbers, and this holds I")
+    return program
 
 
-class _Builder:
+class _Builder(Assembly):
     def __init__(self, arguments: Sequence[str]) -> None:
+        super().__init__()
         self.arguments = {name: index for index, name in enumerate(arguments)}
-        self.indices: dict[Instruction, int] = {}
-        self.needs: list[frozenset[int]] = []
         self.seen: dict[sp.Expr, PowerProduct] = {}
         self.products: list[tuple[int, Powers, int]] = []  # degree, powers, index
-
-    def emit(self, operation: Operation, *operands: int) -> int:
-        index = self.indices.setdefault(Instruction(operation, operands), len(self.needs))
-        if index == len(self.needs):
-            own = frozenset([operation.position] if isinstance(operation, Input) else [])
-            self.needs.append(own.union(*(self.needs[operand] for operand in operands)))
-        return index
 
     def result(self, expression: sp.Expr) -> int:
         return self.assemble(self.factored(expression))
@@ -104,7 +102,11 @@ class _Builder:
             raise InputError(
                 f"{brief(expression)} has no numerical value; put a formula or a Symbol for it"
             )
-        if expression in (sp.I, sp.zoo):
+        if expression is sp.I:
+            return self.emit("imaginary_unit")
+        if isinstance(expression, sp.RootSum) and (total := self.over_roots(expression)):
+            return total
+        if expression is sp.zoo:
             raise InputError(f"a kernel gives finite real numbers, and this holds {expression}")
         if name in _FUNCTIONS or isinstance(expression, softplus):
             return self.emit(Call(name), self.result(expression.args[0]))
@@ -119,6 +121,19 @@ class _Builder:
             integrand = compiled(outputs, [*map(name_of, symbols), node.name])
             return self.emit(Quadrature(integrand), *map(self.result, symbols))
         return self.emit(BySympy(expression, symbols), *map(self.result, symbols))
+
+    def over_roots(self, total: sp.RootSum) -> int | None:
+        """The summand written out for each root; or None if it holds more than exp and algebra."""
+        root, coefficients, summand = parts_of_root_sum(total)
+        calls = summand.atoms(sp.Function, sp.Integral, sp.Sum, sp.RootSum)
+        if any(call.has(root) and not isinstance(call, sp.exp) for call in calls):
+            return None
+        operands, terms = [*map(self.result, coefficients)], []
+        for number in range(len(coefficients) - 1):
+            own = sp.Dummy()
+            self.seen[own] = fmpq(1), {self.emit(Root(number), *operands): 1}
+            terms.append(self.result(summand.xreplace({root: own})))
+        return self.emit("sum", *terms) if len(terms) > 1 else terms[0]
 
     def sum(self, terms: Iterable[sp.Expr]) -> PowerProduct:
         runs, rest = gathered(terms)

@@ -71,7 +71,7 @@ def rounded_values(balls: InBalls, point: ExactPoint, *, patient: bool = False) 
     """The outputs, rounded to floats. It takes no limit, and raises Singular in place of one."""
     values = balls.accurate(point, patient=patient)
     with working_precision(LEAST_BITS):
-        return [float(value) for value in values]
+        return [float(value) + 0.0 for value in values]
 
 
 def _agreed(probes: list[list[float]], otherwise: str) -> list[float]:
@@ -79,4 +79,4 @@ def _agreed(probes: list[list[float]], otherwise: str) -> list[float]:
         close = all(math.isclose(first, other, rel_tol=_AGREEMENT) for other in others)
         if not (close and math.isfinite(first)):
             raise InputError(otherwise)
-    return [value + 0.0 for value in probes[0]]
+    return probes[0]

@@ -53,7 +53,7 @@ def test_a_series_needs_only_generated_code_at_any_size(size, pairs, interpreted
     ],
 )
 def test_each_takes_over_as_more_digits_cancel(exponents, expected, interpreted):
-    formula, generator = sp.exp(x) - 1 - x, np.random.default_rng(0)
+    formula, generator = sp.log(1 + x) - x, np.random.default_rng(0)
     values = 10 ** np.concatenate([generator.uniform(*each) for each in exponents])
     assert_right(sc.lambdify(formula)(values), formula, x=values)
     assert interpreted == expected or not HAS_LONG

@@ -13,12 +13,14 @@ from flint import arb
 
 from symcum.algebra.array_types import Flags
 from symcum.algebra.precision import working_precision
-from symcum.kernels.floats import TOLERANCE, invariants
+from symcum.kernels.error_bounds import TOLERANCE
+from symcum.kernels.floats import invariants
 from symcum.kernels.generated.coefficient_bounds import ceilings
-from symcum.kernels.generated.operations import LINEAR, Bounded, BoundedCode
-from symcum.kernels.generated.runtime import TINY, UNIT, Doubles
+from symcum.kernels.generated.modes import LONG, with_fused_modes
+from symcum.kernels.generated.operations import Bounded, BoundedCode
+from symcum.kernels.generated.runtime import LINEAR, TINY, UNIT, Doubles
 from symcum.programs.points import LEAST_BITS
-from symcum.programs.program import Call, Horner, Hypergeometric, Input, Program
+from symcum.programs.program import Call, Horner, Hypergeometric, Input, Program, SumOfModes
 
 Attempt: TypeAlias = tuple[Sequence[Doubles], bool | Flags]  # the outputs, and where they are right
 Generated: TypeAlias = Callable[..., Attempt]
@@ -80,6 +82,12 @@ class _FunctionSource:
     def __init__(self, program: Program, variant: Variant) -> None:
         self.program, self.variant = program, variant
         self.code = BoundedCode(uniform=variant.uniform)
+        if sum(variant.arrays) == 1 and len(program.instructions) <= _LONGEST:
+            position = variant.arrays.index(True)
+            if (fused := with_fused_modes(program, position)) and variant.uniform:
+                self.code.listing.require(f"x{position}.size < {LONG}")
+            elif fused:
+                self.program = fused
         self.inputs: list[Bounded] = []
         self.results: dict[int, Bounded] = {}
         self.ceilings = ceilings(program) if variant.uniform else {}
@@ -186,6 +194,8 @@ class _FunctionSource:
                 return self.code.exp(*operands)
             case _ if array and self.variant.uniform:
                 pass  # the others' errors are found point by point
+            case SumOfModes():
+                return self.code.modes(operation, *operands)
             case "power":
                 return self.code.power(*operands)
             case Call(name) if name != "softplus":

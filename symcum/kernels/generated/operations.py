@@ -5,21 +5,27 @@ at any overflow or underflow. Python does not, so its results are tested where t
 """
 
 from collections.abc import Sequence
-from functools import reduce
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from symcum.kernels.error_bounds import LIBRARY, SMALL, SPECIAL
 from symcum.kernels.generated.listing import Listing
-from symcum.kernels.generated.runtime import NAMESPACE, TINY, UNIT, function_named
+from symcum.kernels.generated.modes import sum_of_modes
+from symcum.kernels.generated.runtime import (
+    BELOW_LOWEST,
+    LINEAR,
+    LOWEST_POWER,
+    NAMESPACE,
+    TINY,
+    UNIT,
+    function_named,
+)
 from symcum.kernels.horner import majorant
-from symcum.programs.program import SPECIAL_FUNCTIONS
+from symcum.programs.program import SPECIAL_FUNCTIONS, SumOfModes
 
-LINEAR = SMALL / UNIT  # units: a relative error below this acts linearly
 _UNDERFLOW = 1e-300  # units: more than is lost by the underflows of any one operation
-_LOWEST_POWER = -300.0  # exp of an array goes no lower, so that a product of two cannot underflow
-_BELOW_LOWEST = 1e-114  # units: more than exp of that
 _INLINE = 16  # coefficients: a loop over more runs nearly as fast, and costs nothing to compile
 _GROUP = 8  # terms added at once, so that a long sum has few roundings and short lines
 
@@ -144,10 +150,19 @@ class BoundedCode:
     def exp(self, x: Bounded) -> Bounded:
         error = self.let(self._error(x))
         self.require(f"{error} < {LINEAR}", x)
-        power = self._call("maximum", x, x.value, str(_LOWEST_POWER)) if x.array else x.value
+        power = self._call("maximum", x, x.value, str(LOWEST_POWER)) if x.array else x.value
         result = Bounded(self._call("exp", x, power), LIBRARY, None, True, x.array)
-        floor = [str(_BELOW_LOWEST)] if x.array else []
+        floor = [str(BELOW_LOWEST)] if x.array else []
         return self._with_excess(result, [f"{self._size(result)} * {error}", *floor])
+
+    def modes(self, layout: SumOfModes, x: Bounded, *numbers: Bounded) -> Bounded:
+        """A sum of modes. A rate's error takes in that of x, and the rounding of their product."""
+        count = len(layout.places)
+        errors = [self._error(y, (x.rounding + 1) * (k >= count)) for k, y in enumerate(numbers)]
+        lists = (f"[{', '.join(parts)}]" for parts in ([y.value for y in numbers], errors))
+        call = self.listing.hold(partial(sum_of_modes, layout))
+        found = self.let(f"{call}({x.value}, {', '.join(lists)})")
+        return Bounded(self.let(f"{found}[0]"), 0, self.let(f"{found}[1]"), False, True)
 
     def function(self, name: str, x: Bounded) -> Bounded:
         if name == "Abs":

@@ -7,13 +7,16 @@ from typing import TypeAlias
 import numpy as np
 
 from symcum.algebra.array_types import Floats
-from symcum.kernels.error_bounds import KUMMER_RANGE, kummer_series, library_function
+from symcum.kernels.error_bounds import KUMMER_RANGE, SMALL, kummer_series, library_function
 from symcum.kernels.horner import Reals
 
 Doubles: TypeAlias = float | Floats
 
 UNIT = 2.0**-53  # the relative error of one rounding
 TINY = 1e-290  # far enough above underflow that a rounding error of it is still a float
+LINEAR = SMALL / UNIT  # units: a relative error below this acts linearly
+LOWEST_POWER = -300.0  # exp of an array goes no lower, so that a product of two cannot underflow
+BELOW_LOWEST = 1e-114  # units: more than exp of that
 
 
 def screened(x: Floats) -> float:
