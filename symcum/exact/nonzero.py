@@ -24,7 +24,7 @@ from symcum.models.systems.description import EveryModel, outline_of
 from symcum.models.systems.system import System
 from symcum.output.text import sentence
 
-_LISTED = 6  # conditions in a heading, past which it leaves out those that the formula shows
+_LISTED = 6  # conditions in a heading, at most. Those that a denominator shows go last
 
 
 class Divisors:
@@ -132,16 +132,15 @@ def condition_notes(
         return ("saved without its conditions, so it may not hold where a rate is 0",)
     if not nonzero:
         return ()
-    shown, rest = list(nonzero), []
-    if len(shown) > _LISTED:
+    shown, rest = list(nonzero), ""
+    if len(shown) > _LISTED:  # a rate that is not the slowest meets ever more of the others
         poles = {x.base for f in formulas for x in sp.Mul.make_args(f) if x.is_Pow and x.exp < 0}
-        shown = [f for f in shown if f not in poles]
-        rest = [" where no coefficient is infinite"] * (len(shown) < len(nonzero))
+        shown = sorted(shown, key=poles.__contains__)[:_LISTED]
+        rest = f", and {len(nonzero) - _LISTED} more that are in .nonzero"
     ring = Ring(symbols_of(shown))
     region = Region(ring, rate_bounds(as_parameters(outline_of(model)), parameter))
     relations = ((sp.Gt if _is_positive(region, f) else sp.Ne)(f, 0, evaluate=False) for f in shown)
-    listed = [*chain(*((", ", relation) for relation in relations))][1:]
-    return (sentence("for " * bool(listed), *listed, *[","] * bool(listed and rest), *rest),)
+    return (sentence("for ", *[*chain(*((", ", x) for x in relations))][1:], rest),)
 
 
 def _is_positive(region: Region, polynomial: sp.Expr) -> bool:

@@ -11,9 +11,9 @@ from functools import lru_cache
 import sympy as sp
 from flint import fmpq, fmpz_mpoly
 
-from symcum.algebra.polynomials import Ring, factorised
+from symcum.algebra.polynomials import Ring, factorised, lowest_terms
 from symcum.algebra.vanishing import Region
-from symcum.models.systems.system import System, generator_of
+from symcum.models.systems.system import System, generator_of, in_frequencies
 
 
 @lru_cache(32)
@@ -30,9 +30,13 @@ def rate_bounds(system: System, parameter: sp.Symbol | None) -> dict[sp.Symbol, 
     bounds: dict[sp.Symbol, fmpq | None] = {}
     for i, symbol in enumerate(ring.symbols):
         own = [side for side in sides if side.degrees()[i] > 0]
-        if own and not _is_offset(i, factors):
+        odd = any(powers[i] % 2 for side in own for powers in side.monoms())
+        if odd and not _is_offset(i, factors):
             # With a covariance of its own, a system may be stable where one of its decays is not.
             bounds[symbol] = min(_bounds(i, own), default=None) if system.relative_size else None
+    for symbol in (x for x, bound in bounds.items() if bound is not None and bound > 1):
+        if _stops_at_1(system, symbol):
+            bounds[symbol] = fmpq(1)
     region = Region(ring, bounds)
     slowing = {symbol for side in sides for symbol in _slowing(region, side)}
     return {symbol: bound for symbol, bound in bounds.items() if symbol not in slowing}
@@ -59,6 +63,16 @@ def _bounds(i: int, sides: Sequence[fmpz_mpoly]) -> Iterator[fmpq]:
             base = side[*powers[:i], 0, *powers[i + 1 :]]
             if powers[i] == 1 and number < 0 < base:
                 yield fmpq(base, -number)
+
+
+def _stops_at_1(system: System, symbol: sp.Symbol) -> bool:
+    """Whether a symbol's value 1 stops recombination, as that of selfing does.
+
+    The decay of D hides that, since genetic drift adds to it.
+    """
+    terms = generator_of(in_frequencies(system)[0]).terms
+    products = {c for c, powers, by in terms if sum(by) == 1 and sum(powers) == 2}
+    return any(lowest_terms(c.xreplace({symbol: sp.S.One})) == 0 for c in products)
 
 
 def _slowing(region: Region, side: fmpz_mpoly) -> Iterator[sp.Symbol]:
