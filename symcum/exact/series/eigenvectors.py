@@ -65,7 +65,7 @@ class Eigenvector(FormulaResult):
         items = tuple(view(component).items[0] for component in self.components)
         what = {"right": "column {} of V", "left": "row {} of W, the inverse of V"}[self.side]
         notes = describe(self.model), what.format(self.mode)
-        conditions = self.components[0]._conditions() if items else ()
+        conditions = self.components[0]._condition_notes() if items else ()
         return Formulas(items, (*notes, *conditions), self.model.parameters)
 
     def _conditions(self) -> tuple[sp.Rel, ...]:

@@ -266,7 +266,7 @@ class Series(SeriesResult):
             if self.side or isinstance(self.mode, int):
                 raise InputError("a System's series is of a rate, whose mode is a statistic")
             notes = (*heading_of(self.model), sentence("decay rate of the mode ", self.mode))
-            notes += self._conditions()
+            notes += self._condition_notes()
             rate = Formula("decay_rate", self.expr, sp.Symbol("lambda"), expansion)
             own = symbols_of([*self.model.parameters, self.expr, *(self.nonzero or ())])
             ranges = {x: allowed for x, allowed in ranges_of(self.model).items() if x in own}
@@ -280,9 +280,11 @@ class Series(SeriesResult):
         formula = Formula(name, self.expr, expansion=expansion)
         modes = dict.fromkeys(sp.S(self.mode).free_symbols, Range(1, whole=True))
         symbols = symbols_of([*self.model.parameters, *modes])
-        return Formulas((formula,), (describe(self.model), *self._conditions()), symbols, modes)
+        return Formulas(
+            (formula,), (describe(self.model), *self._condition_notes()), symbols, modes
+        )
 
-    def _conditions(self) -> tuple[str, ...]:
+    def _condition_notes(self) -> tuple[str, ...]:
         return condition_notes(self.model, self.nonzero, self.coefficients, self.parameter)
 
     def _remedy(self) -> str:

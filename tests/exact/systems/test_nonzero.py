@@ -144,3 +144,10 @@ def test_a_released_result_does_not_claim_to_have_none():
     saved = sc.load(Path(__file__).parents[2] / "storage/version1/expectation.json")
     assert saved.nonzero is None
     assert "saved without its conditions" in str(saved)
+
+
+def test_the_value_of_a_rate_is_not_trusted_where_a_condition_fails():
+    rate = sc.eigenvalue_series(I(), "p1 + p2", 1)
+    with pytest.warns(sc.AccuracyWarning, match="beta"):
+        values = sc.evaluate(rate, {"alpha": [0], "beta": [0, 1], "m": [0]})
+    assert values.trusted["decay_rate"].ravel().tolist() == [False, True]
