@@ -1,4 +1,4 @@
-"""Writing a file whole or not at all."""
+"""Reading a file up to a limit, and writing one whole or not at all."""
 
 import os
 import secrets
@@ -16,6 +16,17 @@ def as_path(path: object) -> Path:
     if not isinstance(path, str | os.PathLike) or "\0" in str(path) or not str(path):
         raise InputError(f"{brief(path)} is not a file name")
     return Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser raises on "~name")
+
+
+def content_of(source: Path, most: int) -> bytearray:
+    """A file's bytes. They are read in pieces, since a pipe has no size to check beforehand."""
+    content, size = bytearray(), source.stat().st_size
+    with source.open("rb") as file:
+        while max(size, len(content)) <= most:
+            if not (piece := file.read(2**20)):
+                return content
+            content += piece
+    raise InputError(f"it has more than {most:,} bytes, the limit")
 
 
 def require_writable(path: object) -> None:

@@ -75,7 +75,7 @@ def load(path: FileName) -> Loaded:
     """
     source = files.as_path(path)
     try:
-        return from_json(content_of(source))
+        return from_json(files.content_of(source, limits.FILE_BYTES))
     except OSError as error:
         raise InputError(f"cannot read {source}: {error.strerror or error}") from None
     except InputError as error:
@@ -87,17 +87,6 @@ def from_json(content: bytearray) -> Loaded:
     document = _parsed(content)
     require_modest_powers(document)
     return records.from_document(document)
-
-
-def content_of(source: Path) -> bytearray:
-    """A file's bytes. They are read in pieces, since a pipe has no size to check beforehand."""
-    content, size = bytearray(), source.stat().st_size
-    with source.open("rb") as file:
-        while max(size, len(content)) <= limits.FILE_BYTES:
-            if not (piece := file.read(2**20)):
-                return content
-            content += piece
-    raise InputError(f"it has more than {limits.FILE_BYTES:,} bytes, the limit")
 
 
 def _parsed(content: bytearray) -> Json:

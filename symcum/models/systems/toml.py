@@ -1,20 +1,16 @@
 """A System from a TOML file, whose keys are its arguments. Nothing in it is ever evaluated."""
 
-import json
 import re
 import tomllib
 from decimal import Decimal
 from typing import Any
 
 from symcum.errors import InputError, brief
+from symcum.models.parsing.text_files import STRAIGHT_QUOTES, plain_text
 from symcum.models.systems.system import System
 
 _KEYS = ("drift", "pools", "relative_size", "covariance")
 _DEEPEST = 3  # keys before a formula, as in covariance.x.y
-# What a word processor, or a paste from a web page, puts for quotes and spaces.
-_PLAIN = str.maketrans(
-    {"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "\xa0": " ", "\u200b": ""}
-)
 
 
 def system_from_toml(content: bytes) -> System:
@@ -23,12 +19,11 @@ def system_from_toml(content: bytes) -> System:
     >>> system_from_toml(b'drift.x = "s x(1-x)"\\nrelative_size = 0.1').covariance[0]
     10*x*(1 - x)
     """
-    text = _decoded(content).replace("\r\n", "\n").replace("\r", "\n").translate(_PLAIN)
-    text = re.sub(r"(?m)^```\w*[ \t]*$", "", text)  # the fence of an example, pasted with it
+    text = plain_text(content).translate(STRAIGHT_QUOTES)
     # TOML would read the \n of \nu as a line break. Kept as typed, the formula's parser refuses it.
     text = re.sub(r"\\\\|\\(?!u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8})(?=[A-Za-z]{2})", r"\\\\", text)
     try:
-        document = tomllib.loads(text.rstrip("\x1a"), parse_float=Decimal)
+        document = tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"it is not valid TOML: {error}{_quoted(text, str(error))}") from None
     except (ValueError, ArithmeticError, RecursionError):
@@ -63,19 +58,6 @@ def _on_one_line(value: Any, depth: int = 0) -> Any:
     if isinstance(value, dict) and depth < _DEEPEST:
         return {key: _on_one_line(entry, depth + 1) for key, entry in value.items()}
     return value.replace("\n", " ") if isinstance(value, str) else value
-
-
-def _decoded(content: bytes) -> str:
-    """The text of a file in UTF-8, 16 or 32. A legacy code page will do for comments alone."""
-    encoding = json.detect_encoding(content)
-    try:
-        text = content.decode(encoding, "replace" if encoding.startswith("utf-8") else "strict")
-    except UnicodeDecodeError:
-        raise InputError(f"it is cut short, or is not {encoding.upper()} throughout") from None
-    for number, line in enumerate(text.splitlines(), 1):
-        if "\ufffd" in line.partition("#")[0]:
-            raise InputError(f"line {number} is not in UTF-8; save the file as UTF-8")
-    return text.replace("\ufeff", "")
 
 
 def _quoted(text: str, complaint: str) -> str:

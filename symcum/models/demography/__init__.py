@@ -1,0 +1,1 @@
+"""Demographies: Demes files, and the history that they give to a sample in the package's units."""

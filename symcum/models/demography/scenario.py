@@ -1,0 +1,178 @@
+"""A demography with the models that say what happens within its demes. Every method starts here.
+
+Selfing and cloning change selection and recombination, and a model's polynomials do not say which
+terms those are. So their rates go to the model's parameters `selfing` and `cloning`. A model needs
+no `cloning` if it has no recombination, and no `selfing` if it has no selection either: then
+selfing only divides the size by 1 + F.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
+from itertools import chain
+from typing import TypeAlias, TypeVar
+
+import sympy as sp
+from flint import fmpq
+
+from symcum.algebra.array_types import Floats
+from symcum.algebra.names import alphabetical, name_of
+from symcum.algebra.polynomials import terms_of, to_rational
+from symcum.errors import InputError
+from symcum.models.demography.demography import (
+    DemographyLike,
+    demography,
+    document,
+    quantities,
+    require_known,
+)
+from symcum.models.demography.history import DemeEpoch, History, history_of
+from symcum.models.parameters import by_name, grid_of
+from symcum.models.systems.demes import in_deme, require_alike
+from symcum.models.systems.possibility import require_diffusion, require_possible
+from symcum.models.systems.system import AnyModel, System, as_system, in_frequencies
+
+N = TypeVar("N")
+Within: TypeAlias = AnyModel | Mapping[str, AnyModel]  # for every deme, or for each by its name
+
+_RATES = ("selfing", "cloning")
+_as_system = lru_cache(32)(as_system)
+
+
+class Scenario:
+    """A demography, and the model within each of its demes.
+
+    In a deme of the relative size n, a model keeps its mean change of the frequencies, and their
+    covariance is divided by n.
+
+    Attributes
+    ----------
+    demography : Demography
+    model : Model, System, or dict of str to either
+        The model as a result keeps it.
+    system : System
+        One of the models. All have its variables and pools.
+    variables : dict of Symbol to str
+        The variables of all the demes, such as D_CEU, and the deme of each.
+    parameters : tuple of Symbol
+        Those of the models but for `selfing` and `cloning`, and the symbols of the demography.
+    """
+
+    def __init__(self, model: object, history: DemographyLike) -> None:
+        self.demography = demography(history)
+        demes = [deme["name"] for deme in document(self.demography)["demes"]]
+        if isinstance(model, list | tuple) or (isinstance(model, Mapping) and not model):
+            raise InputError(
+                "with a demography, give one model, or a mapping from the names of demes to "
+                "models; the epochs are those of the demography"
+            )
+        given = dict(model) if isinstance(model, Mapping) else dict.fromkeys(demes, model)
+        require_known(given, demes, "model")
+        systems = {
+            name: _as_system(each) if isinstance(each, AnyModel) else as_system(each)
+            for name, each in given.items()
+        }
+        require_alike({name: each for each, name in {v: k for k, v in systems.items()}.items()})
+        self._models: dict[str, AnyModel] = given
+        self.model = self._models if isinstance(model, Mapping) else given[demes[0]]
+        self.system: System = next(iter(systems.values()))
+        every = [(in_deme(x, d), d) for d in self.demography.demes for x in self.system.variables]
+        self.variables = dict(every)
+        own = {name_of(s): s for each in systems.values() for s in each.parameters}
+        free = [s for name, s in own.items() if name not in _RATES]
+        self.parameters = tuple(sorted([*free, *self.demography.parameters], key=alphabetical))
+        names = [*self.parameters, *self.system.variables, *(x for x, _ in every)]
+        for name, count in Counter(map(name_of, names)).items():
+            if count > 1:
+                raise InputError(f"{name} would name two things; rename a symbol or a deme")
+
+    def model_of(self, deme: str) -> AnyModel:
+        """A deme's model, in which `selfing` and `cloning` are still symbols."""
+        if deme not in self._models:
+            raise InputError(f"model: the deme {deme} is ancestral to the sample, so it needs one")
+        return self._models[deme]
+
+    def system_of(self, deme: str) -> System:
+        return _as_system(self.model_of(deme))
+
+    def rates(self, deme: str, epoch: DemeEpoch[N]) -> dict[str, N]:
+        """The values of `selfing` and `cloning` in an epoch, if the deme's model has them."""
+        names = map(name_of, self.model_of(deme).parameters)
+        return {name: getattr(epoch, name) for name in names if name in _RATES}
+
+    def grid(self, parameters: object) -> dict[str, Floats]:
+        """Values for all the parameters. A symbol that is given none has the file's."""
+        named = quantities(self.demography)
+        grid = grid_of(self.parameters, named.values | by_name(self.parameters, parameters, {}))
+        named.require_possible(grid)
+        return grid
+
+    def history(self, sampled: Iterable[str], *, throughout: bool = False) -> History[sp.Expr]:
+        """The history of some demes, in the symbols. Its sizes allow for any selfing."""
+        history = self._with_inbreeding(sampled, throughout, lambda x: x)
+        for model in {self.model_of(deme) for period in history for deme in period.demes}:
+            require_possible(model)
+        return history
+
+    def history_at(
+        self, sampled: Iterable[str], point: Mapping[str, fmpq], *, throughout: bool = False
+    ) -> History[fmpq]:
+        """The same in exact numbers, at one point of the grid. An impossible model is refused."""
+        rule = {s: to_rational(point[name_of(s)]) for s in self.parameters}
+
+        def number(x: sp.Expr) -> fmpq:
+            value = x if x.is_Rational else x.xreplace(rule)
+            return fmpq(value.p, value.q)
+
+        exact = self._with_inbreeding(sampled, throughout, lambda x: x.xreplace(rule))
+        history = tuple(period.map(number) for period in exact)
+        epochs = [pair for period in history for pair in period.demes.items()]
+        for model, *rates in {(self.model_of(d), *self.rates(d, e).items()): 0 for d, e in epochs}:
+            require_diffusion(model, {**point, **dict(rates)})
+        return history
+
+    def _with_inbreeding(
+        self, sampled: Iterable[str], throughout: bool, value: Callable[[sp.Expr], sp.Expr]
+    ) -> History[sp.Expr]:
+        """Apply the rules on selfing and cloning. `value` puts in what is known of parameters."""
+
+        def settled(deme: str, epoch: DemeEpoch[sp.Expr]) -> DemeEpoch[sp.Expr]:
+            given = self.rates(deme, epoch)
+            unmet = [x for x in _RATES if x not in given and value(getattr(epoch, x)) != 0]
+            for name in unmet:
+                if any(value(c) != 0 for c in _changed_by(name, self.system_of(deme))):
+                    raise _lacks(name, deme)
+            if "selfing" not in unmet:
+                return epoch
+            factor = 1 - epoch.selfing / 2  # 1/(1 + F), for F = selfing/(2 - selfing)
+            first, last = factor * epoch.start_size, factor * epoch.end_size
+            return epoch._replace(start_size=first, end_size=last)
+
+        require_known(sampled := [*sampled], self.demography.demes, "the sample")
+        return tuple(
+            period._replace(demes={name: settled(name, x) for name, x in period.demes.items()})
+            for period in history_of(self.demography, frozenset(sampled), throughout)
+        )
+
+
+@lru_cache(32)
+def _changed_by(rate: str, system: System) -> list[sp.Expr]:
+    """The coefficients of the terms that selfing, or cloning, may change.
+
+    Mutation is linear in the frequencies. Selection changes each in proportion to itself, and
+    recombination makes a type from two others.
+    """
+    plain, _ = in_frequencies(system)
+    terms = [
+        [(powers[i] > 0, c) for powers, c in terms_of(a, plain.variables).items() if sum(powers) > 1]
+        for i, a in enumerate(plain.drift)
+    ]
+    return [c for selects, c in chain(*terms) if rate == "selfing" or not selects]
+
+
+def _lacks(rate: str, deme: str) -> InputError:
+    return InputError(
+        f"the deme {deme} has a {rate} rate, and its model does not say what that changes; give "
+        f'it a parameter named {rate}, as in multilocus(2, recombination="R(1-cloning)", '
+        'selfing="selfing")'
+    )
