@@ -2,7 +2,6 @@
 
 import json
 import re
-from pathlib import Path
 
 from symcum import limits
 from symcum.errors import InputError
@@ -35,10 +34,10 @@ def save(result: object, path: FileName) -> None:
 
     Examples
     --------
-    >>> import symcum as sc, tempfile
+    >>> import symcum as sc, pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     save(sc.cumulant_polynomial(2), f"{folder}/variance.txt")
-    ...     print(Path(folder, "variance.txt").read_text(), end="")
+    ...     print(pathlib.Path(folder, "variance.txt").read_text(), end="")
     p - p**2
     """
     files.require_writable(path)

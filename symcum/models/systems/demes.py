@@ -84,7 +84,7 @@ def subdivide(
     (0, m*(p_coast - p_hill) + p_hill*s*(1 - p_hill))
     """
     demes = {name: as_system(model) for name, model in _by_name(models).items()}
-    _require_alike(demes)
+    require_alike(demes)
     variables = [[in_deme(x, name) for x in system.variables] for name, system in demes.items()]
     every = [*chain(*variables)]
     limits.whole("the number of variables in all the demes", len(every), 1, limits.VARIABLES)
@@ -179,7 +179,7 @@ def _by_name(models: object) -> dict[str, object]:
     return dict(zip(names, values, strict=True))
 
 
-def _require_alike(demes: Mapping[str, System]) -> None:
+def require_alike(demes: Mapping[str, System]) -> None:
     def pools(system: System) -> set[frozenset[sp.Expr]]:
         plain = {s: sp.Symbol(name_of(s)) for s in (*system.variables, *system.parameters)}
         return {frozenset(f.xreplace(plain) for f in pool) for pool in system.pools}

@@ -1,0 +1,1 @@
+"""Numbers under a demography: the means of statistics, and the frequency spectrum."""
