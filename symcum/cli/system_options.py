@@ -72,11 +72,11 @@ def _read(file: str) -> "System":
     """The System in a file, which is saved JSON or else TOML."""
     from symcum.models.systems.system import as_system
     from symcum.models.systems.toml import system_from_toml
-    from symcum.storage.saving import content_of, from_json
+    from symcum.storage.saving import from_json
 
     source = files.as_path(file)
     try:
-        content = content_of(source)
+        content = files.content_of(source, limits.FILE_BYTES)
         if source.suffix.lower() != ".json" and not content.lstrip(_BLANK).startswith(b"{"):
             return system_from_toml(bytes(content))
         loaded = from_json(content)

@@ -27,14 +27,17 @@ def _demography_chart(result: Demography) -> Chart:
     for name, epochs in demes.items():
         times = [np.linspace(x.start or 0, x.end, _POINTS) for x in epochs]
         sizes = [x.size_at(t) for x, t in zip(epochs, times, strict=True)]
-        curves.append(Curve(np.hstack(times)[::-1], np.hstack(sizes)[::-1], name, name))
+        curves.append(
+            Curve(np.hstack(times)[::-1], np.hstack(sizes)[::-1], labels.name(name), name)
+        )
     for deme in graph["demes"]:
         for ancestor in deme["ancestors"]:
             name, time = deme["name"], deme["start_time"]
             ends = np.array([size(ancestor, time), size(name, time)])
             curves.append(Curve(np.full(2, time), ends, "", name, "dotted"))
     for name, (deme, time) in result.samples.items():
-        curves.append(Curve(np.array([time]), np.array([size(deme, time)]), name, name, "points"))
+        x, y = np.array([time]), np.array([size(deme, time)])
+        curves.append(Curve(x, y, labels.name(name), name, "points"))
     return Chart(curves, labels.before_present(result), "size, in diploids", logarithmic=True)
 
 

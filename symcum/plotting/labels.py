@@ -6,6 +6,7 @@ import sympy as sp
 from matplotlib.font_manager import FontProperties, findfont, get_font
 
 from symcum.evaluation.drawing import Label
+from symcum.models.demography.demography import Demography, document
 from symcum.output.tex.latex_names import GREEK_MACROS, as_written
 from symcum.output.text import text_of
 
@@ -49,6 +50,10 @@ def phrase(words: Label) -> str:
 
 def axis(text: str) -> str:
     return "time t, in units of N generations" if text == "t" else name(text)
+
+
+def before_present(history: Demography) -> str:
+    return f"time before the present, in {name(document(history)['time_units'])}"
 
 
 def settings(values: Mapping[str, float]) -> str:

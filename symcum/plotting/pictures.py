@@ -13,7 +13,7 @@ from symcum.models.parameters import ByName
 from symcum.output import files
 from symcum.output.files import FileName
 from symcum.output.result import Result
-from symcum.plotting import fixation, simulations, systems, tables  # noqa: F401 (each registers)
+from symcum.plotting import demography, fixation, simulations, systems, tables  # noqa: F401
 from symcum.plotting.chart import Chart, chart_of, draw_chart
 from symcum.plotting.formulas import expression_chart, formula_chart
 
@@ -34,7 +34,7 @@ def plot(
     result : Result or sympy.Expr
         A formula: a series of any kind, an eigenvector, a trajectory, a mean, or an expression
         such as ``series.pade()``. Or a result that holds its numbers, as those of `solve`,
-        `eigenvalues`, `simulate` and `check` do.
+        `eigenvalues`, `simulate` and `check` do. Or a Demography, for the sizes of its demes.
     ax : matplotlib.axes.Axes, optional
         Where to draw. The default is a new pyplot figure.
     parameters : mapping of str or Symbol to array_like, optional

@@ -199,7 +199,12 @@ def _fields(
     ancient = dict(_sample(graph, *item) for item in _items(samples, "samples", "('CEU', 5000)"))
     order = Quantities(graph, named, (time for _, time in ancient.values())).values
     named = {symbol.name: value for symbol, value in order.items()}
-    return {"_graph": json.dumps(graph), "reference_size": size, "symbols": named, "samples": ancient}
+    return {
+        "_graph": json.dumps(graph),
+        "reference_size": size,
+        "symbols": named,
+        "samples": ancient,
+    }
 
 
 def _items(given: object, what: str, example: str) -> list[tuple[object, object]]:

@@ -105,7 +105,9 @@ class Period(NamedTuple, Generic[N]):
         return bool(set.intersection(*(_with_sources({name}, pairs) for name in self.demes)))
 
 
-History: TypeAlias = tuple[Period[N], ...]  # from the oldest. The last ends at 0, and may begin there
+History: TypeAlias = tuple[
+    Period[N], ...
+]  # from the oldest. The last ends at 0, and may begin there
 
 
 @lru_cache(32)

@@ -164,7 +164,11 @@ def _changed_by(rate: str, system: System) -> list[sp.Expr]:
     """
     plain, _ = in_frequencies(system)
     terms = [
-        [(powers[i] > 0, c) for powers, c in terms_of(a, plain.variables).items() if sum(powers) > 1]
+        [
+            (powers[i] > 0, c)
+            for powers, c in terms_of(a, plain.variables).items()
+            if sum(powers) > 1
+        ]
         for i, a in enumerate(plain.drift)
     ]
     return [c for selects, c in chain(*terms) if rate == "selfing" or not selects]
