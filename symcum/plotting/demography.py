@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from symcum.models.demography.demography import Demography, document, quantities
-from symcum.models.demography.history import DemeEpoch
+from symcum.models.demography.history import DemeEpoch, size_at
 from symcum.models.demography.reading import Document
 from symcum.plotting import labels
 from symcum.plotting.chart import Chart, Curve, chart_of
@@ -21,12 +21,12 @@ def _demography_chart(result: Demography) -> Chart:
     demes = {deme["name"]: _epochs(deme, oldest) for deme in graph["demes"]}
 
     def size(name: str, time: float) -> float:
-        return float(next(x for x in demes[name] if x.end <= time).size_at(np.array(time)))
+        return float(size_at(next(x for x in demes[name] if x.end <= time), np.array(time)))
 
     curves = []
     for name, epochs in demes.items():
         times = [np.linspace(x.start or 0, x.end, _POINTS) for x in epochs]
-        sizes = [x.size_at(t) for x, t in zip(epochs, times, strict=True)]
+        sizes = [size_at(x, t) for x, t in zip(epochs, times, strict=True)]
         curves.append(
             Curve(np.hstack(times)[::-1], np.hstack(sizes)[::-1], labels.name(name), name)
         )

@@ -40,20 +40,21 @@ class DemeEpoch(NamedTuple, Generic[N]):
     def is_constant(self) -> bool:
         return self.start_size == self.end_size
 
-    def size_at(self: "DemeEpoch[float]", times: Floats) -> Floats:
-        """The relative size at some times before the present."""
-        if self.is_constant or self.start is None or self.start == self.end:
-            return np.full(np.shape(times), self.end_size)
-        left = (times - self.end) / (self.start - self.end)
-        if self.size_function == "linear":
-            return self.start_size * left + self.end_size * (1 - left)
-        return np.asarray(self.end_size * (self.start_size / self.end_size) ** left)
-
     def map(self, convert: Callable[[N], M]) -> "DemeEpoch[M]":
         start = None if self.start is None else convert(self.start)
         sizes = convert(self.start_size), convert(self.end_size)
         rates = convert(self.selfing), convert(self.cloning)
         return DemeEpoch(start, convert(self.end), *sizes, self.size_function, *rates)
+
+
+def size_at(epoch: DemeEpoch[float], times: Floats) -> Floats:
+    """A deme's size at some times before the present."""
+    if epoch.is_constant or epoch.start is None or epoch.start == epoch.end:
+        return np.full(np.shape(times), epoch.end_size)
+    left = (times - epoch.end) / (epoch.start - epoch.end)
+    if epoch.size_function == "linear":
+        return epoch.start_size * left + epoch.end_size * (1 - left)
+    return np.asarray(epoch.end_size * (epoch.start_size / epoch.end_size) ** left)
 
 
 class Mixing(NamedTuple, Generic[N]):

@@ -70,7 +70,8 @@ def _parsed(text: str) -> object:
 
 def _require_modest_yaml(text: str) -> None:
     """Count the values that some YAML stands for, with its aliases written out, as it is read."""
-    total, sizes, first = 0, {}, None
+    total, first = 0, None
+    sizes: dict[str | None, int] = {}
     unfinished: list[tuple[str | None, int]] = []  # each one's anchor, and the total before it
     for event in yaml.YAML(typ="safe").parse(text):
         if isinstance(event, yaml.AliasEvent):

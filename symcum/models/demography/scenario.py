@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from itertools import chain
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import sympy as sp
 from flint import fmpq
@@ -66,7 +66,9 @@ class Scenario:
                 "with a demography, give one model, or a mapping from the names of demes to "
                 "models; the epochs are those of the demography"
             )
-        given = dict(model) if isinstance(model, Mapping) else dict.fromkeys(demes, model)
+        given: dict[str, Any] = dict.fromkeys(demes, model)
+        if isinstance(model, Mapping):
+            given = dict(model)
         require_known(given, demes, "model")
         systems = {
             name: _as_system(each) if isinstance(each, AnyModel) else as_system(each)
@@ -127,7 +129,8 @@ class Scenario:
         exact = self._with_inbreeding(sampled, throughout, lambda x: x.xreplace(rule))
         history = tuple(period.map(number) for period in exact)
         epochs = [pair for period in history for pair in period.demes.items()]
-        for model, *rates in {(self.model_of(d), *self.rates(d, e).items()): 0 for d, e in epochs}:
+        cases = ((self.model_of(deme), (*self.rates(deme, x).items(),)) for deme, x in epochs)
+        for model, rates in dict.fromkeys(cases):
             require_diffusion(model, {**point, **dict(rates)})
         return history
 

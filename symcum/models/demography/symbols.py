@@ -48,7 +48,7 @@ class Quantities:
     def __init__(
         self, document: Document, symbols: Mapping[str, float], sampled: Iterable[float]
     ) -> None:
-        kinds = defaultdict(list)
+        kinds: dict[float, list[str]] = defaultdict(list)
         for kind, value in [*_numbers(document), *((TIME, time) for time in (0, *sampled))]:
             if kind not in kinds[value] and value < math.inf:
                 kinds[value].append(kind)
@@ -112,9 +112,10 @@ class Quantities:
         The arrays broadcast together. Any names may be left out, and other names are ignored.
         """
 
-        def total(terms: sp.Expr) -> Floats | float:
+        def total(terms: sp.Expr) -> Floats:
             pairs = terms.as_coefficients_dict().items()
-            return sum(float(c) * (values[x.name] if x.is_Symbol else 1.0) for x, c in pairs)
+            parts = (float(c) * (values[x.name] if x.is_Symbol else 1) for x, c in pairs)
+            return np.asarray(sum(parts))
 
         for low, high, reason, slack in self._bounds:
             names = [*map(name_of, symbols_of([low, high]))]
