@@ -18,6 +18,8 @@ from symcum.algebra.signs.bernstein import Point, Simplices, bounds
 from symcum.algebra.signs.polynomial import negative_at
 from symcum.models.model import Model
 from symcum.models.systems.frequencies import Frequencies, Quotient
+from symcum.models.systems.reading import TOO_SLOW
+from symcum.models.systems.system import has_any_range
 from symcum.output.text import text_of
 
 _ROUNDING = fmpq(1, 10**15)  # relative: a few operations on floats
@@ -89,7 +91,7 @@ def indefinite(model: Frequencies, state: Point) -> str:
     """What is wrong with a covariance that has a negative eigenvalue at a state."""
     return (
         "the covariance gives some combination of the variables a negative variance"
-        f"{_where(model, range(model.count), state)}; it must be positive semidefinite"
+        f"{_where(model, range(model.count), state)}; it must be positive semidefinite" + TOO_SLOW
     )
 
 
@@ -111,7 +113,7 @@ def _outward(model: Frequencies, pool: int, absent: int, used: list[int], state:
             "would make it; mutation rates must be 0 or more"
         )
     types, where = model.types(pool), _where(model, used, state)
-    if model.model.relative_size is None:
+    if has_any_range(model.model):
         return (
             f"{text_of(types[0])} {_RANGE}, but its drift takes it "
             f"{'above 1' if absent else 'below 0'}{where}; exact calls take any range"
@@ -123,19 +125,22 @@ def _outward(model: Frequencies, pool: int, absent: int, used: list[int], state:
 
 
 def _positive_sizes(model: Frequencies, sizes: Sequence[sp.Expr]) -> Iterator[Condition]:
-    fault = "relative_size must be above 0"
+    fault = "relative_size must be above 0" + TOO_SLOW
     for size in dict.fromkeys(size for size in sizes if size.free_symbols):
         yield Condition(model, model.quotient(size), lambda _: fault, strict=True)
 
 
 def _no_variance_at_ends(model: Frequencies) -> Iterator[Condition]:
-    """Each pool has one frequency here. Its variance is neither below 0 nor above it."""
-    for i, row in enumerate(model.covariance):
-        above, below = row[i]
-        for end in 0, 1:
-            at_end, simplices = _without(model, above, i, end)
+    """Where a type is absent, its variance is neither below 0 nor above it."""
+    for pool, own in enumerate(model.simplices):
+        # The last type has the variance of the sum of the others.
+        for absent, summed in enumerate([*((i,) for i in own), own]):
+            (above, below), *others = (model.covariance[i][j] for i in summed for j in summed)
+            for a, b in others:
+                above, below = (above + a, b) if b == below else (above * b + a * below, below * b)
+            at_end, simplices = _without(model, above, pool, absent)
             for sign in () if at_end.is_zero() else (1, -1):
-                fault = partial(_varying_at_an_end, model, i)
+                fault = partial(_varying_at_an_end, model, pool)
                 yield Condition(model, (sign * at_end, below), fault, simplices)
 
 
@@ -153,7 +158,7 @@ def _positive_variance(model: Frequencies) -> Iterator[Condition]:
     inner, rest = divmod(above, p * (1 - p))  # without that factor, its bounds are tighter
     variance = inner if rest.is_zero() else above
     if not _plainly_met(model, variance, below):
-        fault = "the variance is negative somewhere between p = 0 and p = 1"
+        fault = "the variance is negative somewhere between p = 0 and p = 1" + TOO_SLOW
         yield Condition(model, (variance, below), lambda _: fault, model.simplices)
 
 

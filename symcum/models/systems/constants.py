@@ -33,4 +33,4 @@ def as_parameters(system: System) -> System:
     if sum(map(len, pools)) != len(variables):
         pools, sizes = [(x,) for x in variables], None
     drift, covariance = [system.drift[i] for i in kept], system.covariance.extract(kept, kept)
-    return assembled(Parts(variables, drift, covariance, pools, sizes))
+    return assembled(Parts(variables, drift, covariance, pools, sizes, system._bounded))

@@ -14,7 +14,7 @@ from symcum.algebra.polynomials import symbols_of
 from symcum.algebra.signs.bernstein import bounds
 from symcum.models.model import Model, describe, p
 from symcum.models.systems.frequencies import frequencies_of
-from symcum.models.systems.system import AnyModel, System, as_system
+from symcum.models.systems.system import AnyModel, System, as_system, has_any_range
 from symcum.models.traits import model as traits
 from symcum.models.traits.model import TraitModel
 from symcum.output.text import sentence
@@ -87,7 +87,7 @@ def _model_ranges(model: Model) -> Mapping[sp.Symbol, Range]:
 @ranges_of.register(System)
 @lru_cache(32)
 def _system_ranges(system: System) -> Mapping[sp.Symbol, Range]:
-    if system.relative_size is None:  # a covariance of its own lets its variables take any value
+    if has_any_range(system):
         return dict.fromkeys(system.variables, REAL)
     plain = {*chain(*system.pools)}
     return {x: FREQUENCY if x in plain else _enclosing(system, x) for x in system.variables}

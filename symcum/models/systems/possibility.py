@@ -30,7 +30,7 @@ from symcum.models.systems import states
 from symcum.models.systems.conditions import Condition, conditions_of, indefinite
 from symcum.models.systems.frequencies import Frequencies, frequencies_of
 from symcum.models.systems.symbolic_parameters import conflict
-from symcum.models.systems.system import AnyModel
+from symcum.models.systems.system import AnyModel, has_any_range
 from symcum.models.traits.model import TraitModel
 from symcum.models.traits.possibility import require_possible_trait
 
@@ -49,6 +49,8 @@ def require_possible(model: Any) -> None:
         _require_some_variance(model)
     elif found := _fault(frequencies, {}):
         raise InputError(found[1])
+    else:
+        _require_covariance(frequencies, {})
 
 
 @singledispatch
@@ -72,6 +74,13 @@ def require_possible_at(model: Any, values: Mapping[str, Floats]) -> None:
             names = [name for i, name in enumerate(frequencies.parameters) if i in found[0]]
             where = ", ".join(f"{name} = {point[name]:g}" for name in names if name in point)
             raise InputError(f"{where} is impossible: {found[1]}" if where else found[1])
+    # A covariance takes long to judge, so that is done only where a parameter of it is extreme.
+    names = [frequencies.parameters[i] for i in _parameters_of_covariance(frequencies)]
+    if names and arrays.keys() >= {*names}:
+        columns = [x.ravel() for x in np.broadcast_arrays(*(arrays[name] for name in names))]
+        rows = np.column_stack(columns)[~np.isnan(columns).any(axis=0)]
+        for row in rows[[*rows.argmin(axis=0), *rows.argmax(axis=0)]].tolist() if len(rows) else ():
+            _require_covariance(frequencies, dict(zip(names, map(decimal, row), strict=True)))
 
 
 # A trait's presets have refused the numbers that are impossible.
@@ -92,11 +101,20 @@ def require_diffusion(
     for condition in conditions_of(frequencies):
         if (state := _broken_at(condition, values, rounding)) is not None:
             raise InputError(condition.fault(state))
-    if not isinstance(model, Model) and model.relative_size is None:
-        used = _parameters_of_covariance(frequencies)
-        _require_semidefinite(
-            frequencies, tuple(x if i in used else None for i, x in enumerate(values))
-        )
+    _require_covariance(frequencies, point or {})
+
+
+def _require_covariance(frequencies: Frequencies, known: Mapping[str, fmpq]) -> None:
+    """Refuse a System's own covariance if it is indefinite, once its parameters are all known."""
+    if _has_own_covariance(frequencies):
+        used, names = _parameters_of_covariance(frequencies), frequencies.parameters
+        if all(names[i] in known for i in used):
+            values = (known[name] if i in used else None for i, name in enumerate(names))
+            _require_semidefinite(frequencies, tuple(values))
+
+
+def _has_own_covariance(frequencies: Frequencies) -> bool:
+    return not isinstance(frequencies.model, Model) and frequencies.model.relative_size is None
 
 
 def _has_any_range(frequencies: Frequencies) -> bool:
@@ -105,7 +123,7 @@ def _has_any_range(frequencies: Frequencies) -> bool:
     So it is with a System's own covariance, and a Model's variance that is 0, or not 0 at an end.
     """
     if not isinstance(frequencies.model, Model):
-        return frequencies.model.relative_size is None
+        return has_any_range(frequencies.model)
     (((variance, _),),) = frequencies.covariance
     return variance.is_zero() or not all(variance.subs({0: end}).is_zero() for end in (0, 1))
 
@@ -197,6 +215,9 @@ def _lower_bound(condition: Condition, values: Sequence[Floats]) -> Floats:
 
 @lru_cache(64)
 def _parameters_of_covariance(frequencies: Frequencies) -> set[int]:
+    """The numbers of the parameters in a System's own covariance, if it has one."""
+    if not _has_own_covariance(frequencies):
+        return set()
     sides = (side for row in frequencies.covariance for entry in row for side in entry)
     return {i for f in sides for i, n in enumerate(f.degrees()[frequencies.count :]) if n > 0}
 

@@ -20,6 +20,9 @@ Sizes: TypeAlias = Value | Mapping[Name, Value]
 Covariances: TypeAlias = Mapping[tuple[Name, Name], Value] | Mapping[Name, Mapping[Name, Value]]
 Symbols: TypeAlias = tuple[sp.Symbol, ...]
 
+# A model does not know where it came from, so each refusal of a negative variance ends with this.
+TOO_SLOW = ". If it came from eliminate, the fast rate is too small and makes a variance negative"
+
 
 def variables(keys: Iterable[object], what: str = "drift") -> Symbols:
     """The Symbols for the names of some variables."""
@@ -127,9 +130,11 @@ def size(value: object, what: str, own: Sequence[sp.Symbol]) -> sp.Expr:
     return exact
 
 
-def require_positive(size: sp.Expr, what: str = "relative_size") -> None:
+def require_positive(size: sp.Expr, what: str = "relative_size", advice: str = "") -> None:
     if size.is_Rational and size <= 0:
-        raise InputError(f"{what} must be above 0, or inf for no sampling, not {brief(size)}")
+        raise InputError(
+            f"{what} must be above 0, or inf for no sampling, not {brief(size)}{advice}"
+        )
 
 
 def covariance(given: object, own: Symbols) -> sp.ImmutableMatrix:

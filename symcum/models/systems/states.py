@@ -18,7 +18,7 @@ from symcum.models.model import Model
 from symcum.models.parameters import ByName
 from symcum.models.parsing.values import number
 from symcum.models.systems.frequencies import Frequencies
-from symcum.models.systems.system import AnyModel, System
+from symcum.models.systems.system import AnyModel, System, has_any_range
 from symcum.output.text import text_of
 
 # A start that was worked out in floats, such as D = -p q, may miss the boundary by this much.
@@ -113,6 +113,6 @@ def _impossible(model: AnyModel, frequency: sp.Expr, where: Mapping[sp.Symbol, f
     reason = f"it makes the frequency {text_of(frequency)} negative"
     if isinstance(model, Model):
         reason = "a frequency is from 0 to 1"
-    elif model.relative_size is None:
+    elif has_any_range(model):
         reason = "each variable must lie in [0, 1] where numbers are computed"
     return f"{', '.join(f'{x} = {a:g}' for x, a in where.items())} is impossible, since {reason}"

@@ -20,9 +20,10 @@ from symcum.models.standard_form import collected_in, standard_form, standard_fo
 from symcum.models.systems import reading
 from symcum.models.systems.changes import inverse
 from symcum.models.systems.ito import Polynomials
+from symcum.models.systems.notation import Notation
 from symcum.models.systems.reading import Covariances, Pools, Sizes
 from symcum.models.traits.model import refuse_trait
-from symcum.output.result import Result
+from symcum.output.result import Result, fields_of
 from symcum.output.text import text_of
 from symcum.output.views import Formula, Formulas
 
@@ -35,6 +36,7 @@ class Parts(NamedTuple):
     covariance: sp.ImmutableMatrix
     pools: Sequence[Sequence[sp.Expr]]
     relative_size: Sequence[sp.Expr] | None
+    bounded: bool = False
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -99,6 +101,9 @@ class System(Result):
     covariance: sp.ImmutableMatrix
     pools: tuple[tuple[sp.Expr, ...], ...]
     relative_size: tuple[sp.Expr, ...] | None
+    # Whether the pools hold frequencies though the covariance is not that of sampling them. It is
+    # so once a fast process has been eliminated.
+    _bounded: bool = False
 
     def __init__(
         self,
@@ -122,9 +127,9 @@ class System(Result):
 
     def _assemble(self, parts: Parts) -> None:
         """Set the fields, each in its standard form."""
-        variables, drift, covariance, pools, sizes = _with_one_symbol_a_name(parts)
+        variables, drift, covariance, pools, sizes, bounded = _with_one_symbol_a_name(parts)
         write = partial(standard_form, variables=variables)
-        self._write(variables, drift, covariance.tolist(), pools, sizes, write)
+        self._write(variables, drift, covariance.tolist(), pools, sizes, bounded, write)
 
     def _write(
         self,
@@ -133,6 +138,7 @@ class System(Result):
         covariance: Sequence[Sequence[object]],
         pools: Sequence[Sequence[object]],
         sizes: Sequence[sp.Expr] | None,
+        bounded: bool,
         write: Callable[..., sp.Expr],
     ) -> None:
         """Set the fields from polynomials of any kind, which `write` turns into expressions."""
@@ -144,6 +150,7 @@ class System(Result):
             matrix[i][j] = matrix[j][i] = write(covariance[i][j], what=f"covariance.{x}.{y}")
         changes = zip(variables, drift, strict=True)
         vars(self).update(
+            _bounded=bounded and sizes is None,
             variables=tuple(variables),
             drift=tuple(write(a, what=f"drift.{x}") for x, a in changes),
             covariance=sp.ImmutableMatrix(matrix),
@@ -154,7 +161,7 @@ class System(Result):
             ),
         )
         for size in self.relative_size or ():
-            reading.require_positive(size)
+            reading.require_positive(size, advice=reading.TOO_SLOW)
 
     @classmethod
     def __load__(
@@ -164,11 +171,12 @@ class System(Result):
         covariance: sp.ImmutableMatrix,
         pools: Sequence[Sequence[sp.Expr]],
         relative_size: Sequence[sp.Expr] | None,
+        _bounded: bool = False,
     ) -> Self:
         """The system with the fields of a saved one, which must fit together."""
         reading.variables(variables)
         system = cls.__new__(cls)
-        system._assemble(Parts(variables, drift, covariance, pools, relative_size))
+        system._assemble(Parts(variables, drift, covariance, pools, relative_size, _bounded))
         if covariance != covariance.T or not _fits_its_pools(system):
             raise InputError("it is damaged: the system's covariance does not fit its pools")
         return system
@@ -205,7 +213,7 @@ class System(Result):
         drift, covariance = [*map(put_in, self.drift)], self.covariance.applyfunc(put_in)
         pools = [[*map(put_in, pool)] for pool in self.pools]
         sizes = self.relative_size and [*map(put_in, self.relative_size)]
-        return assembled(Parts(self.variables, drift, covariance, pools, sizes))
+        return assembled(Parts(self.variables, drift, covariance, pools, sizes, self._bounded))
 
     def change_variables(self, variables: Mapping[Name, Value]) -> "System":
         """The same diffusion in other variables, by Itô's rule.
@@ -236,37 +244,25 @@ class System(Result):
         (0, -2*gap*m)
         """
         new = reading.change(variables, self.variables, self.parameters)
-        return changed(
-            Parts(self.variables, self.drift, self.covariance, self.pools, self.relative_size), new
-        )
+        return changed(Parts(*fields_of(self).values()), new)  # type: ignore[arg-type]
 
     def __hash__(self) -> int:
         return hash((self.drift, self.covariance))
 
     def __view__(self) -> Formulas:
-        symbols = (*self.parameters, *self.variables)
-        plain = not any("_" in x.name for x in self.variables)
-        stems = {x.name.partition("_")[0] for x in symbols if "_" in x.name or not plain}
-        letters = ("a", "b"), ("A", "B"), ("f", "g")
-        a, b = next(filter(stems.isdisjoint, letters), letters[0])
+        notation = Notation(self.variables, self.parameters)
 
-        def formula(name: str, letter: str, of: Sequence[sp.Symbol], value: sp.Expr) -> Formula:
-            """b_x_y; but b(x_1, x_2) where the names have subscripts, which would run together."""
-            subscripts = "".join(f"_{x}" for x in of)
-            label = sp.Symbol(letter + subscripts) if plain else sp.Function(letter)(*of)
-            return Formula(name + subscripts, value, label)
+        def formula(value: sp.Expr, *by: sp.Symbol) -> Formula:
+            name, label = notation.coefficient(by)
+            return Formula(name, value, label)
 
-        drift = (formula("a", a, [x], y) for x, y in zip(self.variables, self.drift, strict=True))
         covariance = (
-            formula("b", b, [x, y], self.covariance[i, j])
+            formula(self.covariance[i, j], x, y)
             for (i, x), (j, y) in combinations_with_replacement(enumerate(self.variables), 2)
             if i == j or self.covariance[i, j] != 0
         )
-        names = ", ".join(map(text_of, self.variables))
-        note = (
-            f"The drift {a} and the covariance {b} of {names}. A covariance that is not shown is 0"
-        )
-        return Formulas((*drift, *covariance), (note,), symbols)
+        items = (*map(formula, self.drift, self.variables), *covariance)
+        return Formulas(items, (notation.legend,), (*self.parameters, *self.variables))
 
 
 AnyModel: TypeAlias = Model | System
@@ -301,8 +297,13 @@ def in_frequencies(system: System) -> tuple[System, dict[sp.Symbol, sp.Expr]]:
         """The limits are for what a user states, which may be much longer in the frequencies."""
         return collected_in(ring, len(names), *f)
 
-    plain = _written(polynomials, names, system.relative_size, write)
+    plain = _written(polynomials, names, system.relative_size, system._bounded, write)
     return plain, inverse(dict(zip(names, frequencies, strict=True)), system.variables)
+
+
+def has_any_range(system: System) -> bool:
+    """Whether a covariance of its own lets a system's variables take any value in exact calls."""
+    return system.relative_size is None and not system._bounded
 
 
 def generator_of(system: System) -> Generator[sp.Expr]:
@@ -323,23 +324,24 @@ def changed(parts: Parts, new: Mapping[sp.Symbol, sp.Expr]) -> System:
     ring = polynomials.ring
     write = partial(standard_form_in, ring.named([*new]), len(new))
     after = polynomials.changed([*map(ring.ratio, new.values())])
-    return _written(after, [*new], parts.relative_size, write)
+    return _written(after, [*new], parts.relative_size, parts.bounded, write)
 
 
 def _written(
     polynomials: Polynomials,
     variables: Sequence[sp.Symbol],
     sizes: Sequence[sp.Expr] | None,
+    bounded: bool,
     write: Callable[..., sp.Expr],
 ) -> System:
     system = System.__new__(System)
     drift, covariance, pools = polynomials.drift, polynomials.covariance, polynomials.pools
-    system._write(variables, drift, covariance, pools, sizes, write)
+    system._write(variables, drift, covariance, pools, sizes, bounded, write)
     return system
 
 
 def _with_one_symbol_a_name(parts: Parts) -> Parts:
-    variables, drift, covariance, pools, sizes = parts
+    variables, drift, covariance, pools, sizes, bounded = parts
     if not (rule := parameters.one_symbol_a_name([*variables, *drift, covariance, *(sizes or ())])):
         return parts
 
@@ -347,7 +349,9 @@ def _with_one_symbol_a_name(parts: Parts) -> Parts:
         return [f.xreplace(rule) for f in formulas]
 
     matrix, pools = covariance.xreplace(rule), [*map(renamed, pools)]
-    return Parts(renamed(variables), renamed(drift), matrix, pools, sizes and renamed(sizes))
+    return Parts(
+        renamed(variables), renamed(drift), matrix, pools, sizes and renamed(sizes), bounded
+    )
 
 
 @lru_cache(32)
