@@ -18,6 +18,9 @@ from .exact.cumulants.diffusion_equation import diffusion_equation as diffusion_
 from .exact.cumulants.equations import Equations as Equations
 from .exact.cumulants.equations import equations as equations
 from .exact.cumulants.fluctuations import fluctuations as fluctuations
+from .exact.elimination.quasi_equilibrium import QuasiEquilibrium as QuasiEquilibrium
+from .exact.elimination.reduction import Reduction as Reduction
+from .exact.elimination.reduction import eliminate as eliminate
 from .exact.fixation.probability import FixationProbability as FixationProbability
 from .exact.fixation.probability import fixation_probability as fixation_probability
 from .exact.fixation.series import FixationSeries as FixationSeries

@@ -49,6 +49,10 @@ TRAIT_MOMENTS = 100_000  # products of them, where the decay rates are numbers; 
 EFFECTS = 100
 TRAIT_CHAIN = 1_000  # products of moments that check tries
 
+# Fast processes
+ELIMINATION_ORDER = 40
+ELIMINATION_TERMS = 20_000_000  # in all the polynomials of one elimination; they take about 1 GB
+
 # Checking an identity. A step is one operation on short numbers; long numbers count for more.
 # Its numbers are held to DIGITS, and rows of K, M and Stirling numbers to COEFFICIENT_INDEX.
 IDENTITY_CASES = 10_000_000  # the limit, to the power of the number of free indices

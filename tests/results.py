@@ -23,6 +23,7 @@ def one_of_each():
     isles = [(0.5, sc.islands(2, [1, -1], 0.1, 1)), (np.inf, sc.islands(2, 0, 0.1, 2))]
     start = {"of": ["p1", "p1 p2"], "initial": {"p1": "1/3"}}
     isles_run = sc.simulate(isles, [0, 1], population_size=30, replicates=3, seed=1, **start)
+    fast = sc.eliminate(sc.islands(2, ["alpha", 0]), "m", 1)
     return {
         "model": own,
         "coefficients": coefficient_table(3),
@@ -39,6 +40,8 @@ def one_of_each():
         "moment_equations": sc.moment_equations(sc.two_loci(alpha=0, beta=0), "D^2"),
         "expectation": sc.expectation(pair.subs(alpha=0), "D^2", over="p(1-p)q(1-q)"),
         "expectation_series": sc.expectation_series(sc.islands(beta=0), "p1", 1),
+        "reduction": fast,
+        "quasi_equilibrium": fast.mean("(p1 - p2)^2"),
         "identity": sc.Identity("K(n,2) = 1 - 2^(n-1)"),
         "theorem": sc.identities["evolution"],
         "verdict": sc.Identity("K(n,l) = M(n,l)").check(),

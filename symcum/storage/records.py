@@ -41,6 +41,8 @@ KINDS = {
     "moment_equations": "MomentEquations",
     "expectation": "Expectation",
     "expectation_series": "ExpectationSeries",
+    "reduction": "Reduction",
+    "quasi_equilibrium": "QuasiEquilibrium",
     "identity": "Identity",
     "theorem": "Theorem",
     "verdict": "Verdict",

@@ -29,6 +29,7 @@ NO_PLOT = {
     "moment_equations",
     "fixed_point",
     "slow_mode",
+    "reduction",
 }
 # The cumulants and the means in equations of motion take any value.
 ANY_ARGUMENTS = {"coefficients", "equations", "moment_equations"}

@@ -6,6 +6,7 @@ function, and quote the annotations that name it.
 
 from symcum.cli.commands import (
     eigenvalues,
+    eliminate,
     equations,
     evaluate,
     fixation,
@@ -29,6 +30,7 @@ COMMANDS = (
     fixation.frequency_spectrum,
     systems.moments,
     systems.expectation,
+    eliminate.eliminate,
     evaluate.evaluate,
     solve.solve,
     eigenvalues.eigenvalues,

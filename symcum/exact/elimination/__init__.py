@@ -1,0 +1,1 @@
+"""`eliminate`: the smaller model that is left when one process is fast."""
