@@ -157,7 +157,7 @@ def _factor_key(power: Power, numbered_last: bool) -> tuple[int | tuple[str, str
             abs(term.args[0].p) for term in base.args if term.is_Mul and term.args[0].is_Integer
         )
         return 3, len(base.args), abs(constant.p), size
-    return (6 if isinstance(base, sp.Sum | sp.Integral | sp.Derivative) else 5,)
+    return (6 if isinstance(base, sp.Sum | sp.RootSum | sp.Integral | sp.Derivative) else 5,)
 
 
 @lru_cache(1024)

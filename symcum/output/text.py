@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
+from symcum.algebra.root_sums import parts_of_root_sum
 from symcum.output import term_order
 from symcum.output.cells import cell, is_text
 from symcum.output.term_order import Power, Product
@@ -76,6 +77,12 @@ class _Printer(StrPrinter):  # type: ignore[misc]
         text: str = super()._print_Function(call)
         self.in_index = outer
         return text
+
+    def _print_RootSum(self, total: sp.RootSum) -> str:
+        parts = parts_of_root_sum(total, self.whole.free_symbols)
+        root, summand = self._print(parts.root), self._print(parts.summand)
+        polynomial = " ".join(self.terms(parts.polynomial, parts.root))
+        return f"RootSum({polynomial}, Lambda({root}, {summand}), {root})"
 
     def _print_Derivative(self, derivative: sp.Derivative) -> str:
         alone = derivative is self.whole  # as a factor, dk/dt would read as a quotient

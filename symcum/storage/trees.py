@@ -11,6 +11,8 @@ import sympy as sp
 from flint import fmpz
 from sympy.core.function import AppliedUndef
 
+from symcum.algebra.horner_form import monomial
+from symcum.algebra.root_sums import RootSumParts, parts_of_root_sum, root_sum
 from symcum.errors import InputError, brief
 from symcum.output.term_order import rational_text
 
@@ -47,6 +49,10 @@ def to_tree(x: sp.Basic) -> Json:
     if head in _BINDERS:
         limits: list[Json] = [[*map(to_tree, limit)] for limit in x.args[1:]]
         return [head, to_tree(x.args[0]), *limits]
+    if isinstance(x, sp.RootSum):
+        root, coefficients, summand = parts_of_root_sum(x)
+        _require_polynomials(coefficients, root)
+        return [head, to_tree(summand), to_tree(root), [*map(to_tree, coefficients)]]
     if isinstance(x, sp.hyper):
         return [head, [*map(to_tree, x.ap)], [*map(to_tree, x.bq)], to_tree(x.argument)]
     if x in _CONSTANT_NAMES:
@@ -84,12 +90,25 @@ def from_tree(tree: Json) -> sp.Expr:
             return sp.Function(name)(*map(from_tree, parts))
         case [str(head), body, *limits] if head in _BINDERS and limits:
             return _binder(head, from_tree(body), limits)
+        case ["RootSum", summand, ["Symbol", *_] as symbol, [_, _, *_] as listed]:
+            root, coefficients = from_tree(symbol), [*map(from_tree, listed)]
+            _require_polynomials(coefficients, root)
+            whole = RootSumParts(root, coefficients, from_tree(summand))
+            return root_sum(whole.polynomial, whole.summand, root)
         case ["hyper", list(above), list(below), argument]:
             lists = [*map(from_tree, above)], [*map(from_tree, below)]
             return sp.hyper(*lists, from_tree(argument), evaluate=False)
         case [str(name)] if name in _CONSTANTS:
             return _CONSTANTS[name]
     raise InputError(f"{brief(tree)} is not an expression that symcum writes")
+
+
+def _require_polynomials(coefficients: list[sp.Expr], root: sp.Symbol) -> None:
+    """Those of a RootSum's polynomial must leave SymPy nothing to multiply out."""
+    terms = [monomial(term) for c in coefficients for term in sp.Add.make_args(c)]
+    plain = all(x and root not in x[1] and sum(x[1].values()) < 10**_EXPONENT_DIGITS for x in terms)
+    if not plain or sp.Add(*sp.Add.make_args(coefficients[-1])) == 0:
+        raise InputError("in JSON, the coefficients of a RootSum are sums of plain monomials")
 
 
 def require_modest_powers(document: Json) -> None:

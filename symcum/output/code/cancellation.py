@@ -13,6 +13,7 @@ from flint import fmpq, fmpq_poly
 from symcum.algebra.decimals import decimal
 from symcum.algebra.horner_form import Run, gathered
 from symcum.algebra.polynomials import symbols_of
+from symcum.output.code.complex_rates import meetings
 from symcum.output.code.trial_points import WANTED, RangeOf, at_point, faults, placed
 from symcum.output.code.values import TrialPoint
 from symcum.output.text import text_of
@@ -20,6 +21,7 @@ from symcum.output.views import NONNEGATIVE, REAL, Formula
 
 _DOUBLE = 53 * math.log10(2)
 _VALUES = [fmpq(round(10 ** (k / 12 + 1)), 997) for k in range(61)]
+_GAPS_NAMED, _LONGEST_GAP = 4, 60  # so many, of so many characters, keep a warning readable
 _NUDGE = fmpq(21, 20)  # beside a root no formula keeps its digits, so look at a neighbour too
 
 
@@ -32,9 +34,22 @@ def caution(formula: Formula, range_of: RangeOf) -> str | None:
         phrases += next(filter(None, surveys), [])
         if phrases and formula.value.is_Matrix:
             phrases.append(f"later entries of {formula.name} may be no better")
+    phrases += _where_rates_meet(formula)
     if not phrases:
         return None
     return f"in double precision, {'; '.join(phrases)}; symcum.lambdify keeps the digits"
+
+
+def _where_rates_meet(formula: Formula) -> list[str]:
+    """No sample of points could be trusted to come near these places, so they are named."""
+    found = dict.fromkeys(x for entry in formula.entries() for x in meetings(entry.value))
+    gaps = [text_of(x) for x in found if not isinstance(x, sp.RootSum)]
+    short = [gap for gap in gaps if len(gap) < _LONGEST_GAP][:_GAPS_NAMED]
+    places = [f"where {' or '.join(short)} is near 0"] * bool(short)
+    places += ["where a denominator is near 0"] * (len(short) < len(gaps))
+    if len(gaps) < len(found):
+        places.append("wherever a root of its polynomial nearly meets another rate")
+    return [f"the terms of {formula.name} may cancel {', and '.join(places)}"] if places else []
 
 
 def _in_polynomials(formula: Formula, range_of: RangeOf) -> list[str]:
@@ -55,7 +70,7 @@ def _losses(expression: sp.Basic, range_of: RangeOf) -> Iterator[tuple[float, Tr
     """The most digits that each of an expression's polynomials loses, and where."""
     pending, seen = [expression], set()
     while pending:
-        if (part := pending.pop()) not in seen:
+        if (part := pending.pop()) not in seen and not isinstance(part, sp.RootSum):
             seen.add(part)
             runs, rest = gathered(part.args) if part.is_Add else ([], part.args)
             pending.extend(rest)

@@ -13,7 +13,8 @@ class Dialect:
     function: str
     renamed: Mapping[str, str]
     whole_power: str
-    helper: str
+    helper: str  # from the kind of number, and the operation
+    roots: str  # from a name for them, their number, and the coefficients
     pair: str
     array: str | None  # its declaration, where a call cannot hold one, as in C++
     declaration: str
@@ -25,7 +26,8 @@ PYTHON = Dialect(
     function="np.{}",
     renamed={"Abs": "abs", "Pow": "power"} | {f: f"arc{f[1:]}" for f in ELEMENTARY if f[0] == "a"},
     whole_power="{}**{}",
-    helper="_{}",
+    helper="_{}_{}",
+    roots="{0} = _cplx_roots({2})",
     pair="({}, {})",
     array=None,
     declaration="{1}",
@@ -36,7 +38,8 @@ C = Dialect(
     function="{}",
     renamed={"Abs": "fabs", "Pow": "pow"},
     whole_power="pow({}, {})",
-    helper="wide_{}",
+    helper="{}_{}",
+    roots="cplx {0}[{1}]; cplx_roots({2}, {0});",
     pair="{{{}, {}}}",
     array="const {} {}[] =",
     declaration="{0} {1}",

@@ -29,7 +29,7 @@ _C_WORDS = re.compile(
     "|fmin|fmod|frexp|[lt]?gamma|hypot|ilogb|[jy][01n]|ldexp|l{0,2}(rint|round)|log(2|10|1p|b)?"
     "|modf|nan|nearbyint|nextafter|nexttoward|pow|remainder|remquo|scalbl?n|sqrt|trunc)[fl]?"
     # Its other macros are in capitals, and the exported code has names of its own
-    "|[A-Z][A-Z0-9_]*_[A-Z]\\w*(?<!_)|[A-Z]{2}[A-Z0-9]+|out|wide(_[a-z]+)?"
+    "|[A-Z][A-Z0-9_]*_[A-Z]\\w*(?<!_)|[A-Z]{2}[A-Z0-9]+|out|(wide|cplx)(_[a-z]+)?"
 )
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import textwrap
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -15,10 +15,11 @@ from symcum.algebra.names import name_of
 from symcum.errors import InputError, brief
 from symcum.output.code import identifiers, runtime
 from symcum.output.code.cancellation import caution
+from symcum.output.code.complex_rates import imaginary_parts, takes_complex
 from symcum.output.code.dialects import PYTHON, C
 from symcum.output.code.identifiers import WIDTH, comment, distinct
+from symcum.output.code.mathematica import in_mathematica
 from symcum.output.code.statements import DECADES, FunctionBody
-from symcum.output.term_order import rational_text
 from symcum.output.views import Formula, Formulas
 
 _HEADING = "Written by symcum."
@@ -51,17 +52,18 @@ class _Function(NamedTuple):
 
 def render_python(formulas: Formulas) -> str:
     """A module with a function of NumPy arrays for each formula. A matrix adds two last axes."""
-    blocks, wide = [], False
+    blocks, kinds = [], set[str]()
     with _bounded_depth():
         for function in _functions(formulas, identifiers.python_function, identifiers.python_name):
             above = _comments([*_warned(function), *function.remarks()], "# ")
             body = FunctionBody(PYTHON, function.arguments)
             blocks.append("\n".join([*above, _in_python(function, body)]))
-            wide |= body.uses_wide
+            kinds |= body.kinds
     # The fixed text comes first, because Python reads an encoding from the first two lines.
     heading = _comments([_HEADING, _AS_WRITTEN, *formulas.notes], "# ")
     opening = "\n".join([*heading, "", "import numpy as np"])
-    return "\n\n\n".join([opening, *blocks, runtime.ARGUMENTS, *[runtime.PYTHON] * wide]) + "\n"
+    helpers = [runtime.PYTHON[kind] for kind in sorted(kinds)]
+    return "\n\n\n".join([opening, *blocks, runtime.ARGUMENTS, *helpers]) + "\n"
 
 
 def _in_python(function: _Function, body: FunctionBody) -> str:
@@ -72,7 +74,7 @@ def _in_python(function: _Function, body: FunctionBody) -> str:
     narrower = (FunctionBody(PYTHON, function.arguments, reach) for reach in _REACHES)
     if value.is_Matrix:
         call = f"_on_arrays({given}, {value.shape})"
-    elif not body.uses_wide:
+    elif "wide" not in body.kinds:
         call = f"_evaluate({given}, {formula}, 1e{DECADES})"
     elif FunctionBody(PYTHON, {}, _REACHES[-1]).fits(value):
         quick = next(other for other in narrower if other.fits(value))
@@ -93,8 +95,8 @@ def _python_definition(name: str, function: _Function, body: FunctionBody) -> st
         body.statement("_out =", f"np.zeros(np.broadcast_shapes({shapes}) + {value.shape})")
         for row, column, entry in function.entries():
             if entry != 0:
-                body.statement(f"_out[..., {row}, {column}] =", body.plain(entry).code)
-    body.statement("return", "_out" if value.is_Matrix else body.plain(value).code)
+                body.statement(f"_out[..., {row}, {column}] =", body.value(entry))
+    body.statement("return", "_out" if value.is_Matrix else body.value(value))
     return "\n".join([f"def {name}({function.signature}):", *body.lines])
 
 
@@ -103,7 +105,7 @@ def render_c(formulas: Formulas, header: bool = False) -> str:
 
     A `header` can be included by any number of files, and any number of times.
     """
-    blocks, wide = [], False
+    blocks, kinds = [], set[str]()
     with _bounded_depth():
         for function in _functions(formulas, identifiers.c_name, identifiers.c_name):
             value, body = function.formula.value, FunctionBody(C, function.arguments)
@@ -114,17 +116,17 @@ def render_c(formulas: Formulas, header: bool = False) -> str:
             if value.is_Matrix:
                 parameters.append(f"double out[{value.rows}][{value.cols}]")
                 for row, column, entry in function.entries():
-                    body.statement(f"out[{row}][{column}] =", body.plain(entry).code)
+                    body.statement(f"out[{row}][{column}] =", body.value(entry))
             else:
-                body.statement("return", body.plain(value).code)
+                body.statement("return", body.value(value))
             above = _comments([*_warned(function), *function.remarks()], "/* ", " */")
             kind = "static inline " * header + ("void" if value.is_Matrix else "double")
             head = f"{kind} {function.name}({', '.join(parameters) or 'void'})"
             blocks.append("\n".join([*above, head, "{", *body.lines, "}"]))
-            wide |= body.uses_wide
+            kinds |= body.kinds
     heading = _comments([_HEADING, _AS_WRITTEN, *formulas.notes], "/* ", " */")
-    helpers = _guarded(runtime.C) if header else runtime.C
-    code = "\n\n".join(["#include <math.h>", *[helpers] * wide, *blocks])
+    helpers = [_guarded(runtime.C[kind]) if header else runtime.C[kind] for kind in sorted(kinds)]
+    code = "\n\n".join(["#include <math.h>", *helpers, *blocks])
     return "\n".join([*heading, "", _guarded(code) if header else code, ""])
 
 
@@ -145,7 +147,7 @@ def render_mathematica(formulas: Formulas) -> str:
                 remarks.insert(0, f"Give it exact arguments: {text}.")
             patterns = ", ".join(f"{name}_" for name in function.arguments.values())
             head = f"{function.name}[{patterns}]" if patterns else function.name
-            body = _mathematica(function.formula.value, function.arguments)
+            body = in_mathematica(function.formula.value, function.arguments)
             if len(code := f"{head} := {body}") > WIDTH:
                 # Outside brackets, the end of a line would end the definition.
                 lines = textwrap.wrap(
@@ -171,13 +173,16 @@ def _functions(
 
 def _check_elementary(formula: Formula) -> None:
     pending = formula.value.flat() if formula.value.is_Matrix else [formula.value]
+    paired = all(sp.I in imaginary_parts(entry) for entry in pending if entry.has(sp.I))
     while pending:
         part = pending.pop()
         if part.is_Number:
             exact_number(part)
         elif part.is_Add or part.is_Mul or part.is_Pow or _is_elementary(part):
             pending.extend(part.args)
-        elif not (part.is_Symbol or part.is_NumberSymbol):
+        elif isinstance(part, sp.RootSum) and _is_in_time(part):
+            pending += [*part.poly.all_coeffs(), part.fun.expr]
+        elif not (part.is_Symbol or part.is_NumberSymbol or (part is sp.I and paired)):
             raise InputError(
                 f"{formula.name} holds {brief(part)}, and exported code takes real, elementary "
                 "functions only; export it as latex or json, evaluate it with lambdify, or "
@@ -189,6 +194,11 @@ def _is_elementary(part: sp.Basic) -> bool:
     name = type(part).__name__
     known = part.func in RECIPROCAL_OF or (name in ELEMENTARY and part.func is getattr(sp, name))
     return known and len(part.args) == 1
+
+
+def _is_in_time(total: sp.RootSum) -> bool:
+    """Whether a sum over roots holds them only in rational functions and exponentials."""
+    return takes_complex(total.fun.expr, frozenset(total.fun.variables))
 
 
 def _warned(function: _Function) -> list[str]:
@@ -209,43 +219,3 @@ def _bounded_depth() -> Iterator[None]:
         yield
     except RecursionError:
         raise InputError("the formula is nested too deeply to export") from None
-
-
-def _mathematica(value: sp.Basic, names: Mapping[str, str]) -> str:
-    def operand(part: sp.Expr) -> str:
-        text = _mathematica(part, names)
-        bare = part.is_Symbol or part.is_Function or part.is_NumberSymbol or text.isdigit()
-        return text if bare else f"({text})"
-
-    def product(factors: list[sp.Expr]) -> str:
-        return " * ".join(_mathematica(x, names) if x.is_Pow else operand(x) for x in factors)
-
-    if value.is_Matrix:
-        rows = (", ".join(_mathematica(x, names) for x in row) for row in value.tolist())
-        return "{" + ", ".join(f"{{{row}}}" for row in rows) + "}"
-    if value.is_Symbol:
-        return names[name_of(value)]
-    if value.is_Number:
-        return rational_text(exact_number(value))
-    if value.is_NumberSymbol:
-        return str(sp.mathematica_code(value))
-    if value.is_Add:
-        first, *others = (_mathematica(term, names) for term in value.args)
-        return " ".join([first, *(f"- {x[1:]}" if x[0] == "-" else f"+ {x}" for x in others)])
-    if value.is_Mul:
-        scale, factors = value.as_coeff_mul(rational=False)
-        scale = exact_number(scale)
-        below = [x for x in factors if x.is_Pow and x.exp.is_Integer and x.exp < 0]
-        numerator = [sp.Integer(abs(scale.p))] * (abs(scale.p) != 1)
-        numerator += [x for x in factors if x not in below]
-        denominator = [sp.Integer(scale.q)] * (scale.q != 1) + [x.base**-x.exp for x in below]
-        text = ("-" if scale < 0 else "") + (product(numerator) or "1")
-        if denominator:
-            divisor = product(denominator)
-            text += f" / {divisor}" if len(denominator) == 1 else f" / ({divisor})"
-        return text
-    if value.is_Pow:
-        return f"{operand(value.base)}^{operand(value.exp)}"
-    name = type(value).__name__
-    head = f"Arc{name[1:].capitalize()}" if name[0] == "a" else name.capitalize()
-    return f"{head}[{_mathematica(value.args[0], names)}]"

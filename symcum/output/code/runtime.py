@@ -1,4 +1,4 @@
-"""What exported code carries with it, as text: the reading of arguments, and wide numbers."""
+"""The text that exported code carries: the reading of arguments, and two kinds of number."""
 
 ARGUMENTS = """\
 _SCALARS = float, int, np.float64
@@ -78,44 +78,44 @@ def _order(index, wanted):
         "the labels of the arguments do not pair up; align them, or give plain arrays"
     )"""
 
-PYTHON = """\
+_WIDE_IN_PYTHON = """\
 # A wide number is (m, e), meaning m * 2**e. It lets a polynomial of high degree exceed the range
 # of floats on the way to a ratio that does not.
-def _number(m, e):
+def _wide_number(m, e):
     m, shift = np.frexp(m)
     return m, np.where(m == 0, -(2**20), e + shift)
 
 
-def _value(x):
+def _wide_value(x):
     return np.ldexp(*x)
 
 
-def _power(x, n):
-    return _number(x[0] ** n, x[1] * n)
+def _wide_power(x, n):
+    return _wide_number(x[0] ** n, x[1] * n)
 
 
-def _product(factors):
+def _wide_product(factors):
     m, e = 1.0, 0
     for x in factors:
-        m, e = _number(m * x[0], e + x[1])
+        m, e = _wide_number(m * x[0], e + x[1])
     return m, e
 
 
-def _sum(terms):
-    m, e = _number(0.0, 0)
+def _wide_sum(terms):
+    m, e = _wide_number(0.0, 0)
     for x in terms:
         top = np.maximum(e, x[1])
-        m, e = _number(np.ldexp(m, e - top) + np.ldexp(x[0], x[1] - top), top)
+        m, e = _wide_number(np.ldexp(m, e - top) + np.ldexp(x[0], x[1] - top), top)
     return m, e
 
 
-def _polynomial(x, coefficients):
-    total = _number(0.0, 0)
+def _wide_polynomial(x, coefficients):
+    total = _wide_number(0.0, 0)
     for c in coefficients:
-        total = _sum([_product([total, x]), _number(*c)])
+        total = _wide_sum([_wide_product([total, x]), _wide_number(*c)])
     return total"""
 
-C = """\
+_WIDE_IN_C = """\
 /* A wide number is m * 2^e. It lets a polynomial of high degree exceed the range of doubles on
    the way to a ratio that does not. */
 typedef struct { double m; int e; } wide;
@@ -168,3 +168,154 @@ static inline wide wide_polynomial(wide x, int count, const wide *coefficients)
     }
     return total;
 }"""
+
+_COMPLEX_IN_PYTHON = """\
+# Rates may be complex, though the result is real.
+def _cplx_number(x):
+    return np.asarray(x, dtype=np.complex128)[()]
+
+
+def _cplx_value(x):
+    return x.real
+
+
+def _cplx_sqrt(x):
+    return np.sqrt(_cplx_number(x))
+
+
+def _cplx_exp(x):
+    return np.exp(x)
+
+
+def _cplx_power(x, n):
+    return x**n
+
+
+def _cplx_product(factors):
+    total = factors[0]
+    for x in factors[1:]:
+        total = total * x
+    return total
+
+
+def _cplx_sum(terms):
+    return sum(terms)
+
+
+def _cplx_roots(coefficients):
+    # The method of Durand and Kerner, on coefficients from the constant up.
+    *lower, leading = np.broadcast_arrays(*coefficients)
+    lower, n = [c / leading for c in lower], len(lower)
+    radius = 2 * np.max([abs(c) ** (1 / (n - k)) for k, c in enumerate(lower)], axis=0)
+    roots = [radius * np.exp(1j * (0.7 + 2 * np.pi * k / n)) for k in range(n)]
+    for _ in range(1000):
+        done = True
+        for k, z in enumerate(roots):
+            value = size = others = 1
+            for j in reversed(range(n)):
+                value, size = value * z + lower[j], size * abs(z) + abs(lower[j])
+                others = others if j == k else others * (z - roots[j])
+            roots[k] = z - value / (others + (others == 0))
+            done = done and not np.any(abs(value) > 1e-15 * n * size)
+        if done:
+            break
+    return roots"""
+
+_COMPLEX_IN_C = """\
+/* Rates may be complex, though the result is real. C and C++ share no complex type. */
+typedef struct { double re, im; } cplx;
+
+static inline cplx cplx_number(double re)
+{
+    const cplx x = {re, 0.0};
+    return x;
+}
+
+static inline double cplx_value(cplx x)
+{
+    return x.re;
+}
+
+static inline cplx cplx_sqrt(double x)
+{
+    const cplx root = {x < 0 ? 0.0 : sqrt(x), x < 0 ? sqrt(-x) : 0.0};
+    return root;
+}
+
+static inline cplx cplx_exp(cplx x)
+{
+    const double size = exp(x.re);
+    const cplx y = {size == 0 ? 0.0 : size * cos(x.im), size == 0 ? 0.0 : size * sin(x.im)};
+    return y;
+}
+
+static inline cplx cplx_times(cplx x, cplx y)
+{
+    const cplx z = {x.re * y.re - x.im * y.im, x.re * y.im + x.im * y.re};
+    return z;
+}
+
+static inline cplx cplx_power(cplx x, int n)
+{
+    const double size = hypot(x.re, x.im);
+    const cplx inverse = {x.re / size / size, -x.im / size / size};
+    cplx total = cplx_number(1.0);
+    for (int i = 0; i < n || i < -n; i++)
+        total = cplx_times(total, n < 0 ? inverse : x);
+    return total;
+}
+
+static inline cplx cplx_product(int count, const cplx *factors)
+{
+    cplx total = factors[0];
+    for (int i = 1; i < count; i++)
+        total = cplx_times(total, factors[i]);
+    return total;
+}
+
+static inline cplx cplx_sum(int count, const cplx *terms)
+{
+    cplx total = cplx_number(0.0);
+    for (int i = 0; i < count; i++) {
+        total.re += terms[i].re;
+        total.im += terms[i].im;
+    }
+    return total;
+}
+
+/* The method of Durand and Kerner, on coefficients from the constant up. */
+static inline void cplx_roots(int count, const double *c, cplx *roots)
+{
+    const int n = count - 1;
+    double radius = 0.0;
+    for (int k = 0; k < n; k++)
+        radius = fmax(radius, 2 * pow(fabs(c[k] / c[n]), 1.0 / (n - k)));
+    for (int k = 0; k < n; k++) {
+        roots[k].re = radius * cos(0.7 + 6.283185307179586 * k / n);
+        roots[k].im = radius * sin(0.7 + 6.283185307179586 * k / n);
+    }
+    for (int turn = 0, done = 0; turn < 1000 && !done; turn++) {
+        done = 1;
+        for (int k = 0; k < n; k++) {
+            const cplx z = roots[k];
+            cplx value = cplx_number(1.0), others = value;
+            double size = 1.0;
+            for (int j = n - 1; j >= 0; j--) {
+                const cplx gap = {z.re - roots[j].re, z.im - roots[j].im};
+                value = cplx_times(value, z);
+                value.re += c[j] / c[n];
+                size = size * hypot(z.re, z.im) + fabs(c[j] / c[n]);
+                others = j == k ? others : cplx_times(others, gap);
+            }
+            done = done && !(hypot(value.re, value.im) > 1e-15 * n * size);
+            if (others.re != 0 || others.im != 0)
+                value = cplx_times(value, cplx_power(others, -1));
+            roots[k].re -= value.re;
+            roots[k].im -= value.im;
+        }
+    }
+}"""
+
+# The helpers for each kind of number
+PYTHON = {"wide": _WIDE_IN_PYTHON, "cplx": _COMPLEX_IN_PYTHON}
+C = {"wide": _WIDE_IN_C, "cplx": _COMPLEX_IN_C}

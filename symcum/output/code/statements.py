@@ -1,19 +1,23 @@
 """An elementary expression as statements in double precision, for Python or for C.
 
 Polynomials go by Horner's rule. A part that could overflow on the way, as beta^200 does, is
-computed in wide numbers: a mantissa, with the power of 2 held apart as an integer.
+computed in wide numbers: a mantissa, with the power of 2 held apart as an integer. The rates of a
+formula in time, and what depends on them, are computed in complex numbers where they may be so.
 """
 
 import math
 import textwrap
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import sympy as sp
 
 from symcum.algebra.horner_form import RECIPROCAL_OF, Run, exact_number, gathered
 from symcum.algebra.names import name_of
+from symcum.algebra.root_sums import parts_of_root_sum
+from symcum.output.code.complex_rates import imaginary_parts
 from symcum.output.code.dialects import Dialect
 from symcum.output.code.identifiers import WIDTH
 
@@ -43,7 +47,8 @@ class FunctionBody:
         self.dialect, self.identifiers = dialect, identifiers
         self.reach = reach  # the arguments are taken to be from 10^-reach to 10^reach
         self.lines: list[str] = []
-        self.uses_wide = False
+        self.kinds: set[str] = set()  # of the numbers whose helpers it calls: "wide" and "cplx"
+        self._roots: dict[sp.Expr, str] = {}  # the code for each, by a symbol that stands for it
         self.count = 0
         self.plain, self.wide = cache(self._plain), cache(self._wide)
         self.decades = cache(self._decades)
@@ -57,6 +62,12 @@ class FunctionBody:
         lines = textwrap.wrap(code, WIDTH - 10, break_long_words=False, break_on_hyphens=False)
         self.lines += [f"    {left}{opening}", *(f"        {line}" for line in lines)]
         self.lines[-1] += closing + self.dialect.end
+
+    def value(self, expression: sp.Expr) -> str:
+        """The code for a whole formula, which may need the statements that this adds."""
+        if parts := imaginary_parts(expression):
+            return self._call("value", self._complex(expression, parts), kind="cplx")
+        return self.plain(expression).code
 
     def fits(self, expression: sp.Expr) -> bool:
         """Whether every step towards its value stays within the range of floats."""
@@ -100,6 +111,8 @@ class FunctionBody:
             return self._short(Snippet(self._call("value", self.wide(expression))))
         if expression.is_Number:
             return _number(exact_number(expression))
+        if isinstance(expression, sp.RootSum):
+            return self._short(Snippet(self._over_roots(expression)))
         if expression.is_NumberSymbol:
             return Snippet(repr(float(expression)))
         if expression.is_Mul or (_is_whole_power(expression) and expression.exp < 0):
@@ -156,13 +169,13 @@ class FunctionBody:
         outside = [self._whole_power(self.plain(x), n) for x, n in run.outside.items()]
         return _product([value, *outside])
 
-    def _call(self, helper: str, *operands: str) -> str:
-        self.uses_wide = True
-        code = f"{self.dialect.helper.format(helper)}({', '.join(operands)})"
-        return code if len(code) <= _LONG or helper == "value" else self._variable(code, "wide")
+    def _call(self, helper: str, *operands: str, kind: str = "wide") -> str:
+        self.kinds.add(kind)
+        code = f"{self.dialect.helper.format(kind, helper)}({', '.join(operands)})"
+        return code if len(code) <= _LONG or helper == "value" else self._variable(code, kind)
 
-    def _over(self, helper: str, wides: Sequence[str]) -> str:
-        return wides[0] if len(wides) == 1 else self._call(helper, self._list(wides))
+    def _over(self, helper: str, items: Sequence[str], kind: str = "wide") -> str:
+        return self._call(helper, self._list(items, kind), kind=kind) if items[1:] else items[0]
 
     def _list(self, items: Sequence[str], kind: str = "wide") -> str:
         """The code that passes several numbers to a helper."""
@@ -191,6 +204,49 @@ class FunctionBody:
             pairs = [self.dialect.pair.format(*_split(c)) for c in reversed(run.coefficients)]
             inside = self._call("polynomial", self.wide(run.x**run.stride), self._list(pairs))
         return self._over("product", [inside, *(self.wide(x**n) for x, n in run.outside.items())])
+
+    def _over_roots(self, total: sp.RootSum) -> str:
+        """A RootSum, with its summand written out for each root."""
+        root, coefficients, summand = parts_of_root_sum(total)
+        listed = self._list([self.plain(c).code for c in coefficients], "double")
+        if self.dialect.array is None:
+            listed = self._variable(listed)
+        name, degree = self._new_name(), len(coefficients) - 1
+        self.lines.append(f"    {self.dialect.roots.format(name, degree, listed)}")
+        terms = []
+        for number in range(degree):
+            self._roots[root] = f"{name}[{number}]"
+            terms.append(self._complex(summand, frozenset([root])))
+        return self._call("value", self._over("sum", terms, "cplx"), kind="cplx")
+
+    def _complex(self, expression: sp.Expr, parts: frozenset[sp.Expr]) -> str:
+        """The code for an expression in which only `parts` need not be real."""
+        call, inner = partial(self._call, kind="cplx"), partial(self._complex, parts=parts)
+        if not expression.has(*parts):
+            return call("number", self.plain(expression).code)
+        if expression.is_Symbol:
+            return self._roots[expression]
+        if expression is sp.I:
+            return call("sqrt", "-1.0")
+        if expression in parts:
+            root, n = call("sqrt", self.plain(expression.base).code), expression.exp.p
+            return root if n == 1 else call("power", root, str(n))
+        if expression.is_Pow:
+            return call("power", inner(expression.base), str(expression.exp))
+        if isinstance(expression, sp.exp):
+            return call("exp", inner(expression.args[0]))
+        if not (expression.is_Add or expression.is_Mul):
+            y = sp.Dummy()
+            by_exp = expression.func(y).rewrite(sp.exp).xreplace({y: expression.args[0]})
+            return self._complex(by_exp, parts | {sp.I})
+        # Whatever is real is multiplied and added as such, which is shorter.
+        real_parts = defaultdict(list)
+        for term in sp.Add.make_args(expression):
+            others, own = sp.sift(sp.Mul.make_args(term), lambda x: x.has(*parts), binary=True)
+            real_parts[tuple(others)].append(sp.Mul(*own))
+        products = ([sp.Add(*terms), *others] for others, terms in real_parts.items())
+        codes = [[inner(x) for x in factors if x != 1] or [inner(sp.S.One)] for factors in products]
+        return self._over("sum", [self._over("product", x, "cplx") for x in codes], "cplx")
 
 
 def _is_whole_power(expression: sp.Expr) -> bool:

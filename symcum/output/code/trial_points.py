@@ -103,6 +103,7 @@ def _points(
         return [{}], {}
     powers = expression.atoms(sp.Pow)
     denominators = {x.base for x in powers if x.base.is_Add and x.exp.is_negative}
+    denominators = {x for x in denominators if x.free_symbols <= {*symbols}}  # none in a root
     positive = {x for x in symbols if x.is_nonnegative}.union(*map(_rates, denominators))
     ranges = {x: range_of(x) for x in symbols}
     ranges |= {x: replace(ranges[x], low=max(ranges[x].low, 0)) for x in positive & {*symbols}}

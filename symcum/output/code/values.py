@@ -46,10 +46,10 @@ def exported_values(expression: sp.Expr) -> AtPoints:
     arguments = {name_of(x): x for x in expression.free_symbols}
     identifiers = {name: f"x{k}" for k, name in enumerate(arguments)}
     body = FunctionBody(PYTHON, identifiers)
-    body.statement("return", body.plain(expression).code)
+    body.statement("return", body.value(expression))
     head = f"def formula({', '.join(identifiers.values())}):"
     module: dict[str, Any] = {"np": np}
-    exec("\n".join([runtime.PYTHON, head, *body.lines]), module)
+    exec("\n".join([*map(runtime.PYTHON.__getitem__, body.kinds), head, *body.lines]), module)
 
     @np.errstate(all="ignore")
     def at(points: Sequence[TrialPoint]) -> list[float]:

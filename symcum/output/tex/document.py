@@ -72,6 +72,7 @@ def lines(formulas: Formulas) -> Iterator[str]:
     """The rows of an alignment, each with one &, for one of the `sections`."""
     items = formulas.items
     setter = _setter(*(item.left for item in items), *(item.value for item in items))
+    items += tuple(setter.definitions())
     labels = [setter.expression(item.left) for item in items]
     widest = max((label.width for label in labels), default=0)
     for item, label in zip(items, labels, strict=True):
@@ -124,7 +125,7 @@ def _terms(formula: Formula, setter: Setter) -> list[Box]:
 
 
 def _setter(*expressions: sp.Basic) -> Setter:
-    return Setter(set().union(*(x.atoms(sp.Symbol) for x in expressions)), _ROOM)
+    return Setter(expressions, _ROOM)
 
 
 def _fitted(formula: Formula) -> list[Formula]:

@@ -3,12 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from itertools import chain, count
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
+from symcum.algebra.root_sums import parts_of_root_sum
 from symcum.output import term_order
 from symcum.output.term_order import Power, Product
 from symcum.output.tex import letters
@@ -22,7 +24,7 @@ from symcum.output.tex.boxes import (
     row,
     unmarked,
 )
-from symcum.output.views import Typeset
+from symcum.output.views import Formula, Typeset
 
 _DIGITS = 45  # on one line of a long integer
 _OPERATOR = 12.5  # the width of a sign between terms
@@ -30,7 +32,7 @@ _NAMED = {"exp", "log", "sin", "cos", "tan", "cot", "sinh", "cosh", "tanh", "cot
 _BRACKETS = {"K": "[]", "M": (r"\{", r"\}"), "binomial": "()"}
 _RENAMED = {"gamma": "Gamma", "stirling1": "c", "stirling2": "S"}
 # An exponent after one of these would seem to belong to its last part.
-_OPEN_ENDED = sp.Sum, sp.Integral, sp.Derivative, sp.factorial, sp.exp, sp.Float
+_OPEN_ENDED = sp.Sum, sp.RootSum, sp.Integral, sp.Derivative, sp.factorial, sp.exp, sp.Float
 
 
 class _AnyLength(LatexPrinter):  # type: ignore[misc]
@@ -43,9 +45,12 @@ class _AnyLength(LatexPrinter):  # type: ignore[misc]
 
 
 class Setter:
-    """Sets expressions in `symbols`, so that no unbreakable piece is wider than `room`."""
+    """Sets some expressions and their parts, with no unbreakable piece wider than `room`."""
 
-    def __init__(self, symbols: Iterable[sp.Symbol], room: float) -> None:
+    def __init__(self, expressions: Sequence[sp.Basic], room: float) -> None:
+        found = set().union(*(x.atoms(sp.Symbol, sp.RootSum) for x in expressions))
+        totals, symbols = sp.sift(found, lambda x: isinstance(x, sp.RootSum), binary=True)
+        self._totals = sorted(totals, key=sp.default_sort_key)
         self.room = room - 45  # for the signs and brackets around a piece
         self._power = lru_cache(1000)(self._set_power)
         self._letters = {s: letters.symbol(s.name) for s in symbols}
@@ -55,6 +60,12 @@ class Setter:
             if uses[box.tex] > 1:
                 self._letters[symbol] = letters.symbol(symbol.name, subscripts=False)
         self._taken = set(uses)
+        self._expressions = expressions
+        self._names: dict[sp.PurePoly, str] = {}  # of the polynomials of sums over roots
+
+    @cached_property
+    def _free(self) -> set[sp.Symbol]:
+        return set().union(*(x.free_symbols for x in self._expressions))
 
     def notation(self, name: str) -> Box:
         """A function's or a constant's letter, which is upright if a symbol has that letter too."""
@@ -119,10 +130,12 @@ class Setter:
 
     def _factors(self, powers: Sequence[Power], variable: sp.Symbol | None) -> list[Box]:
         boxes: list[Box] = []
-        for count, (base, exponent) in enumerate(powers, 1):
+        for number, (base, exponent) in enumerate(powers, 1):
             box = self._power(base, exponent, variable)
             # A sum sign reaches over every factor after it.
-            reaches = count < len(powers) and isinstance(base, sp.Sum) and exponent == 1
+            reaches = (
+                number < len(powers) and isinstance(base, sp.Sum | sp.RootSum) and exponent == 1
+            )
             box = as_factor(bracketed(box) if reaches else box)
             if boxes and box.tex[0].isdigit():
                 box = unmarked(attach(Box(r"\cdot ", 8), box))
@@ -174,6 +187,8 @@ class Setter:
             return Box(rf"\mathrm{{e}}^{{{power.tex}}}", 5 + SCRIPT * power.width)
         if isinstance(x, sp.Sum | sp.Integral):
             return self._large_operator(x)
+        if isinstance(x, sp.RootSum):
+            return self._over_roots(x)
         if isinstance(x, sp.Derivative):
             return self._derivative(x)
         if isinstance(x, sp.Function) and (box := self._call(x)):
@@ -232,10 +247,35 @@ class Setter:
                 box = attach(sign, box, Box(rf"\,\mathrm{{d}}{name.tex}", 8 + name.width))
         return box
 
+    def _over_roots(self, total: sp.RootSum) -> Box:
+        """A sum under which its polynomial stands, or else the name that `definitions` gave it."""
+        parts = parts_of_root_sum(total, self._free)
+        root = self._atom(parts.root, None)
+        if (name := self._names.get(total.poly)) is None:
+            polynomial = self.expression(parts.polynomial, parts.root)
+        else:
+            polynomial = attach(letters.symbol(name), bracketed(root))
+        width = SCRIPT * (root.width + polynomial.width + 22) + 4
+        sign = Box(rf"\sum_{{{root.tex}\,:\,{polynomial.tex} = 0}} ", width, tall=True)
+        body = self.expression(parts.summand)
+        return attach(sign, bracketed(body) if parts.summand.is_Add or body.tex[0] == "-" else body)
+
+    def definitions(self) -> list[Formula]:
+        """Name the polynomial of each sum over roots, and give the formulas that define them."""
+        names = chain("PQUVW", (f"P_{n}" for n in count(1)))
+        free = (name for name in names if letters.symbol(name).tex not in self._taken)
+        formulas = []
+        for total in self._totals:
+            if total.poly not in self._names:
+                name = self._names[total.poly] = next(free)
+                parts = parts_of_root_sum(total, self._free)
+                formulas.append(Formula(name, parts.polynomial, sp.Function(name)(parts.root)))
+        return formulas
+
     def _derivative(self, x: sp.Derivative) -> Box:
         d = Box(r"\mathrm{d}", 6) if x.expr.is_Symbol else Box(r"\partial ", 6)
-        below = row(attach(d, self._power(over, count, None)) for over, count in x.variable_count)
-        order = sp.Add(*(count for _, count in x.variable_count))
+        below = row(attach(d, self._power(over, n, None)) for over, n in x.variable_count)
+        order = sp.Add(*(n for _, n in x.variable_count))
         above = d if order == 1 else attach(None, d, Box(f"^{{{self._index(order).tex}}}", 6))
         body = self.expression(x.expr)
         if x.expr.is_Symbol or isinstance(x.expr, AppliedUndef):
@@ -246,14 +286,13 @@ class Setter:
 def set_pieces(note: Typeset, room: float) -> list[str | Box]:
     """The prose of a note as it is, and its formulas set."""
     pieces = [x if isinstance(x, str) else sp.sympify(x, strict=True) for x in note.pieces()]
-    formulas = sp.Tuple(*(x for x in pieces if not isinstance(x, str)))
-    setter = Setter(formulas.atoms(sp.Symbol), room)
+    setter = Setter([x for x in pieces if not isinstance(x, str)], room)
     return [x if isinstance(x, str) else setter.inline(x) for x in pieces]
 
 
 def _stands_beside(base: sp.Basic) -> bool:
     """Whether a factor goes after its term's fraction, and not into its numerator."""
-    if isinstance(base, sp.exp | sp.Sum | sp.Integral | sp.Derivative):
+    if isinstance(base, sp.exp | sp.Sum | sp.RootSum | sp.Integral | sp.Derivative):
         return True
     return bool(base.is_Add) and any(
         factor.is_Pow and factor.exp.is_negative
