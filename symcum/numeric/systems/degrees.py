@@ -66,7 +66,7 @@ class DegreeSearch:
                 min(self._most(self._size(degree) * left ** (1 / power)), self._highest)
                 for power in (_COST, _LEAST_COST)
             )
-            if affordable < least or (self._work.done > Work.MODEST and self._hopeless(furthest)):
+            if affordable < least or self._stalled() or self._hopeless(furthest):
                 return
             self._degrees.append(
                 min(max(self._aim(), least), degree + max(2, degree // 4), affordable)
@@ -101,8 +101,16 @@ class DegreeSearch:
             return self._highest
         return math.ceil(high + (small - math.log(_AIM)) / (large - small) * (high - low))
 
+    def _stalled(self) -> bool:
+        """Whether the errors were small, and have since stopped falling, as rounding makes them."""
+        errors = [error + math.log(self._tolerance) for _, error in self._errors]
+        least = min(errors[:-3], default=0)
+        return least < math.log(1e-4) and min(errors[-3:]) > least
+
     def _hopeless(self, furthest: int) -> bool:
         """Whether a degree would fall short, even if the errors fell as fast as exp(-degree^2)."""
+        if self._work.done < Work.MODEST:  # a little more work may still meet a looser tolerance
+            return False
         if self._likely > 1.5 * furthest:
             return True
         if len(self._errors) < 3 or self._errors[-1][1] + math.log(self._tolerance) > math.log(

@@ -67,12 +67,31 @@ class Dynamics:
 
 
 class BasisEquations:
-    """The matrix A on a basis, with the means of all higher polynomials taken as 0."""
+    """The matrix A on a basis, with the means of all higher polynomials taken as 0.
+
+    Each row is multiplied by its weight before an elimination, which decides the pivots.
+    """
 
     def __init__(self, basis: Basis, dynamics: Dynamics, work: Work) -> None:
         self.basis, self.dynamics, self.work = basis, dynamics, work
         self.matrix = basis.matrix(dynamics.generator)
+        self.weights = np.ones(basis.size)
         work.read(_ENTRY * self.matrix.nnz)
+
+    def shifted(self, rate: float) -> "ShiftedEquations":
+        return ShiftedEquations(self.matrix, self.basis.corners, self.weights, rate, self.work)
+
+    def balance(self) -> None:
+        """Weigh the rows, so that no pivot carries the rounding of a large mean into a tiny one.
+
+        With the root of each mean's order for its unit, the rates between two orders are small in
+        both directions.
+        """
+        orders, before = 1.0 * self.basis.corners, 0
+        while np.count_nonzero(orders) > before:
+            before = np.count_nonzero(orders)
+            orders = self.magnitudes(orders, self.dynamics.noise).clip(max=1)
+        self.weights = np.where(orders, orders, 1) ** -0.5
 
     def roundings(self, state: Floats) -> Floats:
         """Draw a few rows that rounding might add to A @ state. All degrees could share them."""
@@ -107,8 +126,11 @@ class ShiftedEquations:
     The corners' equations sum to that for the total probability, which replaces the last of them.
     """
 
-    def __init__(self, matrix: sparse.csr_array, corners: Flags, rate: float, work: Work) -> None:
+    def __init__(
+        self, matrix: sparse.csr_array, corners: Flags, weights: Floats, rate: float, work: Work
+    ) -> None:
         self._matrix, self._corners, self.rate, size = matrix, corners, rate, len(corners)
+        self._weights = weights
         exits = rate + abs(matrix.diagonal()[corners])
         self._scale = exits.min() or 1  # so that this row is not a pivot before its turn
 
@@ -117,12 +139,13 @@ class ShiftedEquations:
             block[np.arange(end - start), np.arange(start, end)] += rate
             if start < end == size:
                 block[-1] = self._scale * corners
+            block *= weights[start:end, None]
             return block
 
         self._factors = Factors(rows, first_columns(matrix, int(corners.argmax())), work)
 
     def solve(self, right: Floats, total: float) -> Floats:
-        return self._factors.solve(np.append(right[:-1], self._scale * total))
+        return self._factors.solve(self._weights * np.append(right[:-1], self._scale * total))
 
     def residual(self, x: Floats, right: Floats) -> Floats:
         return np.asarray(right - self.rate * x + self._matrix @ x)

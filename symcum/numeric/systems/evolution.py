@@ -60,7 +60,7 @@ class Evolution:
 
     def start_at_equilibrium(self, dynamics: Dynamics) -> None:
         self._state = self._fresh
-        self._settle(LongRun(BasisEquations(self._basis, dynamics, self._work)))
+        self._settle(LongRun(self._equations(dynamics)))
 
     def follow(self, epoch: ScheduledEpoch[Dynamics]) -> None:
         self._epoch += 1
@@ -70,7 +70,7 @@ class Evolution:
         self._record_state(epoch.times[epoch.times <= dynamics.instant])
         if epoch.horizon <= dynamics.instant:
             return
-        equations = BasisEquations(self._basis, dynamics, self._work)
+        equations = self._equations(dynamics)
         late = epoch.horizon * dynamics.noise > _LATE
         long_run = LongRun(equations) if late else None
         checkpoints = _checkpoints(epoch.span, dynamics)
@@ -94,11 +94,12 @@ class Evolution:
         means, errors, magnitudes = np.hstack(self._found)
         return DegreeMeans(means, errors, magnitudes, self._probes)
 
+    def _equations(self, dynamics: Dynamics) -> BasisEquations:
+        return BasisEquations(self._basis, dynamics, self._work)
+
     def _advance(self, equations: BasisEquations, window: Window) -> None:
         times, rows = window.times, self._rows
-        shifted = ShiftedEquations(
-            equations.matrix, self._basis.corners, rate_for(times), self._work
-        )
+        shifted = equations.shifted(rate_for(times))
         mean_probe = shifted.refined(self._probe)
         rough = abs(mean_probe - shifted.averaged(self._probe)).max()
         self._carry(equations, shifted, window, refine=rough > self._precision / 10)
@@ -129,7 +130,7 @@ class Evolution:
         it and limits skip it, in the same wrong way at every degree. These averages keep it.
         """
         for rate in equations.dynamics.unsmoothed_rates(duration):
-            shifted = ShiftedEquations(equations.matrix, self._basis.corners, rate, self._work)
+            shifted = equations.shifted(rate)
             self._probes[self._epoch, -rate] = self._rows @ shifted.averaged(self._fresh)
 
     def _has_settled(self, long_run: LongRun) -> bool:

@@ -31,7 +31,11 @@ class LongRun:
         for own, spread in map(basis.on_face, equations.dynamics.faces):
             whole = own.all() and len(equations.dynamics.faces) == 1
             part = ShiftedEquations(
-                matrix if whole else matrix[own] @ spread, basis.corners[own], 0, work
+                matrix if whole else matrix[own] @ spread,
+                basis.corners[own],
+                equations.weights[own],
+                0,
+                work,
             )
             equilibria.append(spread @ part.refined(np.eye(1, own.sum(), own.sum() - 1)[0]))
             for total, row in zip(

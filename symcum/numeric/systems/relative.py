@@ -15,7 +15,13 @@ from symcum.numeric.matrices.krylov import KrylovExponential
 from symcum.numeric.matrices.work import Work
 from symcum.numeric.one_locus.diffusion import EPSILON
 from symcum.numeric.systems.bases.space import Basis
-from symcum.numeric.systems.equations import DRAWS, INSTANT, BasisEquations, ShiftedEquations
+from symcum.numeric.systems.equations import (
+    DRAWS,
+    INSTANT,
+    BasisEquations,
+    Dynamics,
+    ShiftedEquations,
+)
 from symcum.numeric.systems.evolution import Evolution, Window
 from symcum.numeric.systems.long_run import LongRun
 
@@ -32,6 +38,11 @@ class RelativeEvolution(Evolution):
         super().__init__(basis, rows, tolerance, work)
         self._noise, self._magnitudes = np.zeros((DRAWS, basis.size)), np.zeros(basis.size)
         self._random = np.random.default_rng(basis.size)
+
+    def _equations(self, dynamics: Dynamics) -> BasisEquations:
+        equations = super()._equations(dynamics)
+        equations.balance()
+        return equations
 
     def _carry(
         self, equations: BasisEquations, shifted: ShiftedEquations, window: Window, refine: bool
