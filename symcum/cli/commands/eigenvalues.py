@@ -11,19 +11,23 @@ from symcum.cli.options import command, examples, option
     epilog=examples(
         "eigenvalues --alpha 10 --beta 1e-9 --digits 30",
         "eigenvalues --beta 0.1 --at alpha=0:10:21 --count 2 --plot rates.png",
+        "eigenvalues --system two-loci --alpha 2 --beta 0.1 --recombination 1 -n 3 \\\n"
+        "      --tolerance 1e-6",
     )
 )
 @option("--count", "-n", type=int, default=4, help="How many, from the slowest.")
 @option("--digits", type=int, help="Give so many digits, where floats hold too few.")
+@option("--tolerance", help="The relative accuracy to reach, from 1e-12 to 0.1.")
 @options.truncation
 @options.basis
-@options.model
+@options.any_model_but("count")
 @options.at
 @options.plot
 @options.output
 def eigenvalues(
     count: int,
     digits: int | None,
+    tolerance: str | None,
     truncation: int | None,
     basis: str,
     model_options: ModelOptions,
@@ -33,9 +37,15 @@ def eigenvalues(
     """The slowest decay rates, as numbers."""
     destination.require_table()
     grid = notations.at_mesh(at)
-    model = require_numbers(model_options.one_locus(), grid)
+    model = require_numbers(model_options.model(), grid)
     destination.deliver(
         sc.eigenvalues(
-            model, count, digits=digits, truncation=truncation, basis=basis, parameters=grid
+            model,
+            count,
+            digits=digits,
+            truncation=truncation,
+            basis=basis,
+            parameters=grid,
+            tolerance=tolerance,
         )
     )

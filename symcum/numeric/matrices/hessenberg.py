@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg import blas, lapack
 
 from symcum.algebra.array_types import Counts, Floats
@@ -49,3 +50,19 @@ class Factors:
         for start, end, *_, square, _, upper in reversed(self._panels):
             x[start:end] = blas.dtrsv(square, x[start:end] - upper @ x[end:])
         return x
+
+
+def negated_rows(matrix: sparse.csr_array, start: int, end: int) -> Floats:
+    """Make some rows of -A. This is several times faster than a slice."""
+    starts = matrix.indptr[start : end + 1]
+    own = slice(starts[0], starts[-1])
+    parts = -matrix.data[own], matrix.indices[own], starts - starts[0]
+    return np.asarray(sparse.csr_array(parts, (end - start, matrix.shape[1])).toarray())
+
+
+def first_columns(matrix: sparse.csr_array, full: int) -> Counts:
+    """Find each row's first entry, if the diagonal and the columns from `full` on have them."""
+    first, filled = np.arange(matrix.shape[0]).clip(max=full), np.diff(matrix.indptr) > 0
+    own = np.minimum.reduceat(matrix.indices, matrix.indptr[:-1][filled])
+    first[filled] = np.minimum(first[filled], own)
+    return first

@@ -37,7 +37,7 @@ def solve(
     truncation: int | None = None,
     basis: str = "cumulants",
     parameters: ByName | None = None,
-    tolerance: float | None = None,
+    tolerance: Value | None = None,
 ) -> Solution: ...
 @overload
 def solve(
@@ -48,7 +48,7 @@ def solve(
     over: Value | None = None,
     initial: _Start = 0,
     parameters: ByName | None = None,
-    tolerance: float | None = None,
+    tolerance: Value | None = None,
 ) -> SystemSolution: ...
 @overload
 def solve(
@@ -59,7 +59,7 @@ def solve(
     over: Value | None = None,
     initial: Value | ByName | System = 0,
     parameters: ByName | None = None,
-    tolerance: float | None = None,
+    tolerance: Value | None = None,
 ) -> SystemSolution: ...
 @np.errstate(all="ignore")
 def solve(
@@ -74,7 +74,7 @@ def solve(
     truncation: int | None = None,
     basis: str = "cumulants",
     parameters: ByName | None = None,
-    tolerance: float | None = None,
+    tolerance: Value | None = None,
 ) -> Solution | SystemSolution:
     """The cumulants, or the means of any statistics, through time.
 
@@ -153,12 +153,12 @@ def solve(
     >>> solve(two_loci(0, 1e-9, 1), "inf", of="D^2", over="p(1-p) q(1-q)").means.round(6)
     array([[0.230769]])
     """
-    tolerance = read_tolerance(tolerance)
+    accuracy = read_tolerance(tolerance)
     request = Request(model, times, initial, parameters)
     if of is None and over is None and isinstance(request.history[0], Model):
-        return solve_for_cumulants(request, cumulants, sample_size, truncation, basis, tolerance)
+        return solve_for_cumulants(request, cumulants, sample_size, truncation, basis, accuracy)
     _refuse_one_locus_arguments(cumulants, sample_size, truncation, basis)
-    return solve_for_means(request, of, over, tolerance)
+    return solve_for_means(request, of, over, accuracy)
 
 
 def _refuse_one_locus_arguments(

@@ -10,10 +10,10 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from symcum.algebra.array_types import Counts, Flags, Floats
+from symcum.algebra.array_types import Complexes, Flags, Floats
 from symcum.errors import ConvergenceError
 from symcum.models.systems.faces import Face, closed_faces
-from symcum.numeric.matrices.hessenberg import Factors
+from symcum.numeric.matrices.hessenberg import Factors, first_columns, negated_rows
 from symcum.numeric.matrices.work import Work
 from symcum.numeric.one_locus.diffusion import EPSILON
 from symcum.numeric.systems.bases.space import Basis, Space
@@ -51,19 +51,24 @@ class Dynamics:
     def unsmoothed_rates(self, duration: float) -> Iterator[float]:
         """Time scales on which the drift may part two states faster than sampling mixes them."""
         slowest = max(_SMOOTHED * self._least_noise, 10 / duration)
-        rate = self._stretching if self._fastest > slowest else 0
+        rate = float(self._local_rates.real.max()) if self._fastest > slowest else 0
         while rate > slowest:
             yield rate
             rate /= _SCALE
 
+    @property
+    def turning(self) -> float:
+        """The fastest that the drift turns the states about a point, in radians."""
+        return float(self._local_rates.imag.max())
+
     @cached_property
-    def _stretching(self) -> float:
-        """The largest real part of an eigenvalue of the drift's Jacobian, at the probe's states."""
+    def _local_rates(self) -> Complexes:
+        """The eigenvalues of the drift's Jacobian, at the probe's states."""
         drift = self.rising.drift
         slopes = [[a.derivative(j) for j in range(len(drift))] for a in drift]
         states = probe_states(self._space.pools)
         jacobians = [[[float(f(*x)) for f in row] for row in slopes] for x in states]
-        return float(np.linalg.eigvals(jacobians).real.max())
+        return np.linalg.eigvals(jacobians).astype(complex)
 
 
 class BasisEquations:
@@ -87,9 +92,9 @@ class BasisEquations:
         With the root of each mean's order for its unit, the rates between two orders are small in
         both directions.
         """
-        orders, before = 1.0 * self.basis.corners, 0
-        while np.count_nonzero(orders) > before:
-            before = np.count_nonzero(orders)
+        orders, reached = self.basis.corners.astype(np.float64), np.zeros(self.basis.size, bool)
+        while (reached != (orders > 0)).any():
+            reached = orders > 0
             orders = self.magnitudes(orders, self.dynamics.noise).clip(max=1)
         self.weights = np.where(orders, orders, 1) ** -0.5
 
@@ -169,19 +174,3 @@ class ShiftedEquations:
             term, left = self.averaged(term), left - 1
             total = total + term
         return total + left * term
-
-
-def negated_rows(matrix: sparse.csr_array, start: int, end: int) -> Floats:
-    """Some rows of -A. This is several times faster than a slice."""
-    starts = matrix.indptr[start : end + 1]
-    own = slice(starts[0], starts[-1])
-    parts = -matrix.data[own], matrix.indices[own], starts - starts[0]
-    return np.asarray(sparse.csr_array(parts, (end - start, matrix.shape[1])).toarray())
-
-
-def first_columns(matrix: sparse.csr_array, full: int) -> Counts:
-    """Find each row's first entry, if the diagonal and the columns from `full` on have them."""
-    first, filled = np.arange(matrix.shape[0]).clip(max=full), np.diff(matrix.indptr) > 0
-    own = np.minimum.reduceat(matrix.indices, matrix.indptr[:-1][filled])
-    first[filled] = np.minimum(first[filled], own)
-    return first

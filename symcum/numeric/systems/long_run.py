@@ -7,16 +7,10 @@ from scipy import linalg
 
 from symcum.algebra.array_types import Floats
 from symcum.numeric.accuracy import Shortfall
-from symcum.numeric.matrices.hessenberg import Factors
+from symcum.numeric.matrices.hessenberg import Factors, first_columns, negated_rows
 from symcum.numeric.matrices.krylov import UnresolvedError
 from symcum.numeric.one_locus.diffusion import EPSILON
-from symcum.numeric.systems.equations import (
-    DRAWS,
-    BasisEquations,
-    ShiftedEquations,
-    first_columns,
-    negated_rows,
-)
+from symcum.numeric.systems.equations import DRAWS, BasisEquations, ShiftedEquations
 
 _DISTINCT = 1e-9  # means of order 1 that differ by less are equal but for rounding
 

@@ -91,11 +91,6 @@ def test_what_is_refused(model, given, message):
         sc.solve(model, 1, **given)
 
 
-def test_eigenvalues_names_the_calls_for_a_system():
-    with pytest.raises(sc.InputError, match="eigenvalue_series or solve"):
-        sc.eigenvalues(ISLANDS, 2)
-
-
 @pytest.mark.parametrize(
     ("model", "given"),
     [

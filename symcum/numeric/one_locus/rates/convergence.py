@@ -10,32 +10,38 @@ from symcum import limits, progress
 from symcum.algebra.array_types import Floats
 from symcum.algebra.precision import working_precision
 from symcum.errors import ConvergenceError
+from symcum.numeric.accuracy import ONE_LOCUS
 from symcum.numeric.one_locus.degenerate.decay_rates import RatesAndErrors, degenerate_rates
 from symcum.numeric.one_locus.diffusion import EPSILON, Diffusion, floats
 from symcum.numeric.one_locus.rates import escape
 from symcum.numeric.one_locus.rates.inertia import Inertia
 from symcum.numeric.one_locus.rates.symmetric import SymmetricForm
 
-FLOAT_DIGITS = 11  # aimed for, where 10 are promised
+_FEWEST = 8  # digits, for a degenerate variance: the edge of a continuous spectrum can show fewer
 _DENSE = 3_000  # the largest size of a pencil that is not handled as a band
 _SLOW = 400  # a rate with more zeros than this is quicker to find from an integral
 _BITS_A_DIGIT = math.log2(10)
 
 
 def converged_rates(
-    diffusion: Diffusion, count: int, digits: int | None, least_digits: float
+    diffusion: Diffusion,
+    count: int,
+    digits: int | None,
+    least_digits: float,
+    tolerance: float = ONE_LOCUS,
 ) -> RatesAndErrors:
     """The slowest rates, and their relative errors.
 
     A rate below 10^-least_digits is given as 0 with an infinite relative error.
     """
+    aim = math.ceil(-math.log10(tolerance)) + 1  # digits
     a, b = diffusion.drift, diffusion.variance
     if a.degree() <= 1 and b.degree() <= 2:  # the generator keeps degrees, and is triangular
         exact = [-n * a[1] - n * (n - 1) * b[2] / 2 for n in range(1, count + 1)]
         with working_precision(int((digits or 17) * _BITS_A_DIGIT) + 40):
             return [arb(rate).mid() for rate in exact], [0.0] * count
     if not diffusion.regular:
-        return degenerate_rates(diffusion, count, digits or FLOAT_DIGITS)
+        return degenerate_rates(diffusion, count, digits or max(aim, _FEWEST))
 
     form = SymmetricForm(diffusion)
     size, estimates, doubts = _in_floats(form, count)
@@ -43,7 +49,7 @@ def converged_rates(
     first = int(diffusion.gain == diffusion.loss == 0)
     if first:
         rates[0], errors[0] = arb(0), 0.0
-    wanted = [n for n in range(first, count) if digits or errors[n] > 10.0**-FLOAT_DIGITS]
+    wanted = [n for n in range(first, count) if digits or errors[n] > 10.0**-aim]
     if wanted:
         guesses = {n: (rates[n], arb(doubts[n])) for n in wanted}
         found = _refined(form, size, guesses, digits or 14, min(least_digits, _SLOW))

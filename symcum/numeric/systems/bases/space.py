@@ -99,9 +99,10 @@ class Space:
 
     def __init__(self, problem: Problem, pools: Pools, monomials: Sequence[Index]) -> None:
         self.problem, self.pools, self._count = problem, pools, sum(pools)
+        self.monomials = monomials[::-1]  # each cofactor is one of these, less some later ones
         self._context = problem.statistics[0].context()
-        self._numbers = {m[self._count :]: j for j, m in enumerate(reversed(monomials))}
-        self.cofactors = [self._context.from_dict({m: 1}) for m in reversed(monomials)]
+        self._numbers = {m[self._count :]: j for j, m in enumerate(self.monomials)}
+        self.cofactors = [self._context.from_dict({m: 1}) for m in self.monomials]
         self._expansions = [{j: fmpq(1)} for j in range(len(monomials))]  # of each monomial
         self.rarities = [0] * len(monomials)
         self._drifts: dict[SystemDiffusion, list[Polynomial]] = {}
