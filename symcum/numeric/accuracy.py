@@ -84,6 +84,8 @@ def ratio_error(relative: Floats) -> float:
 
 def ratios(means: Floats, errors: Floats) -> tuple[Floats, Floats]:
     """Divide each mean by the last in its row, and bound the error of each ratio."""
+    if not means[:, -1].all():
+        raise no_divisor()
     values = means[:, :-1] / means[:, -1:] + 0.0
     spread = errors[:, :-1] + abs(values) * errors[:, -1:]
     return values, spread / (abs(means) - errors)[:, -1:] + np.finfo(float).eps * abs(values)

@@ -20,6 +20,11 @@ class Work:
     def __init__(self, advance: Callable[[float], None]) -> None:
         self.done, self._advance = 0.0, advance
 
+    @property
+    def repeatable(self) -> bool:
+        """Whether a call that took other steps could surely come as far as this one has."""
+        return 3 * self.done < limits.SYSTEM_WORK
+
     def multiply(self, count: float) -> None:
         self.done += count + _CALL
         if self.done > limits.SYSTEM_WORK:

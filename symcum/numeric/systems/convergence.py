@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symcum.algebra.array_types import Floats
-from symcum.numeric.accuracy import TINY, UNDERFLOW, Goal, Shortfall, no_divisor, ratio_error
+from symcum.numeric.accuracy import TINY, UNDERFLOW, Goal, Shortfall, ratio_error
 from symcum.numeric.epochs import ScheduledEpoch
 from symcum.numeric.matrices.krylov import UnresolvedError
 from symcum.numeric.matrices.work import ExhaustedError, Work
@@ -77,13 +77,11 @@ def converged_means(space: Space, goal: Goal, work: Work) -> tuple[Floats, Float
             found = at_degree(degree)
             if found and previous:
                 judged = _judged(found, previous, count if goal.ratios else 0, search)
-                best = min(best, judged.met)
+                best = min(best, judged.met) if work.repeatable else best
                 if judged.met <= goal.tolerance:
                     means, errors = (x[:, :count] * sizes[:count] for x in judged[:2])
                     if len(exact):  # so that a D that starts at 0 is not shown as 1e-18
                         means[0] = exact
-                    if goal.ratios and not means[:, -1].all():
-                        raise no_divisor()
                     return means, errors
                 noisy = noisy + 1 if judged.noise > goal.tolerance / (1 + goal.ratios) else 0
                 if noisy == _NOISY:

@@ -67,7 +67,7 @@ class Evolution:
         self._probe = (self._probe + self._fresh) / 2
         dynamics = epoch.diffusion
         wanted = epoch.times[epoch.times > dynamics.instant]
-        self._record_state(epoch.times[epoch.times <= dynamics.instant])
+        self._record_state(epoch.times[epoch.times <= dynamics.instant], settled=False)
         if epoch.horizon <= dynamics.instant:
             return
         equations = self._equations(dynamics)
@@ -88,7 +88,7 @@ class Evolution:
             now = until
         if long_run and (len(stops) or epoch.horizon == math.inf):
             self._settle(long_run)
-            self._record_state(wanted[np.isin(wanted, stops) | (wanted == math.inf)])
+            self._record_state(wanted[np.isin(wanted, stops) | (wanted == math.inf)], settled=True)
 
     def result(self) -> DegreeMeans:
         means, errors, magnitudes = np.hstack(self._found)
@@ -152,7 +152,7 @@ class Evolution:
         self._doubt(long_run.roundings(self._state))
         self._state, _ = long_run.limit(self._state)
 
-    def _record_state(self, times: Floats) -> None:
+    def _record_state(self, times: Floats, settled: bool) -> None:
         """Record the means of the present state, for some times that it stands for."""
         self._record(
             np.tile(self._rows @ self._state, (len(times), 1)), self._error + self._floor(), 1

@@ -147,7 +147,8 @@ def _converged(space: Space, count: int, tolerance: float, work: Work) -> _Rates
                 met = max(errors.max(), probes_gap(probe, previous[1]))
                 if met <= tolerance or met < min(best, 1) / 100:  # then rounding is worth a look
                     errors += _relative(finder.rounding(equations.matrix, rates), rates) + EPSILON
-                    best = min(best, met := max(met, errors.max()))
+                    met = max(met, errors.max())
+                    best = min(best, met) if work.repeatable else best
                 if met <= tolerance:
                     each = slowest.reshape(-1, len(space.monomials)).min(axis=0)
                     return _Rates(
