@@ -29,6 +29,7 @@ ORDER = 500
 MODE = 300
 EQUATIONS = 300
 SERIES_TERMS = 60  # that limit and expand take of each part of a formula that is not rational
+ROOT_SUM_TERMS = 5  # the same, of a RootSum whose roots move: each derivative is far longer
 SUBSTITUTED_TERMS = 100_000  # that the values of subs may give a polynomial
 COEFFICIENT_INDEX = 1_000
 DENOMINATOR = 10_000  # of strategies.rationals

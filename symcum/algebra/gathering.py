@@ -4,19 +4,22 @@ Each such function counts as one more symbol, so all the arithmetic is that of p
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 import sympy as sp
 from sympy.core.evalf import PrecisionExhausted
 
+from symcum.algebra.names import name_of
 from symcum.algebra.polynomials import (
     Ring,
     coefficients_in,
     lowest_terms,
     symbols_of,
     terms_of,
+    tidy_product,
     variables_first,
 )
+from symcum.algebra.root_sum_calculus import root_sum_at, root_sum_derivative
 
 
 def functions_in(expression: sp.Expr) -> set[sp.Expr]:
@@ -34,13 +37,13 @@ def functions_in(expression: sp.Expr) -> set[sp.Expr]:
 
 
 def denominators_in(expressions: Iterable[sp.Expr]) -> set[sp.Expr]:
-    """Everything that the expressions divide by, at any depth, outside integrals."""
+    """All that the expressions divide by, at any depth, outside integrals and RootSums."""
     found, pending = set(), [*expressions]
     while pending:
         part = pending.pop()
         if part.is_Pow and part.exp.is_Rational and part.exp.p < 0:
             found.add(part.base)
-        if not isinstance(part, sp.Integral):
+        if not isinstance(part, sp.Integral | sp.RootSum):
             pending += part.args
     return found
 
@@ -74,7 +77,7 @@ def gathered(expression: sp.Expr, outer: Collection[sp.Symbol] = ()) -> sp.Expr:
         groups[exponential][rest].append(coefficient)
     return sp.Add(
         *(
-            exponential * sp.Add(*(lowest_terms(sp.Add(*c)) * x for x, c in group.items()))
+            exponential * sp.Add(*(_times(lowest_terms(sp.Add(*c)), x) for x, c in group.items()))
             for exponential, group in groups.items()
         )
     )
@@ -85,13 +88,30 @@ def derivative(formula: sp.Expr, x: sp.Symbol) -> sp.Expr:
 
     def of_term(term: sp.Expr) -> sp.Expr:
         factor, rest = term.as_independent(x, as_Add=False)
-        if functions_in(rest):
-            return factor * rest.diff(x)
+        if functions := functions_in(rest):
+            names = stand_ins(f for f in functions if isinstance(f, sp.RootSum))
+            plain = rest.xreplace(names)
+            moving = (plain.diff(y) * root_sum_derivative(f, x) for f, y in names.items())
+            return factor * sp.Add(plain.diff(x), *moving).xreplace(
+                {y: f for f, y in names.items()}
+            )
         ring = Ring(variables_first([x], rest))
         a, b = ring.ratio(rest)
         return factor * ring.quotient(a.derivative(0) * b - a * b.derivative(0), b * b)
 
     return sp.Add(*map(of_term, sp.Add.make_args(formula)))
+
+
+def with_values(formula: sp.Expr, rule: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """Put values in all at once. A variable of integration that the rule mentions is renamed."""
+    taken = {*map(name_of, symbols_of([formula, *rule, *rule.values()]))}
+    bound = {f: root_sum_at(f, rule) for f in formula.atoms(sp.RootSum)}
+    for f in formula.atoms(sp.Integral):
+        name = name_of(y := f.variables[0])
+        while name in taken:
+            name += "_"
+        bound[f] = (f if name == name_of(y) else f.xreplace({y: sp.Symbol(name)})).xreplace(rule)
+    return formula.xreplace({**rule, **bound})
 
 
 def vanishes(formula: sp.Expr) -> bool:
@@ -111,6 +131,10 @@ def vanishes(formula: sp.Expr) -> bool:
         except PrecisionExhausted:  # a hundred digits have cancelled
             continue
     return True
+
+
+def _times(coefficient: sp.Expr, monomial: sp.Expr) -> sp.Expr:
+    return coefficient if monomial == 1 else tidy_product(coefficient, monomial)
 
 
 def _monomials(plain: sp.Expr, keys: list[sp.Symbol]) -> Iterator[tuple[sp.Expr, sp.Expr]]:

@@ -75,6 +75,6 @@ class Destination:
             picture(result, self.plot, parameters)
 
     def deliver(self, result: object) -> None:
-        """The text first, so that a fault in the picture loses nothing."""
+        """Write the result and then draw it, so that a fault in the picture loses nothing."""
         self.write(result)
         self.draw(result)

@@ -302,11 +302,11 @@ class Derived(ExpressionResult):
             yield sentence(f"from a series that is truncated at order {series[1]} in ", series[0])
         yield from map(steps.told, self._steps)
         if self._expansion and any(self._expansion[0] in x.args for x in self._logarithms()):
-            yield "the O-term may hold logarithms too"
+            yield sentence("the O-term may hold logarithms too")
         conditions = [x for x in self._conditions() if x not in self.origin._conditions()]
         if sum(map(sp.count_ops, self._positive)) > _LISTED:
             conditions = [x for x in conditions if isinstance(x, sp.Ne)]
-            yield "where each exponential that was dropped decays"
+            yield sentence("where each exponential that was dropped decays")
         if conditions:
             yield sentence("where ", *[word for x in conditions for word in (", ", x)][1:])
 

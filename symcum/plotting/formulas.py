@@ -21,7 +21,7 @@ from symcum.plotting.frame import Frame
 
 
 def formula_chart(result: FormulaResult, drawing: Drawing, parameters: ByName | None) -> Chart:
-    """The chart takes the result's arguments, and any start that is given though it is none."""
+    """The chart of a result. A start may be given a value, even if the formula has lost it."""
     given = by_name(settable(result), parameters, {}, "the formula")
     return _chart(drawing, [*dict.fromkeys([*view(result).arguments, *given])], parameters)
 
@@ -32,7 +32,8 @@ def expression_chart(expression: sp.Expr, parameters: ByName | None) -> Chart:
     given = by_name(symbols, parameters, {}, "the formula")
     free = [x for x in symbols if x not in given] or symbols
     axis = next((x for x in free if names.name_of(x) == "alpha"), free[0])
-    line = Line(labels.formula(expression), "pade", expression)
+    spelled = labels.formula(expression)
+    line = Line("formula" if spelled.endswith("...") else spelled, "pade", expression)
     return _chart(Drawing(["value"], (line,), axis), symbols, parameters)
 
 

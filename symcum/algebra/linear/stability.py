@@ -61,7 +61,7 @@ def proved_to_decay(rows: Sparse, denominator: fmpz_mpoly, ring: Ring) -> bool:
     mirrored = [field.element(ring.expression(c * (-denominator) ** n)) for n, c in powers]
     if not mirrored[0]:
         return False
-    for pivot in _pivots([c / mirrored[0] for c in mirrored], field.zero):
+    for pivot in routh_pivots([c / mirrored[0] for c in mirrored], field.zero):
         signs = [x and region.proved_definite(x) for x in ring.ratio(field.expression(pivot))]
         if not (signs[0] and signs[1] and signs[0].sign == signs[1].sign):
             return False
@@ -70,13 +70,13 @@ def proved_to_decay(rows: Sparse, denominator: fmpz_mpoly, ring: Ring) -> bool:
 
 def _routh(coefficients: Sequence[Number]) -> bool | None:
     """Whether all roots have negative real parts; None if a ball is too wide to tell."""
-    for pivot in _pivots(coefficients, 0 * coefficients[0]):
+    for pivot in routh_pivots(coefficients, 0 * coefficients[0]):
         if not pivot > 0:
             return False if pivot <= 0 else None
     return True
 
 
-def _pivots(coefficients: Sequence[E], zero: E) -> Iterator[E]:
+def routh_pivots(coefficients: Sequence[E], zero: E) -> Iterator[E]:
     """The first column of Routh's table. It is positive if all roots have negative real parts.
 
     The first coefficient is positive. Reversing them inverts the roots, so either order serves.

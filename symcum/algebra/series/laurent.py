@@ -16,7 +16,15 @@ import sympy as sp
 from flint import fmpz, fmpz_mpoly
 
 from symcum import limits, progress
-from symcum.algebra.gathering import functions_in, gathered, integral, stand_ins, vanishes
+from symcum.algebra.gathering import (
+    derivative,
+    functions_in,
+    gathered,
+    integral,
+    stand_ins,
+    vanishes,
+    with_values,
+)
 from symcum.algebra.polynomials import Ring, variables_first
 from symcum.errors import InputError, brief
 
@@ -117,7 +125,7 @@ class _Expander:
 
     def series(self, formula: sp.Expr) -> _Series:
         x = self.approach.x
-        if not formula.has_free(x):
+        if x not in formula.free_symbols:
             return self._sum([{0: formula}], math.inf)
         if formula.is_Add:  # term by term, since a common denominator can be far longer
             parts = [self.series(term) for term in progress.track(formula.args, "Expanding")]
@@ -139,6 +147,10 @@ class _Expander:
             return self._from_slope(formula, formula.func(start))
         if isinstance(formula, sp.Integral) and not self.approach.infinite:
             return self._integral(formula)
+        if isinstance(formula, sp.RootSum) and not self.approach.infinite:
+            return self._taylor(formula)
+        if isinstance(formula, sp.cosh | sp.sinh):
+            return self.series(formula.rewrite(sp.exp))
         raise self.approach.no_series(formula)
 
     def _rational(self, formula: sp.Expr) -> _Series:
@@ -248,6 +260,21 @@ class _Expander:
         if any(end.has(x) for end in ends) or any(c.has(sp.zoo, sp.nan) for c in at_ends):
             raise self.approach.no_series(formula)
         return self._sum([{n: integral(c, y, *ends) for n, c in inner.terms.items()}], inner.known)
+
+    def _taylor(self, formula: sp.RootSum) -> _Series:
+        """Differentiate again and again, which serves where the roots stay apart."""
+        x, terms, slope = self.approach.x, {}, formula
+        if self.depth > limits.ROOT_SUM_TERMS and x in formula.poly.free_symbols:
+            raise InputError(
+                f"this needs more than {limits.ROOT_SUM_TERMS} terms of a RootSum whose roots move "
+                f"with {x}, which is the limit"
+            )
+        for n in range(self.depth):
+            slope = derivative(slope, x) if n else slope
+            if (value := with_values(slope, {x: self.approach.point})).has(sp.nan):
+                raise self.approach.no_series(formula)
+            terms[n] = self.approach.side**n * value / sp.factorial(n)
+        return self._sum([terms], self.depth)
 
     def _lowest(self, series: _Series) -> tuple[int, sp.Expr]:
         if not series.terms:

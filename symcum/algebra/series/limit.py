@@ -11,8 +11,10 @@ from typing import TypeAlias
 
 import sympy as sp
 
-from symcum.algebra.gathering import functions_in, gathered, stand_ins
+from symcum.algebra.gathering import denominators_in, functions_in, gathered, stand_ins
+from symcum.algebra.linear.stability import routh_pivots
 from symcum.algebra.polynomials import Ring, lowest_terms, symbols_of, terms_of
+from symcum.algebra.root_sums import parts_of_root_sum
 from symcum.algebra.series.laurent import LOGARITHM, Approach, Coefficients, laurent, leading
 
 Sign: TypeAlias = Callable[[sp.Expr], int]  # gives 1 or -1 for an expression in the other symbols
@@ -29,6 +31,9 @@ def series_at(
     formula: sp.Expr, approach: Approach, last: int, sign: Sign, outer: Collection[sp.Symbol] = ()
 ) -> Coefficients:
     """The coefficients of the powers of the distance up to `last`."""
+    formula = formula.xreplace({f: f.rewrite(sp.exp) for f in formula.atoms(sp.cosh, sp.sinh)})
+    if approach.point == sp.oo and formula.has(sp.RootSum):
+        formula = _without_root_sums(formula, approach, sign)
     return laurent(_dominant(formula, approach, sign), approach, last, outer)
 
 
@@ -46,6 +51,29 @@ def limit_at(
         return limit_at(value, Approach(LOGARITHM, -sp.oo, -1), sign, outer)
     except UnboundedError:
         raise UnboundedError from None
+
+
+def _without_root_sums(formula: sp.Expr, approach: Approach, sign: Sign) -> sp.Expr:
+    """Drop the sums of exp(s x) over roots s, if they decay and nothing else makes up for that."""
+    x, decaying = approach.x, {}
+    for total in formula.atoms(sp.RootSum):
+        parts = parts_of_root_sum(total)
+        timed = {f for f in functions_in(parts.summand) if f.has(x)}
+        if timed == {sp.exp(parts.root * x)} and not parts.polynomial.has(x):
+            lasting = parts.summand.xreplace({timed.pop(): sp.S.Zero})
+            monic = [c / parts.coefficients[-1] for c in reversed(parts.coefficients)]
+            pivots = map(gathered, routh_pivots(monic, sp.S.Zero))
+            if lasting == 0 and all(f != 0 and sign(f) > 0 for f in pivots):
+                decaying[total] = sp.S.Zero
+    divisors = [f.xreplace(decaying) for f in denominators_in([formula]) if f.has(x)]
+    try:
+        if all(_dominant(f, approach, sign) != 0 for f in divisors):
+            for f in functions_in(formula) - decaying.keys():
+                _dominant(f, approach, sign)
+            return formula.xreplace(decaying)
+    except UnboundedError:
+        pass
+    raise approach.no_series(formula)
 
 
 def _dominant(formula: sp.Expr, approach: Approach, sign: Sign) -> sp.Expr:

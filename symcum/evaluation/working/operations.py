@@ -13,8 +13,9 @@ from symcum.algebra.gathering import (
     functions_in,
     gathered,
     vanishes,
+    with_values,
 )
-from symcum.algebra.names import listed, name_of
+from symcum.algebra.names import listed
 from symcum.algebra.polynomials import lowest_terms, symbols_of, tidy_product
 from symcum.algebra.series.laurent import LOGARITHM, Approach, leading
 from symcum.algebra.series.limit import UnboundedError, limit_at, series_at
@@ -52,10 +53,10 @@ def substituted(work: Working, rule: Mapping[sp.Symbol, sp.Expr]) -> Working:
     )
 
     def put_in(f: sp.Expr) -> sp.Expr:
-        return _renamed_apart(f, rule).xreplace(rule) if f.has_free(*rule) else f
+        return with_values(f, rule)
 
     def is_zero(f: sp.Expr) -> bool:
-        return f.has_free(*rule) and ((g := put_in(f)).has(sp.zoo, sp.nan) or vanishes(gathered(g)))
+        return f.has(*rule) and ((g := put_in(f)).has(sp.zoo, sp.nan) or vanishes(gathered(g)))
 
     for f in filter(is_zero, work.nonzero):
         raise InputError(
@@ -237,20 +238,6 @@ def _has_one_sign(polynomial: sp.Expr) -> bool:
     """Whether it is a constant plus terms of the same sign, so that no rates can make it 0."""
     terms = sp.Add.make_args(polynomial)
     return any(x.is_Number for x in terms) and len({x.as_coeff_Mul()[0] > 0 for x in terms}) == 1
-
-
-def _renamed_apart(formula: sp.Expr, rule: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
-    """The formula with new names for those variables of integration that the rule mentions."""
-    taken = {*map(name_of, symbols_of([formula, *rule, *rule.values()]))}
-    renamed = {}
-    for integral in formula.atoms(sp.Integral):
-        for y in integral.variables:
-            name = name_of(y)
-            while name in taken:
-                name += "_"
-            if name != name_of(y):
-                renamed[integral] = integral.xreplace({y: sp.Symbol(name)})
-    return formula.xreplace(renamed) if renamed else formula
 
 
 def _require_modest(formulas: Sequence[sp.Expr], rule: Mapping[sp.Symbol, sp.Expr]) -> None:
