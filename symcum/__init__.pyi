@@ -52,6 +52,8 @@ from .exact.systems.moment_equations import MomentEquations as MomentEquations
 from .exact.systems.moment_equations import moment_equations as moment_equations
 from .kernels.kernel import Kernel as Kernel
 from .kernels.kernel import lambdify as lambdify
+from .models.demography.demography import Demography as Demography
+from .models.demography.demography import demography as demography
 from .models.model import Model as Model
 from .models.model import alpha as alpha
 from .models.model import beta as beta

@@ -54,6 +54,12 @@ TRAIT_CHAIN = 1_000  # products of moments that check tries
 ELIMINATION_ORDER = 40
 ELIMINATION_TERMS = 20_000_000  # in all the polynomials of one elimination; they take about 1 GB
 
+# A Demes file. It nests to NESTING, and has up to EPOCHS distinct times.
+DEMES_BYTES = 500_000  # YAML is read at about 100 kB a second
+DEMES_VALUES = 50_000  # keys and values, with any aliases written out
+DEMES = 100
+DEMES_EVENTS = 10_000  # one-way migrations and pulses
+
 # Checking an identity. A step is one operation on short numbers; long numbers count for more.
 # Its numbers are held to DIGITS, and rows of K, M and Stirling numbers to COEFFICIENT_INDEX.
 IDENTITY_CASES = 10_000_000  # the limit, to the power of the number of free indices

@@ -8,6 +8,7 @@ import sympy as sp
 import symcum as sc
 from symcum.exact.cumulants.coefficient_table import coefficient_table
 from symcum.exact.series.pade_approximant import approximant
+from tests.demographies import split
 
 
 @cache
@@ -24,6 +25,7 @@ def one_of_each():
     start = {"of": ["p1", "p1 p2"], "initial": {"p1": "1/3"}}
     isles_run = sc.simulate(isles, [0, 1], population_size=30, replicates=3, seed=1, **start)
     fast = sc.eliminate(sc.islands(2, ["alpha", 0]), "m", 1)
+    history = sc.demography(split(), symbols={"T": 400}, samples={"old": ("A", 100)})
     return {
         "model": own,
         "coefficients": coefficient_table(3),
@@ -37,6 +39,7 @@ def one_of_each():
         "slow_mode": sc.adiabatic(paper),
         "system": pair,
         "trait_model": sc.infinite_sites(effects={-1: "1 - f", "1/2": "f"}),
+        "demography": history,
         "moment_equations": sc.moment_equations(sc.two_loci(alpha=0, beta=0), "D^2"),
         "expectation": sc.expectation(pair.subs(alpha=0), "D^2", over="p(1-p)q(1-q)"),
         "expectation_series": sc.expectation_series(sc.islands(beta=0), "p1", 1),

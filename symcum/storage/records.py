@@ -29,6 +29,7 @@ KINDS = {
     "model": "Model",
     "system": "System",
     "trait_model": "TraitModel",
+    "demography": "Demography",
     "coefficients": "CoefficientTable",
     "equations": "Equations",
     "diffusion_equation": "DiffusionEquation",
