@@ -27,6 +27,9 @@ from symcum.algebra.linear.adjugate import Adjugate
 from symcum.algebra.polynomials import Native, Ring, Written, factorised
 
 _SMALL = 8  # the degree up to which `reduced` factors a numerator, so that it can cancel later
+# Each known factor lengthens every vector of exponents. So numerators stop being factored once they
+# have brought so many, as polynomials in a number of loci would bring thousands.
+_FROM_NUMERATORS = 100
 # FLINT multiplies by a polynomial of degree 5 up to ten times as fast as by one of degree 6. So
 # linear factors go in a few at a time, unless that would take more than two passes.
 _FEW, _PASSES = 5, 2
@@ -90,6 +93,7 @@ class FactoredField(MatrixField[Factored]):
         self._factors: list[Native] = []  # irreducible, and known by their indices here
         self._point = [_FAR + 1009**n for n in range(max(len(symbols), 1))]
         self._at_point: list[int] = []  # each factor's value there
+        self._from_numerators = 0
         self._indices: dict[str, int] = {}
         self._written = cache(self._find_written)
         self._product = lru_cache(20_000)(self._find_product)
@@ -171,7 +175,11 @@ class FactoredField(MatrixField[Factored]):
             numerator /= content
         numerator, cancelled = self._cancel(numerator, value.powers)
         value = Factored(self, value.scale * content, value.powers + cancelled, (numerator,))
-        return self.factored(value) if 0 < _degree(numerator) <= _SMALL else value
+        if 0 < _degree(numerator) <= _SMALL and self._from_numerators < _FROM_NUMERATORS:
+            known = len(self._factors)
+            value = self.factored(value)
+            self._from_numerators += len(self._factors) - known
+        return value
 
     def _cancel(self, numerator: Native, powers: int) -> tuple[Native, int]:
         """A numerator without the factors that it shares with `powers`, and their exponents."""
