@@ -256,9 +256,9 @@ class _Basis:
     def spread(self, means: Floats, statistics: Sequence[sp.Expr]) -> Spread:
         """Each statistic's mean and variance, from rows of means. The error is that of rounding."""
         first, second = (self._vectors([f**n for f in statistics]) for n in (1, 2))
-        mean = means @ first
+        mean, rounding = means @ first, _ROUNDING * abs(means) @ abs(first)
         variance = np.maximum(means @ second - mean**2, 0)
-        return Spread(mean, variance, _ROUNDING * abs(means) @ abs(first))
+        return Spread(np.where(abs(mean) > rounding, mean, 0), variance, 2 * rounding)
 
     def _vectors(self, statistics: Sequence[sp.Expr]) -> Floats:
         vectors = np.zeros((len(self._places), len(statistics)))

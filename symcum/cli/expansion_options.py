@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import symcum as sc
 from symcum import limits
 from symcum.algebra import names
 from symcum.cli import notations
@@ -15,7 +16,7 @@ from symcum.errors import InputError
 
 if TYPE_CHECKING:
     from symcum.evaluation.formula_result import FormulaResult
-    from symcum.models.systems.system import AnyModel
+    from symcum.models.systems.description import EveryModel
 
 # Up to here a series takes about as long as its rehearsal: for one locus, and for a system.
 _QUICK_ORDER, _QUICK_SYSTEM_ORDER = 8, 2
@@ -31,7 +32,7 @@ class ExpansionOptions:
 
     def deliver(
         self,
-        series: "Callable[[AnyModel, int], FormulaResult]",
+        series: "Callable[[EveryModel, int], FormulaResult]",
         model_options: ModelOptions,
         work: FormulaOptions,
         at: tuple[str, ...],
@@ -44,9 +45,10 @@ class ExpansionOptions:
         order = limits.whole("order", self.order, 0, limits.ORDER)
         checked_degrees(order, self.numerator, self.denominator)
         quick = _QUICK_ORDER if model_options.system is None else _QUICK_SYSTEM_ORDER
-        if order > quick and work:
+        rehearse = order > quick and not _gains_symbols(model, series)
+        if rehearse and work:
             work.steps(series(model, 0))
-        elif order > quick and (at or destination.plot):
+        elif rehearse and (at or destination.plot):
             from symcum.cli.evaluation import require_points
 
             require_points(series(model, 0), notations.at_values(at), destination)
@@ -54,7 +56,7 @@ class ExpansionOptions:
             lambda: work.applied(self._approximated(series(model, order))), at, destination
         )
 
-    def _model(self, model_options: ModelOptions) -> "AnyModel":
+    def _model(self, model_options: ModelOptions) -> "EveryModel":
         model, alpha = model_options.model(), model_options.alpha
         symbolic = "alpha" in map(names.name_of, model.parameters)
         if self.parameter != "alpha" or alpha is None or symbolic:
@@ -75,3 +77,13 @@ class ExpansionOptions:
         if isinstance(series, SeriesResult) and (self.pade or degrees != (None, None)):
             return approximant(series, *degrees)
         return series
+
+
+def _gains_symbols(
+    model: "EveryModel", series: "Callable[[EveryModel, int], FormulaResult]"
+) -> bool:
+    """Whether each order brings a symbol that a short series would refuse, as z1, z2, ... do."""
+    if isinstance(model, sc.Model | sc.System):
+        return False
+    first, later = (series(model, order).__view__() for order in (0, _QUICK_SYSTEM_ORDER))
+    return first.arguments != later.arguments

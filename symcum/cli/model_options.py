@@ -15,9 +15,9 @@ from symcum.errors import InputError
 
 if TYPE_CHECKING:
     from symcum.models.model import Model
-    from symcum.models.systems.system import AnyModel, System
+    from symcum.models.systems.description import EveryModel
 
-Modelled = TypeVar("Modelled", bound="AnyModel")
+Modelled = TypeVar("Modelled", bound="EveryModel")
 
 _WRIGHT_FISHER = ("alpha", "beta", "beta_back", "dominance", "relative_size")
 _POLYNOMIALS = ("drift", "variance")
@@ -48,7 +48,7 @@ class ModelOptions:
         """Whether there is a System, and the option of this name goes with it."""
         return self.system is not None and any(o.name == name for o in self._family.options)
 
-    def model(self, changes: Sequence[str] = ()) -> "AnyModel":
+    def model(self, changes: Sequence[str] = ()) -> "EveryModel":
         """The model, with `changes` to its options or parameters, each as NAME=VALUE."""
         return self.one_locus(changes) if self.system is None else self._system(changes)
 
@@ -83,7 +83,7 @@ class ModelOptions:
             values = {name: value for name, value in values.items() if name not in unused}
         return model.subs(values)
 
-    def _system(self, changes: Sequence[str]) -> "System":
+    def _system(self, changes: Sequence[str]) -> "EveryModel":
         options = {option.name: option for option in self._family.options}
         given, values = dict(self.typed), assignments(self.settings, "--set")
         if foreign := [name for name in given if name not in options]:
@@ -120,13 +120,13 @@ class ModelOptions:
         return in_demes(family.make, family.options) if "demes" in self.typed else family
 
     @cached_property
-    def _unchanged(self) -> "System":
+    def _unchanged(self) -> "EveryModel":
         """The System of the options alone, without --set or the changes of an epoch."""
         return self._family.system(self.typed, self._offered)
 
     def history(
         self, epochs: Sequence[str], free: Collection[str] = ()
-    ) -> "AnyModel | list[tuple[str, AnyModel]]":
+    ) -> "EveryModel | list[tuple[str, EveryModel]]":
         """The model, or its list of epochs, with a number for each parameter that is not `free`."""
         limits.whole("the number of epochs", len(epochs), 0, limits.EPOCHS)
         read = [notations.epoch(text, lists=self.system is not None) for text in epochs]
@@ -136,7 +136,10 @@ class ModelOptions:
     def start(self, text: str) -> str | dict[str, str]:
         """What --initial gives: a system's state, or else a frequency or a mixture."""
         if self.system is not None:
-            return notations.state(text, [*map(names.name_of, self._unchanged.variables)])
+            from symcum.models.systems.description import alphabet_of
+
+            variables = alphabet_of(self._unchanged).variables
+            return notations.state(text, [*map(names.name_of, variables)])
         return notations.initial(text.strip().removeprefix("p="))
 
     def without_linkage(self) -> tuple["ModelOptions", str]:
@@ -153,7 +156,7 @@ def _changed(changes: Sequence[str]) -> dict[str, str]:
     return {k.replace("-", "_"): v for k, v in assignments(changes, "--epoch").items()}
 
 
-def _parameters(model: "AnyModel") -> list[str]:
+def _parameters(model: "EveryModel") -> list[str]:
     return [*map(names.name_of, model.parameters)]
 
 

@@ -158,12 +158,25 @@ def at_mesh(texts: Iterable[str]) -> dict[str, "Floats"]:
 
 def initial(text: str) -> str | dict[str, str]:
     """A frequency as it was typed, or the mixture `frequency:share,frequency:share`."""
+    return _with_shares(text, "--initial", "frequency", "0:0.7,1:0.3")
+
+
+def effects(text: str, option: str) -> str | dict[str, str]:
+    """An effect of mutations as it was typed, or the mixture `effect:share,effect:share`.
+
+    >>> effects("-1:0.9,1:0.1", "--effects")
+    {'-1': '0.9', '1': '0.1'}
+    """
+    return _with_shares(text, option, "effect", "-1:0.9,1:0.1")
+
+
+def _with_shares(text: str, option: str, what: str, example: str) -> str | dict[str, str]:
     if ":" not in text:
         return text
-    pairs = [part.split(":") for part in parts(text.strip("{} "), "--initial", "(?!0[0-9]+:).*:")]
+    pairs = [part.split(":") for part in parts(text.strip("{} "), option, "(?!0[0-9]+:).*:")]
     if any(len(pair) != 2 for pair in pairs) or len(dict(pairs)) < len(pairs):
         raise InputError(
-            f"a mixture gives each frequency once with its share, as 0:0.7,1:0.3; not {brief(text)}"
+            f"a mixture gives each {what} once with its share, as {example}; not {brief(text)}"
         )
     return dict(pairs)
 

@@ -106,8 +106,8 @@ def any_model_but(*taken: str, **replaced: Decorator) -> Decorator:
         option(
             "--system",
             metavar="NAME|FILE",
-            help=f"Several frequencies: {', '.join(presets.PRESETS)}, or a TOML or JSON file. "
-            "A list gives a value for each island, allele or locus, as in --alpha 4,-2.",
+            help=f"Several frequencies, or a trait: {', '.join(presets.PRESETS)}, or a TOML or "
+            "JSON file. A list gives a value for each island, allele or locus, as in --alpha 4,-2.",
         ),
         *(replaced.get(name) or _model_option(name, of_presets=True) for name in names),
         *map(_without_default, replaced),

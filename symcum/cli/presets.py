@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
 import symcum as sc
-from symcum.cli.notations import as_typed, one_or_list, one_or_matrix
+from symcum.cli.notations import as_typed, effects, one_or_list, one_or_matrix
 from symcum.errors import InputError
 
 if TYPE_CHECKING:
-    from symcum.models.systems.system import System
+    from symcum.models.systems.description import EveryModel
 
 Typed: TypeAlias = Mapping[str, str]  # the values of options, by their names in Python
 
@@ -43,14 +43,14 @@ class Preset:
     function: str
     options: tuple[Option, ...]
 
-    def make(self, typed: Typed) -> "System":
+    def make(self, typed: Typed) -> "EveryModel":
         given: dict[str, Option] = {}
         for option in (option for option in self.options if option.name in typed):
             if (other := given.setdefault(option.argument, option)) is not option:
                 raise InputError(
                     f"{flag(other.name)} and {flag(option.name)} mean the same; give one"
                 )
-        make: Callable[..., System] = getattr(sc, self.function)
+        make: Callable[..., EveryModel] = getattr(sc, self.function)
         return make(**{key: o.read(typed[o.name], flag(o.name)) for key, o in given.items()})
 
 
@@ -115,6 +115,27 @@ PRESETS = {
                 metavar="TEXT",
             ),
             Option("selfing", help="For multilocus, the share of offspring from selfing."),
+            Option("relative_size"),
+        ),
+    ),
+    "linked-loci": Preset(
+        "linked_loci",
+        (
+            _count("loci", "For linked-loci, a number or a symbol, if not L.", "loci"),
+            *map(Option, ("alpha", "beta", "beta_back", "relative_size")),
+        ),
+    ),
+    "infinite-sites": Preset(
+        "infinite_sites",
+        (
+            Option("alpha"),
+            Option("mutation", help="For infinite-sites, N times a genome's rate, if not U."),
+            Option(
+                "effects",
+                effects,
+                "For infinite-sites, what a mutation adds to the trait: a value, if not -1, or "
+                "values with their shares, as in --effects=-1:0.9,1:0.1, or any.",
+            ),
             Option("relative_size"),
         ),
     ),

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import symcum as sc
 from symcum import limits
@@ -14,6 +14,7 @@ from symcum.errors import InputError
 from symcum.output import files
 
 if TYPE_CHECKING:
+    from symcum.models.systems.description import EveryModel
     from symcum.models.systems.system import AnyModel, System
 
 _BLANK = b"\xef\xbb\xbf\xfe\xff\0 \t\r\n"  # with the marks and padding of UTF-8, 16 and 32
@@ -23,10 +24,10 @@ _BLANK = b"\xef\xbb\xbf\xfe\xff\0 \t\r\n"  # with the marks and padding of UTF-8
 class Family:
     """The Systems that one --system can be, and the options that choose among them."""
 
-    make: Callable[[Typed], "System"]
+    make: Callable[[Typed], "EveryModel"]
     options: tuple[Option, ...]
 
-    def system(self, typed: Typed, offered: Collection[str]) -> "System":
+    def system(self, typed: Typed, offered: Collection[str]) -> "EveryModel":
         """The System for some options. A refusal names options that the command has `offered`."""
         try:
             return self.make(typed)
@@ -51,7 +52,7 @@ def family_of(system: str) -> Family:
     return Family(saved.subs, tuple(Option(names.name_of(s)) for s in saved.parameters))
 
 
-def in_demes(make: Callable[[Typed], "AnyModel"], options: tuple[Option, ...]) -> Family:
+def in_demes(make: Callable[[Typed], "EveryModel"], options: tuple[Option, ...]) -> Family:
     """Equal copies of the models that some options make, joined by --demes and --migration."""
     if any(option.name == "migration" for option in options):
         raise InputError(
@@ -63,13 +64,13 @@ def in_demes(make: Callable[[Typed], "AnyModel"], options: tuple[Option, ...]) -
         within = dict(typed)
         count = limits.whole("--demes", within.pop("demes"), 1, limits.VARIABLES)
         migration = one_or_matrix(within.pop("migration", "m"), "--migration")
-        return sc.subdivide([make(within)] * count, migration)
+        return sc.subdivide([cast("AnyModel", make(within))] * count, migration)
 
     return Family(subdivided, (*options, *DEMES))
 
 
-def _read(file: str) -> "System":
-    """The System in a file, which is saved JSON or else TOML."""
+def _read(file: str) -> "System | sc.TraitModel":
+    """The System or the trait in a file, which is saved JSON or else TOML."""
     from symcum.models.systems.system import as_system
     from symcum.models.systems.toml import system_from_toml
     from symcum.storage.saving import from_json
@@ -85,6 +86,8 @@ def _read(file: str) -> "System":
         raise InputError(f"cannot read {source}: {error.strerror or error}{advice}") from None
     except InputError as error:
         raise InputError(f"cannot load {source}: {error}") from None
+    if isinstance(loaded, sc.TraitModel):
+        return loaded
     if not isinstance(loaded, sc.System | sc.Model):
         raise InputError(f"{source} holds a result and not a system; `symcum evaluate` shows it")
     return as_system(loaded)

@@ -14,8 +14,8 @@ from symcum.errors import InputError
 from symcum.evaluation.convergence import TruncatedSeries
 from symcum.evaluation.drawing import Drawing
 from symcum.evaluation.grid import Grid
+from symcum.models.systems.description import EveryModel
 from symcum.models.systems.possibility import require_possible_at
-from symcum.models.systems.system import AnyModel
 from symcum.output.result import Result
 from symcum.output.views import Formulas, Range
 
@@ -36,7 +36,7 @@ class FormulaResult(Result):
 
         By default they are those at which the result's model, if it has one, is impossible.
         """
-        if isinstance(model := getattr(self, "model", None), AnyModel):
+        if isinstance(model := getattr(self, "model", None), EveryModel):
             require_possible_at(model, grid)
 
     def _conditions(self) -> tuple[sp.Rel, ...]:

@@ -1,5 +1,7 @@
 """`symcum eliminate`."""
 
+from typing import Any
+
 import symcum as sc
 from symcum.cli import notations, options
 from symcum.cli.delivery import deliver_formulas
@@ -43,7 +45,8 @@ def eliminate(
     named = notations.assignments(slow, "--slow") or None
 
     def compute() -> object:
-        reduction = sc.eliminate(model_options.model(), fast, order, slow=named)
+        model: Any = model_options.model()  # the library refuses a trait
+        reduction = sc.eliminate(model, fast, order, slow=named)
         return work.applied(reduction if of is None else reduction.mean(of))
 
     deliver_formulas(compute, at, destination)

@@ -16,7 +16,7 @@ from symcum.errors import InputError
 
 if TYPE_CHECKING:
     from symcum.evaluation.formula_result import FormulaResult
-    from symcum.models.systems.system import AnyModel
+    from symcum.models.systems.description import EveryModel
 
 # The options that only some kinds of series take.
 _APPLIES_TO = {
@@ -43,10 +43,10 @@ class SeriesOptions:
     near: str | None
     level: str | None
 
-    def series(self, model: "AnyModel", order: int, parameter: str) -> "FormulaResult":
+    def series(self, model: "EveryModel", order: int, parameter: str) -> "FormulaResult":
         from symcum.models.parameters import constant
 
-        if isinstance(model, sc.System):
+        if not isinstance(model, sc.Model):
             return sc.eigenvalue_series(model, self.mode, order, parameter=parameter)
         if self.near is not None:
             return sc.strong_selection_series(

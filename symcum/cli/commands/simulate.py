@@ -90,7 +90,8 @@ _population = options.together(
         "-L",
         "--loci",
         type=int,
-        help="Loci in a genome, or of --system multilocus. Required where there is no --system.",
+        help="Loci in a genome, or of --system multilocus or linked-loci. Required where there is "
+        "no --system.",
     ),
     option(
         "--of",
@@ -119,6 +120,7 @@ _population = options.together(
         "simulate --alpha 5 --beta 0.01 -N 200 -L 96 --times 0:4:9 --replicates 20 --seed 1",
         "simulate --system two-loci --alpha 2 --beta 0.1 --recombination 1 -N 200 \\\n"
         '      --of p --of "D^2" --initial p=0.5,q=0.5 --times 0:2:5 --replicates 1000',
+        "simulate --system linked-loci -L 1024 --alpha 0.6 --beta 1 -N 100 --times 0:4:5",
     )
 )
 @option("--replicates", type=int, default=1, help="How many independent populations.")
@@ -178,7 +180,9 @@ def check(
             raise InputError(
                 f"--theory must be a saved result of solve or of a trajectory series: {theory}"
             )
-    elif not isinstance(loaded, sc.SystemSolution | sc.System | LongRunTheory | None):
+    elif not isinstance(
+        loaded, sc.SystemSolution | sc.System | sc.TraitModel | LongRunTheory | None
+    ):
         raise InputError(
             "with --system, --theory must be a saved system, or a saved result of solve or of "
             f"expectation for one: {theory}"

@@ -43,7 +43,7 @@ def moments(
     destination: Destination,
 ) -> None:
     """The equations of the means of some statistics, and of those that close them."""
-    from symcum.models.systems.system import as_system
+    from symcum.models.systems.description import alphabet_of
     from symcum.output.result import view
     from symcum.output.views import Formula, Formulas
 
@@ -53,7 +53,9 @@ def moments(
 
     def compute() -> object:
         with _if_it_never_closes("Add --no-close for these equations alone, or give --alpha 0"):
-            found = sc.moment_equations(model, of or as_system(model).variables, close=not no_close)
+            found = sc.moment_equations(
+                model, of or alphabet_of(model).variables, close=not no_close
+            )
         if not matrix or (destination.format == "json" and not at):
             return found
         items = Formula("M", found.matrix), Formula("d", found.source)
@@ -67,6 +69,8 @@ def moments(
         'expectation --system two-loci --alpha 0 --of "D^2" --over "p(1-p)q(1-q)"',
         'expectation --system two-loci --alpha 0 --of "D^2" --subs R=rho/2 --expand beta=0:2',
         "expectation --system islands --of p1 --order 3 --format latex",
+        "expectation --system linked-loci --of K1 --order 7",
+        "expectation --system infinite-sites --effects any --of velocity --order 5",
         "expectation --system islands --beta 0.1 --migration 1 --of p1 --order 8 --pade \\\n"
         "      --at alpha=0:3:31 --plot mean.png",
     )
@@ -121,5 +125,6 @@ def _if_it_never_closes(advice: str) -> Iterator[None]:
     except InputError as error:
         if not isinstance(error.__context__, EndlessError):
             raise
-        cause = str(error).partition(". Use ")[0]
-        raise InputError(f"{cause}. {advice}; symcum solve gives numbers") from None
+        cause, _, calls = str(error).partition(". Use ")
+        numbers = "solve" if "solve" in calls else "simulate"
+        raise InputError(f"{cause}. {advice}; symcum {numbers} gives numbers") from None

@@ -147,7 +147,10 @@ class SeriesResult(ExpressionResult):
                 f"the radius needs a number for {names.listed(missing)}, "
                 f"as in radius({missing[0]}=0.1)"
             )
-        return self._plain.radius(numbers, self._delay(numbers))
+        delay = self._delay(numbers)
+        for x in (x for x in numbers if view(self).range_of(x).whole):
+            limits.whole(str(x), numbers[x], 1, limits.LOCI)
+        return self._plain.radius(numbers, delay)
 
     @property
     def _plain(self) -> PowerSeries:

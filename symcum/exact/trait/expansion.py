@@ -7,6 +7,7 @@ from math import comb
 import sympy as sp
 
 from symcum.algebra.fields.field import E, Field
+from symcum.algebra.linear.blocks import EndlessError
 from symcum.algebra.linear.eigenspace import Operator
 from symcum.algebra.linear.vectors import Index, Vector, collect
 from symcum.algebra.polynomials import lowest_terms, symbols_of, terms_of
@@ -77,7 +78,7 @@ class TraitExpansion(PolynomialExpansion):
         """The highest degree that the statistics lead to within so many orders."""
         pace = self._orders_per_degree
         if pace == 0 and self._entering:
-            raise self.endless()
+            raise self._never_closes()
         reached = ((degree, orders - late) for degree, late in self._entering if late <= orders)
         return max((degree + (left // pace if pace else 0) for degree, left in reached), default=0)
 
@@ -134,6 +135,13 @@ class TraitExpansion(PolynomialExpansion):
         return self.model.loci is not None and self.moments.turnover == 0
 
     def endless(self) -> InputError:
+        """Without selection no degree rises, so only a shared rate can lead ever higher."""
+        return InputError(
+            "this rate is shared by endlessly many modes, which selection mixes, so it has no "
+            f"series in {self.parameter}; give a number of loci, or keep mutation symbolic"
+        )
+
+    def _never_closes(self) -> InputError:
         if self.parameter not in self.model.parameters:
             return never_closes()
         return InputError(
@@ -144,8 +152,11 @@ class TraitExpansion(PolynomialExpansion):
 
 
 def never_closes() -> InputError:
-    return InputError(
+    """The refusal of an exact answer. As for a system, its context is an `EndlessError`."""
+    error = InputError(
         "under selection the trait's equations never close, since each cumulant leads to the next. "
         "Use expectation_series or eigenvalue_series for a series, simulate for numbers, or "
         "moment_equations with close=False for the first equations"
     )
+    error.__context__, error.__suppress_context__ = EndlessError(), True
+    return error
