@@ -46,6 +46,7 @@ SYSTEM_WORK = 600_000_000_000  # multiplications, likewise: about a minute of th
 
 # A trait without recombination
 TRAIT_DEGREE = 24  # of a statistic, a drift or a covariance, in which K_n counts as n
+TRAIT_CLOSED = 16  # the same, where moment_equations is to close them
 TRAIT_MOMENTS = 100_000  # products of them, where the decay rates are numbers; else MONOMIALS
 EFFECTS = 100
 TRAIT_CHAIN = 1_000  # products of moments that check tries

@@ -10,7 +10,7 @@ from symcum.algebra.fields.field import E, Field
 from symcum.algebra.fields.numbers import exact_field
 from symcum.algebra.linear.blocks import EndlessError
 from symcum.algebra.linear.span import Span, graded
-from symcum.algebra.linear.vectors import Vector
+from symcum.algebra.linear.vectors import Index, Vector
 from symcum.algebra.polynomials import Ring, polynomial_of, terms_of
 from symcum.errors import InputError
 from symcum.exact.systems.survey import parameters_of, residues_of
@@ -47,6 +47,24 @@ def closure(system: System, statistics: Sequence[sp.Expr]) -> Closure:
     found = found or _equations(system, statistics, _basis(system, statistics, field), field)
     assert found
     return found
+
+
+def closure_in_monomials(system: System, statistics: Sequence[sp.Expr]) -> Closure:
+    """The statistics, then the monomials that they lead to, in a system where no degree rises.
+
+    Fewer combinations of those may close, but they can be long to find and to read.
+    """
+    field = exact_field(parameters_of(system, statistics))
+    generator = generator_of(system).map(field.element)
+    found, new = set[Index](), {m for f in statistics for m in terms_of(f, system.variables)}
+    while new := {m for m in new - found if any(m)}:
+        found |= new
+        limits.whole("the number of equations", len(found), 0, limits.EQUATIONS)
+        new = {image for m in new for image in generator.image(field, {m: field.one})}
+    basis = [polynomial_of({m: sp.S.One}, system.variables) for m in sorted(found, key=graded)]
+    closed = _equations(system, statistics, basis, field)
+    assert closed
+    return closed
 
 
 def _vector(system: System, polynomial: sp.Expr, field: Field[E]) -> Vector[E]:

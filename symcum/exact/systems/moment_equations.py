@@ -12,8 +12,8 @@ from symcum.algebra.linear.blocks import EndlessError
 from symcum.algebra.polynomials import symbols_of, tidy_product
 from symcum.errors import InputError, brief
 from symcum.evaluation.derived import ExpressionResult
-from symcum.exact.systems.closure import closure
-from symcum.exact.trait.equations import first_cumulants
+from symcum.exact.systems.closure import Closure, closure
+from symcum.exact.trait.equations import first_cumulants, trait_closure
 from symcum.models.model import t
 from symcum.models.parameters import Value
 from symcum.models.standard_form import collected
@@ -114,6 +114,7 @@ def moment_equations(
 
     The mean of a polynomial f obeys d E[f]/dt = E[L f], for the generator L, with t in units of N
     generations. Where L keeps a finite space of polynomials, their means x obey dx/dt = -M x + d.
+    For a trait's statistics of a degree above 4, all the products of cumulants that arise are kept.
 
     Parameters
     ----------
@@ -150,24 +151,30 @@ def moment_equations(
     asked = statistics(of, model)
     if getattr(close, "shape", ()) or close not in (True, False):
         raise InputError(f"close is True or False, not {brief(close)}")
-    system = _system_for(model, asked, close)
     if not close:
+        system = _system_for(model, asked)
         rhs = tuple(collected(ito.drift_of(f, system), system.variables) for f in asked)
         return MomentEquations(model, asked, rhs, None, None)
-    try:
-        closed, matrix, source = closure(system, asked)
-    except EndlessError:
-        raise never_closes(asked) from None
+    closed, matrix, source = _closure(model, asked)
     return MomentEquations(model, closed, _linear(matrix, source, closed), matrix, source)
 
 
 @singledispatch
-def _system_for(model: EveryModel, statistics: Sequence[sp.Expr], close: bool) -> System:
+def _system_for(model: EveryModel, statistics: Sequence[sp.Expr]) -> System:
     """A system that has the model's equations for these statistics."""
     return as_system(model)
 
 
+@singledispatch
+def _closure(model: EveryModel, statistics: Sequence[sp.Expr]) -> Closure:
+    try:
+        return closure(as_system(model), statistics)
+    except EndlessError:
+        raise never_closes(statistics) from None
+
+
 _system_for.register(TraitModel, first_cumulants)
+_closure.register(TraitModel, trait_closure)
 
 
 def mean_of(statistic: sp.Expr) -> sp.Expr:
