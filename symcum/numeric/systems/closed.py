@@ -24,6 +24,7 @@ from symcum.numeric.systems.exponentials import Stage, in_balls, in_floats, limi
 from symcum.numeric.systems.problem import Problem, no_single_equilibrium
 
 _SPAN = 24  # combinations of monomials; the numbers in a longer echelon form grow too fast
+_TERMS = 1_500  # monomials in those combinations, beyond which they are slow, and seldom close
 _DOUBLINGS = 6  # of the bits. A ratio that is 0 by cancellation needs 1,000 of them to show it
 
 
@@ -106,7 +107,8 @@ def _closed_space(
 
     each = range(context.nvars())
     parts = {tuple(map(by.count, each)): vector_of(f) for by, f in diffusion.parts.items()}
-    if all(len(span.rows) <= _SPAN for _ in closing.search(span, operator(parts), vectors, image)):
+    search = closing.search(span, operator(parts), vectors, image)
+    if all(len(span.rows) <= _SPAN and met <= _TERMS + sum(map(len, vectors)) for met in search):
         return span.rows
     monomials = filter(any, reachable(lambda m: image({m: fmpq(1)}), set().union(*vectors)))
     return {m: {m: fmpq(1)} for m in islice(monomials, limits.CLOSED_SYSTEM + 1)}

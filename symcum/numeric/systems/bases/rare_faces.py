@@ -70,26 +70,25 @@ def add_face(
 
 def adapted(
     count: int, values: Callable[[State], Sequence[fmpq]], faces: Iterable[Face], pools: Pools
-) -> tuple[list[dict[int, fmpq]], list[int]]:
+) -> list[dict[int, fmpq]]:
     """Find what to take from each of so many functions, so that it vanishes on the earlier faces.
 
-    That is a combination of the functions after it. Each also gets the number of its own face.
+    That is a combination of the functions after it. A function's own face is the first on which
+    no such combination equals it.
     """
-    span = Span(Rationals())
-    taken: dict[int, tuple[dict[int, fmpq], int]] = {}
-    for number, face in enumerate([*faces, None]):
-        before = {**span.rows}
-        if face is None or sum(map(len, face)) == sum(pools) + len(pools):
-            own = range(count)
-        else:
+    span, taken = Span(Rationals()), list[dict[int, fmpq]]({} for _ in range(count))
+    for face in faces:
+        if not is_whole(face, pools):
             add_face(span, values, face, pools)
-            own = [j - 1 for (j,) in span.rows]  # type: ignore[assignment]
-        for j in {*own} - taken.keys():
-            taken[j] = (
-                {i - 1: row[j + 1,] for (i,), row in before.items() if (j + 1,) in row},
-                number,
-            )
-    return [taken[j][0] for j in range(count)], [taken[j][1] for j in range(count)]
+            for j in range(count):
+                if (j + 1,) not in span.rows:
+                    shares = ((i, row.get((j + 1,))) for (i,), row in span.rows.items())
+                    taken[j] = {i - 1: x for i, x in shares if x}
+    return taken
+
+
+def is_whole(face: Face, pools: Pools) -> bool:
+    return sum(map(len, face)) == sum(pools) + len(pools)
 
 
 def _within(face: Face, other: Face) -> bool:

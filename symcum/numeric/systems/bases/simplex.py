@@ -6,19 +6,21 @@ the basis has u_1, and each g (1-u_1)^d, alone and times u_1 P_j(u_1) for Jacobi
 Each belongs to one face, and vanishes on all faces that do not hold that one.
 """
 
+import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 import numpy as np
 from scipy import sparse
 from scipy.special import eval_jacobi, roots_legendre
 
-from symcum.algebra.array_types import Counts, Flags, Floats
+from symcum.algebra.array_types import Counts, Floats
 from symcum.numeric.systems.bases import interval
 from symcum.numeric.systems.bases.interval import Factor, Terms
 
 _NOISE = 2e-14  # relative to the largest entry on a face: what quadrature leaves in place of 0
+_KEPT = 1_000_000  # numbers, in the matrices that one basis keeps
 _VERTEX = -1  # the j of u_1 itself
 
 
@@ -29,7 +31,7 @@ class SimplexBasis:
     """
 
     def __init__(self, count: int, degree: int) -> None:
-        self._degree = degree
+        self._degree, self._kept = degree, dict[object, Floats]()
         self.degrees: Counts = np.zeros(1, dtype=int)
         self.supports: Counts = np.ones(1, dtype=int)
         self._rest = SimplexBasis(count - 1, degree) if count else None
@@ -54,18 +56,42 @@ class SimplexBasis:
         return np.where(self._j == _VERTEX, u, own * self._rest.values(types[1:])[self._tail])
 
     def matrix(self, terms: Terms) -> sparse.csr_array:
-        """The image of each polynomial, as a row. A derivative by u_i comes with a division by
-        every earlier 1 - u."""
+        """The image of each polynomial, as a row.
+
+        A derivative by u_i comes with a division by every earlier 1 - u.
+        """
+        places, slabs = [], []
+        for rows, columns, flat in self._slabs(terms):
+            i, k = flat.nonzero()
+            slabs.append(sparse.csr_array((flat[i, k], (i, columns[k])), (len(rows), len(self._j))))
+            places.append(rows)
+        return sparse.vstack(slabs, format="csr")[np.concatenate(places).argsort()]
+
+    def _dense(self, terms: Terms) -> Floats:
+        """Find the same matrix as an array. Small ones recur in many operators, and are kept."""
         if not self._rest:
-            return sparse.csr_array([[sum(terms.values())]])
+            return np.array([[sum(terms.values())]])
+        lead = 2.0 ** math.frexp(max(terms.values(), key=abs))[1]  # so that no digit changes
+        unit = {factors: c / lead for factors, c in terms.items()}
+        if (found := self._kept.get(key := (*unit.items(),))) is None:
+            found = np.zeros((len(self._j), len(self._j)))
+            for rows, columns, flat in self._slabs(unit):
+                found[rows[:, None], columns] = flat
+            if (len(self._kept) + 1) * found.size < _KEPT:
+                self._kept[key] = found
+        return lead * found
+
+    def _slabs(self, terms: Terms) -> Iterator[tuple[Counts, Counts, Floats]]:
+        """Yield some rows, some columns and their entries, for each degree of the rest."""
+        assert self._rest
         grouped: dict[tuple[Factor, bool], dict[tuple[Factor, ...], float]] = defaultdict(dict)
         for (first, *rest), c in terms.items():
             grouped[first, any(factor.order for factor in rest)][tuple(rest)] = c
-        tails = [self._rest.matrix(rest).toarray() for rest in grouped.values()]
+        tails = np.array([*map(self._rest._dense, grouped.values())])
         rule = _rule(self._degree, max(first.multiplier or 1 for first, _ in grouped))
-        degrees, places, slabs = self._rest.degrees, [], []
-        for degree in np.unique(degrees).tolist():
-            own = np.array([tail[degrees == degree] for tail in tails])
+        degrees = self._rest.degrees
+        for degree in range(degrees[-1] + 1):
+            own = tails[:, degrees.searchsorted(degree) : degrees.searchsorted(degree + 1)]
             columns = np.asarray(own.any(axis=(0, 1)))[self._tail].nonzero()[0]
             wanted, copies = np.unique(
                 rule.place(degrees[self._tail[columns]], self._j[columns]), return_inverse=True
@@ -77,21 +103,19 @@ class SimplexBasis:
             if not degree:  # u_1 is the sum of its products with the linear polynomials of the rest
                 rows = np.r_[rows, (self._j == _VERTEX).nonzero()[0]]
                 flat = np.vstack([flat, slab[:, _VERTEX].sum(axis=0)])
-            i, k = _above_noise(abs(flat), self.supports[columns]).nonzero()
-            slabs.append(sparse.csr_array((flat[i, k], (i, columns[k])), (len(rows), len(self._j))))
-            places.append(rows)
-        return sparse.vstack(slabs, format="csr")[np.concatenate(places).argsort()]
+            yield rows, columns, _without_noise(flat, self.supports[columns])
 
 
-def _above_noise(sizes: Floats, supports: Counts) -> Flags:
-    """Mark the entries that are more than the rounding of those on their own column's face.
+def _without_noise(entries: Floats, supports: Counts) -> Floats:
+    """Clear the entries that are no more than the rounding of those on their own column's face.
 
     What a small face receives may be a tiny rate of mutation, and larger faces add no noise to it.
     """
-    faces, own = np.unique(supports, return_inverse=True)
-    largest = np.array([sizes[:, own == i].max(axis=1) for i in range(len(faces))])
-    floors = np.array([largest[faces & ~face == 0].max(axis=0) for face in faces])
-    return np.asarray(sizes > _NOISE * floors.reshape(len(faces), len(sizes)).T[:, own])
+    sizes, faces = abs(entries), np.bincount(supports).nonzero()[0]
+    floors = np.empty((len(entries), faces.max(initial=0) + 1))
+    for face in faces:
+        floors[:, face] = sizes.max(axis=1, initial=0, where=supports & ~face == 0)
+    return np.asarray(entries * (sizes > _NOISE * floors[:, supports]))
 
 
 def _radial(d: Counts | int, j: Counts, u: Floats, order: int) -> Floats:
@@ -114,6 +138,7 @@ class _Rule:
     def __init__(self, degree: int, extra: int) -> None:
         x, weights = roots_legendre(degree + extra + 3)
         self._u, self._r = u, r = np.r_[(1 + x) / 2, 0, 1], np.r_[(1 - x) / 2, 1, 0]
+        self._multipliers = interval.values(u, r, extra + 1)
         self._radials, duals = [], []
         for d in range(1, degree + 2):
             j = np.arange(degree + 2 - d)[:, None]
@@ -137,7 +162,7 @@ class _Rule:
         rows = sum(c * powers[k] * self._radials[degree][order - k] for k, c in enumerate(leibniz))
         if not degree:
             rows = np.vstack([rows, [u, 1 + 0 * u, 0 * u][order] * (not divided)])
-        return np.asarray(rows * (1 if index is None else interval.values(u, r, index + 1)[index]))
+        return np.asarray(rows * (1 if index is None else self._multipliers[index]))
 
 
 _rule = lru_cache(12)(_Rule)

@@ -28,7 +28,13 @@ from symcum.models.systems.faces import Face, with_last_types
 from symcum.numeric.systems.bases import shares
 from symcum.numeric.systems.bases.interval import Terms
 from symcum.numeric.systems.bases.products import ProductBasis, degree_of, product_basis, size_of
-from symcum.numeric.systems.bases.rare_faces import adapted, add_face, rare_faces, state_on
+from symcum.numeric.systems.bases.rare_faces import (
+    adapted,
+    add_face,
+    is_whole,
+    rare_faces,
+    state_on,
+)
 from symcum.numeric.systems.diffusion import (
     Coordinates,
     Polynomial,
@@ -104,7 +110,6 @@ class Space:
         self._numbers = {m[self._count :]: j for j, m in enumerate(self.monomials)}
         self.cofactors = [self._context.from_dict({m: 1}) for m in self.monomials]
         self._expansions = [{j: fmpq(1)} for j in range(len(monomials))]  # of each monomial
-        self.rarities = [0] * len(monomials)
         self._drifts: dict[SystemDiffusion, list[Polynomial]] = {}
         if len(monomials) > 1:
             self._adapt()
@@ -212,7 +217,7 @@ class Space:
             found |= rare_faces(pools, drift, self.marginal(diffusion).noise)
         faces = sorted(found, key=lambda face: (sum(map(len, face)), -found[face]))
         monomials = self.cofactors
-        taken, self.rarities = adapted(len(monomials), self.cofactors_at, faces, pools)
+        taken = adapted(len(monomials), self.cofactors_at, faces, pools)
         self.cofactors = [
             f - sum(c * monomials[i] for i, c in own.items())
             for f, own in zip(monomials, taken, strict=True)
@@ -244,11 +249,8 @@ class Basis:
 
     @cached_property
     def _families(self) -> Counts:
-        """A number for each pair of a product's face and a cofactor's face."""
-        labels = np.add.outer(
-            self._products.faces * (max(self.space.rarities) + 1), self.space.rarities
-        )
-        return np.unique(labels.ravel(), return_inverse=True)[1]
+        """A number for each pair of a product's face and a cofactor."""
+        return np.add.outer(self._products.faces * self._count, np.arange(self._count)).ravel()
 
     def means(self, states: Sequence[State]) -> Floats:
         """The mean of each polynomial over some states, which are equally likely."""
@@ -286,7 +288,7 @@ class Basis:
         )
         products = self._products.on_face(tuple(present))
         spread = np.eye(self._count)
-        if self._count > 1 and sum(map(len, face)) < sum(pools) + len(pools):
+        if self._count > 1 and not is_whole(face, pools):
             add_face(span := Span(Rationals()), space.cofactors_at, face, pools)
             spread *= 0
             for (i,), row in span.rows.items():
