@@ -25,6 +25,10 @@ class Product(NamedTuple):
     denominator: list[Power]
 
 
+class Collected(sp.Add):  # type: ignore[misc]
+    """A sum that is set with its plain terms first, then its brackets, and then its fractions."""
+
+
 def digits(number: int) -> str:
     """An integer in decimal, however long: Python's own `str` stops at 4,300 digits."""
     return str(fmpz(number))
@@ -85,6 +89,8 @@ def terms(
         return parts
     falling, variable = isinstance(variable, sp.Pow), symbol_of(variable)
     parts.sort(key=lambda part: _term_key(part, variable))
+    if isinstance(expression, Collected):
+        parts.sort(key=lambda part: [any(b.is_Add for b, _ in side) for side in part[:0:-1]])
     if falling:
         parts.sort(key=lambda part: -_power_of(variable, part))
     elif variable is not None:  # negative powers go first

@@ -250,6 +250,8 @@ class System(Result):
         return hash((self.drift, self.covariance))
 
     def __view__(self) -> Formulas:
+        from symcum.models.systems.description import ranges_of  # which imports this module
+
         notation = Notation(self.variables, self.parameters)
 
         def formula(value: sp.Expr, *by: sp.Symbol) -> Formula:
@@ -262,7 +264,8 @@ class System(Result):
             if i == j or self.covariance[i, j] != 0
         )
         items = (*map(formula, self.drift, self.variables), *covariance)
-        return Formulas(items, (notation.legend,), (*self.parameters, *self.variables))
+        symbols = (*self.parameters, *self.variables)
+        return Formulas(items, (notation.legend,), symbols, ranges_of(self))
 
 
 AnyModel: TypeAlias = Model | System

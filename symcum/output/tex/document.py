@@ -12,6 +12,7 @@ from symcum.output.cells import cell, is_text
 from symcum.output.tex import letters
 from symcum.output.tex.boxes import LINE, Box, attach, bracketed, fill, row
 from symcum.output.tex.expressions import Setter, set_pieces
+from symcum.output.tex.grouping import regrouped
 from symcum.output.views import Formula, Formulas, Table, Typeset
 
 T = TypeVar("T", str, list[str])
@@ -92,7 +93,7 @@ def lines(formulas: Formulas) -> Iterator[str]:
 def sections(formulas: Formulas) -> list[Formulas]:
     """The formulas in groups, with a new group at each one that has notes of its own."""
     parts: list[tuple[list[Formula], tuple[str, ...]]] = [([], formulas.notes)]
-    for formula in (entry for item in formulas.items for entry in _fitted(item)):
+    for formula in (entry for item in regrouped(formulas) for entry in _fitted(item)):
         if formula.notes:
             parts.append(([], formula.notes))
         parts[-1][0].append(formula)

@@ -130,7 +130,7 @@ class Setter:
 
     def _factors(self, powers: Sequence[Power], variable: sp.Symbol | None) -> list[Box]:
         boxes: list[Box] = []
-        for number, (base, exponent) in enumerate(powers, 1):
+        for number, (base, exponent) in enumerate(_with_complements(powers), 1):
             box = self._power(base, exponent, variable)
             # A sum sign reaches over every factor after it.
             reaches = (
@@ -288,6 +288,27 @@ def set_pieces(note: Typeset, room: float) -> list[str | Box]:
     pieces = [x if isinstance(x, str) else sp.sympify(x, strict=True) for x in note.pieces()]
     setter = Setter([x for x in pieces if not isinstance(x, str)], room)
     return [x if isinstance(x, str) else setter.inline(x) for x in pieces]
+
+
+def _with_complements(powers: Sequence[Power]) -> Sequence[Power]:
+    """The factors with each p next to its 1 - p and its 1 - 2p, after the short coefficients."""
+    runs: dict[sp.Basic, list[Power]] = {x: [(x, n)] for x, n in powers if x.is_Symbol}
+    for multiple in -1, -2:
+        for base, n in powers if runs else ():
+            if base.is_Add and len(base.args) == 2 and base.args[0] is sp.S.One:
+                number, x = base.args[1].as_coeff_Mul()
+                if number == multiple and len(runs.get(x, ())) == -multiple:
+                    runs[x].append((base, n))
+    if not (moved := [power for run in runs.values() if run[1:] for power in run]):
+        return powers
+
+    def leads(power: Power) -> bool:
+        base = power[0]
+        short = base.is_Add and len(base.args) <= 3 and not base.has(*(x for x, _ in moved))
+        return bool(base.is_Number or base.is_Symbol or short)
+
+    before, after = sp.sift((power for power in powers if power not in moved), leads, binary=True)
+    return [*before, *moved, *after]
 
 
 def _stands_beside(base: sp.Basic) -> bool:

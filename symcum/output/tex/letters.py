@@ -44,6 +44,8 @@ def verbatim(text: str) -> str:
 def _word(word: str, font: str) -> Box:
     if word in GREEK_MACROS:
         return Box(f"\\{word}", 8.4 if word[0].isupper() else 6.6)
+    if numbered := re.fullmatch("([A-Za-z])([0-9]+)", word):  # a subscript, such as p1
+        return Box(f"{numbered[1]}_{{{numbered[2]}}}", text_width(word))
     if word.isdigit():
         return Box(word, 5 * len(word))
     return Box(word if len(word) == 1 else f"\\{font}{{{word}}}", text_width(word))
