@@ -34,9 +34,14 @@ def root_sum(polynomial: sp.Expr, summand: sp.Expr, root: sp.Symbol) -> sp.RootS
 def parts_of_root_sum(total: sp.RootSum, others: Iterable[sp.Symbol] = ()) -> RootSumParts:
     """The parts, with a plain Symbol for the root that is named unlike any other, or `others`."""
     (bound,), summand = total.fun.variables, total.fun.expr
-    taken = set(map(name_of, (*total.free_symbols, *others)))
-    names = chain([bound.name], "srzw", (f"s{n}" for n in count(1)))
-    name = next(name for name in names if name_of(name) not in taken)
+    name = unused_name((*total.free_symbols, *others), bound.name)
     root = bound if type(bound) is sp.Symbol and name == bound.name else sp.Symbol(name)
     summand = summand if root == bound else summand.xreplace({bound: root})
     return RootSumParts(root, total.poly.all_coeffs()[::-1], summand)
+
+
+def unused_name(symbols: Iterable[sp.Symbol], wanted: str = "s") -> str:
+    """A name for a root that none of some symbols has, which is the wanted one if it can be."""
+    taken = set(map(name_of, symbols))
+    names = chain([wanted], "srzw", (f"s{n}" for n in count(1)))
+    return next(name for name in names if name_of(name) not in taken)

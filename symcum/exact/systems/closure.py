@@ -25,6 +25,17 @@ class Closure(NamedTuple):
     matrix: sp.ImmutableMatrix
     source: sp.ImmutableMatrix
 
+    def columns(self, field: Field[E]) -> tuple[dict[Index, sp.Expr], dict[Index, Vector[E]]]:
+        """The polynomial of each index, with 1 the first, and the column of -L at each."""
+        rows: list[list[sp.Expr]] = [[], *(-self.source).row_join(self.matrix).tolist()]
+        # The indices all have degree 1, since nothing here can lead ever higher.
+        indices: list[Index] = [(i, 1 - i) for i in range(len(rows))]
+        columns = {
+            index: {indices[j]: field.element(x) for j, x in enumerate(row) if x != 0}
+            for index, row in zip(indices, rows, strict=True)
+        }
+        return dict(zip(indices, [sp.S.One, *self.statistics], strict=True)), columns
+
 
 def closes(system: System, statistics: Sequence[sp.Expr]) -> bool:
     """Whether the moments of some statistics close, within the limits."""

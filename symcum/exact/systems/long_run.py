@@ -160,19 +160,12 @@ def limiting_means(
 
 
 def _from_closure(system: System, statistics: Sequence[sp.Expr], field: MatrixField[E]) -> Means[E]:
-    closed = closure(system, statistics)
-    functions = [sp.S.One, *closed.statistics]
-    rows: list[list[sp.Expr]] = [[], *(-closed.source).row_join(closed.matrix).tolist()]
-    # The indices all have degree 1, since nothing here can lead ever higher.
-    columns: dict[Index, Vector[E]] = {
-        (i, 1 - i): {(j, 1 - j): field.element(x) for j, x in enumerate(row) if x != 0}
-        for i, row in enumerate(rows)
-    }
+    functions, columns = closure(system, statistics).columns(field)
     space = Eigenspace(field, lambda _, index: columns[index], field.zero, [*columns])
     means = []
-    for i in range(1, len(statistics) + 1):
-        (limit,) = space.vectors([*space.coordinates([{(i, 1 - i): field.one}])])
-        means.append([_polynomial(field, limit, lambda index: functions[index[0]])])
+    for own in [*columns][1 : len(statistics) + 1]:
+        (limit,) = space.vectors([*space.coordinates([{own: field.one}])])
+        means.append([_polynomial(field, limit, functions.__getitem__)])
     divisors = Divisors(system, parameters_of(system, statistics))
     _examine(system.relative_size is None, blocks_of(space.resolvent, divisors.ring), divisors)
     return Means(field, means, divisors)

@@ -1,0 +1,217 @@
+"""From a Laplace transform that is a rational function of s, to its function of time.
+
+That function is the sum of the residues of exp(s t) F(s). At a root s of a factor that the
+denominator has k times, write F(s + h) = (a_0 + a_1 h + ...)/h^k. The residue is then exp(s t)
+times the sum of a_(k-1-j) t^j/j!. The a_j are found modulo the factor, so they serve for all of
+its roots at once, and no root is written until the end.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from math import factorial, prod
+from operator import mul
+from typing import TypeAlias
+
+import sympy as sp
+from flint import fmpq, fmpz, fmpz_mpoly
+
+from symcum import progress
+from symcum.algebra.fields import exponents
+from symcum.algebra.fields.factored import Factored, FactoredField
+from symcum.algebra.linear.vectors import collect
+from symcum.algebra.polynomials import factorised
+from symcum.algebra.root_sums import root_sum, unused_name
+from symcum.algebra.series.power_series import series_product
+
+# The amplitude of t^j exp(s t), summed over the roots s of a factor, by that factor's index and j
+Modes: TypeAlias = dict[tuple[int, int], Factored]
+
+
+class Transforms(FactoredField):
+    """The rational functions of `s` and of one or more other symbols.
+
+    The name of `s` is unlike theirs, and unlike those to `avoid`.
+
+    >>> a, t = sp.symbols("a t")
+    >>> field = Transforms([a], avoid=[t])
+    >>> field.function(field.modes([(field.one, field.element(1 / (field.s + a) ** 2))]), t)
+    t*exp(-a*t)
+    """
+
+    def __init__(self, symbols: Sequence[sp.Symbol], avoid: Iterable[sp.Symbol] = ()) -> None:
+        self.s = sp.Symbol(unused_name([*symbols, *avoid]))
+        super().__init__([self.s, *symbols])  # first, so that FLINT divides by powers of it
+        self._s = self.element(self.s)
+        self._near = cache(self._find_near)
+
+    def modes(self, terms: Iterable[tuple[Factored, Factored]]) -> Modes:
+        """The modes of a sum of products, each of a weight without s and a transform."""
+        parts = (
+            (key, weight * amplitude)
+            for weight, transform in progress.track([*terms], "Finding the amplitudes")
+            for key, amplitude in self._residues(transform)
+        )
+        sums = {key: self._modulo(x, key[0]) for key, x in collect(self, parts).items()}
+        return {key: self.reduced(amplitude) for key, amplitude in sums.items() if amplitude}
+
+    def function(self, modes: Modes, time: sp.Expr) -> sp.Expr:
+        """The sum of some modes, with one term for each rate or RootSum."""
+        by_factor = defaultdict(list)
+        for (factor, power), amplitude in modes.items():
+            by_factor[factor].append((time**power, amplitude))
+        terms = []
+        for factor, own in by_factor.items():
+            if self._degree(factor) > 2:
+                summand = sp.Add(*(power * self.expression(x) for power, x in own))
+                terms.append(self._root_sum(factor, summand, time))
+                continue
+            parts = [(power, *map(self.expression, self._halves(x, factor))) for power, x in own]
+            for exponential, radical in self._exponentials(factor, time):
+                terms.append(sp.Add(*(t * (u + v / radical) for t, u, v in parts)) * exponential)
+        return sp.Add(*terms)
+
+    def separated(self, modes: Modes, time: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+        """The same sum as products, each of a function of the time and a rational function.
+
+        The first holds only symbols that the rates do.
+        """
+        for (factor, power), amplitude in modes.items():
+            if self._degree(factor) > 2:
+                coefficients, poles = self._in_powers(amplitude)
+                below = sp.Mul(*(self._ring.expression(self._factor(i)) ** n for i, n in poles))
+                each = range(len(coefficients))
+                sums = [self._root_sum(factor, self.s**j / below, time) for j in each]
+            else:
+                coefficients, pairs = (
+                    self._halves(amplitude, factor),
+                    self._exponentials(factor, time),
+                )
+                sums = [sp.Add(*(e / radical**j for e, radical in pairs)) for j in (0, 1)]
+            present = ((f, c) for f, c in zip(sums, coefficients, strict=True) if c)
+            yield from ((time**power * f, self.expression(c)) for f, c in present)
+
+    def _residues(self, transform: Factored) -> Iterator[tuple[tuple[int, int], Factored]]:
+        outside, numerator, poles = self._parts(transform)
+        for factor, count in poles:
+            # 1/denominator = lead exp(integral of slope), where slope is its logarithm's derivative
+            near = [(n, *self._near(other, factor, count)) for other, n in poles]
+            lead = prod((inverse for n, inverse, _ in near for _ in range(n)), start=outside)
+            slope = [
+                self.sum(self.element(-n) * own[j] for n, _, own in near) for j in range(count - 1)
+            ]
+            rest = [self.one]
+            for j in range(1, count):
+                total = self.sum(map(mul, slope, reversed(rest))) / self.element(j)
+                rest.append(self._modulo(total, factor))
+            laurent = series_product(self, self._taylor(numerator, factor, count), rest)
+            lead = self._modulo(lead, factor)
+            for j, a in enumerate(reversed(laurent)):
+                yield (factor, j), self._modulo(lead * a, factor) / self.element(factorial(j))
+
+    def _find_near(self, other: int, factor: int, count: int) -> tuple[Factored, list[Factored]]:
+        """1/g(0) and `count` - 1 terms of g'/g, where g(h) is one factor at h past another's root.
+
+        If the two are the same, g is divided by h.
+        """
+        g = self._taylor(self._factor(other), factor, count + 1)[int(other == factor) :]
+        if self._degree(factor) == 2:  # a square root is cleared by its conjugate
+            c0, c1 = self._two_terms(g[0])
+            conjugate = c0 + c1 * (self.element(2) * self._centre(factor) - self._s)
+            inverse = conjugate / self._modulo(g[0] * conjugate, factor)
+        else:
+            inverse = self.one / g[0]
+        slope: list[Factored] = []
+        for j in range(1, count):
+            known = (-a * b for a, b in zip(g[1:], reversed(slope), strict=False))
+            slope.append(self._modulo(self.sum([self.element(j) * g[j], *known]) * inverse, factor))
+        return inverse, slope
+
+    def _taylor(self, polynomial: fmpz_mpoly, factor: int, count: int) -> list[Factored]:
+        """The first terms of a polynomial's series about a root of a factor."""
+        terms = []
+        for j in range(1, count + 1):
+            terms.append(self._remainder(polynomial, factor))
+            polynomial = polynomial.derivative(0) / fmpz(j)
+        return terms
+
+    def _modulo(self, value: Factored, factor: int) -> Factored:
+        """A value with its numerator reduced modulo a factor, which is the same at the roots."""
+        if not value or self._degree(factor) == 1:  # then no s is left
+            return self.reduced(value)
+        outside, numerator, poles = self._parts(value)
+        below = sum(n * exponents.unit(i) for i, n in poles)
+        return outside * self._remainder(numerator, factor) * Factored(self, fmpq(1), -below)
+
+    def _remainder(self, polynomial: fmpz_mpoly, factor: int) -> Factored:
+        divisor, degree = self._factor(factor), self._degree(factor)
+        lead = _coefficient(divisor, degree)
+        steps = max(int(polynomial.degrees()[0]) - degree + 1, 0)
+        remainder = self._whole(polynomial * lead**steps % divisor)
+        return prod([self.one / self._whole(lead)] * steps, start=remainder)
+
+    def _parts(self, value: Factored) -> tuple[Factored, fmpz_mpoly, list[tuple[int, int]]]:
+        """A value as a part without s, times a polynomial, over powers of factors that hold s."""
+        own = {i: n for i, n in exponents.entries(value.powers).items() if self._degree(i)}
+        powers = sum(n * exponents.unit(i) for i, n in own.items())
+        numerator = self.multiplied_out(1, exponents.positive_part(powers), value.rest)
+        poles = [(i, -n) for i, n in own.items() if n < 0]
+        outside = Factored(self, value.scale, value.powers - powers)
+        return outside, self._ring.from_native(numerator), poles
+
+    def _in_powers(self, value: Factored) -> tuple[list[Factored], list[tuple[int, int]]]:
+        """The coefficients of the powers of s in a value's numerator, and its poles in s."""
+        outside, numerator, poles = self._parts(value)
+        each = range(max(int(numerator.degrees()[0]) + 1, 2))
+        return [outside * self._whole(_coefficient(numerator, j)) for j in each], poles
+
+    def _two_terms(self, value: Factored) -> list[Factored]:
+        return self._in_powers(value)[0]
+
+    def _centre(self, factor: int) -> Factored:
+        """The mean of a factor's roots."""
+        *_, below, lead = self._in_powers(self._whole(self._factor(factor)))[0]
+        return -below / (lead * self.element(self._degree(factor)))
+
+    def _spread(self, factor: int) -> tuple[Factored, Factored]:
+        """The w and the square-free d for which a quadratic's roots are centre +- w sqrt(d)."""
+        c, b, a = (_coefficient(self._factor(factor), j) for j in range(3))
+        content, factors = factorised(b * b - 4 * a * c)
+        square = int(sp.sqrt(abs(int(content))).as_coeff_Mul()[0])
+        w = prod((f ** (n // 2) for f, n in factors), start=self._ring.one * square)
+        return self._whole(w) / self._whole(2 * a), self._whole((b * b - 4 * a * c) / w**2)
+
+    def _halves(self, amplitude: Factored, factor: int) -> list[Factored]:
+        """The u and v for which an amplitude is u +- v/sqrt(d) at one root or two."""
+        if self._degree(factor) == 1:
+            return [amplitude, self.zero]
+        (c0, c1), (w, d) = self._two_terms(amplitude), self._spread(factor)
+        return [c0 + c1 * self._centre(factor), c1 * w * d]
+
+    def _exponentials(self, factor: int, time: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
+        """exp(s t) at each of one root or two, with that root's own +-sqrt(d), or else 1."""
+        rate = self.expression(-self._centre(factor))
+        if self._degree(factor) == 1:
+            return [(sp.exp(-time * rate), sp.S.One)]
+        w, d = map(self.expression, self._spread(factor))
+        return [(sp.exp(-time * (rate - w * x)), x) for x in (sp.sqrt(d), -sp.sqrt(d))]
+
+    def _root_sum(self, factor: int, amplitude: sp.Expr, time: sp.Expr) -> sp.Expr:
+        polynomial = self._ring.expression(self._factor(factor))
+        return root_sum(polynomial, amplitude * sp.exp(self.s * time), self.s)
+
+    def _factor(self, index: int) -> fmpz_mpoly:
+        return self._ring.from_native(self._factors[index])
+
+    def _degree(self, index: int) -> int:
+        """The degree of a known factor in s."""
+        return int(self._factor(index).degrees()[0])
+
+    def _whole(self, polynomial: fmpz_mpoly) -> Factored:
+        return Factored(self, fmpq(1), 0, (polynomial,)) if polynomial else self.zero
+
+
+def _coefficient(polynomial: fmpz_mpoly, power: int) -> fmpz_mpoly:
+    """The coefficient of a power of the first symbol."""
+    s = polynomial.context().gen(0)
+    return polynomial // s**power % s
