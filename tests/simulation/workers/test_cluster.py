@@ -85,6 +85,8 @@ def test_a_lost_worker_changes_nothing_and_losing_all_is_an_error(empty, add_wor
             sc.simulate, sc.two_loci(2, 1, 1), 0.2, population_size=20, replicates=9000, seed=1
         )
         assert system(executor=executor) == system()
+        trait = partial(sc.simulate, sc.infinite_sites(1, 2), 1, population_size=20, seed=1)
+        assert trait(replicates=900, executor=executor) == trait(replicates=900)
 
         monkeypatch.setattr(cluster, "REPLACE_WITHIN", 0.1)
         running = thread.submit(simulate, 10**6, executor=executor)
