@@ -209,9 +209,9 @@ class Ring:
             return polynomial
         return self.context.from_dict({(n,): c for n, c in enumerate(polynomial.coeffs())})
 
-    def expression(self, polynomial: fmpz_mpoly) -> sp.Expr:
-        """A polynomial, multiplied out."""
-        return self._writer.polynomial(polynomial)
+    def expression(self, polynomial: fmpz_mpoly, denominator: int = 1) -> sp.Expr:
+        """A polynomial over a positive integer, multiplied out."""
+        return self._writer.polynomial(polynomial, denominator)
 
     def quotient(self, numerator: fmpz_mpoly, denominator: fmpz_mpoly) -> sp.Expr:
         """`numerator / denominator` in lowest terms, with the denominator factored."""

@@ -8,6 +8,7 @@ from bisect import insort
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, cached_property, cmp_to_key
 from itertools import starmap
+from math import gcd
 from operator import itemgetter
 from typing import Any
 
@@ -16,6 +17,8 @@ from flint import fmpz, fmpz_mpoly
 
 _SYMPY_ORDER = cmp_to_key(sp.Basic.compare)
 _first = itemgetter(0)
+# SymPy puts 1/2 first, then -1, the integers, the other fractions, and a product with no number.
+_SPECIAL = {(1, 2): 0, (-1, 1): 1, (1, 1): 4}
 
 
 def total(terms: Iterable[sp.Expr]) -> sp.Expr:
@@ -39,20 +42,19 @@ class PolynomialWriter:
     """
 
     def __init__(self, symbols: Sequence[sp.Expr]) -> None:
-        self._symbols, self._integer = symbols, cache(sp.Integer)
+        self._symbols, self._number = symbols, cache(_number)
         self._factor, self._monomial = cache(self._find_factor), cache(self._find_monomial)
 
-    def polynomial(self, polynomial: fmpz_mpoly) -> sp.Expr:
-        """The polynomial, multiplied out."""
+    def polynomial(self, polynomial: fmpz_mpoly, denominator: int = 1) -> sp.Expr:
+        """The polynomial over a positive integer, multiplied out."""
         products, others = [], []
         for c, powers in zip(map(int, polynomial.coeffs()), polynomial.monoms(), strict=True):
             keys, factors = self._monomial(powers)
-            parts = factors if c == 1 else (self._integer(c), *factors)
-            term = sp.Mul._from_args(parts, True)
-            if len(parts) < 2:
-                others.append(term)
-            else:  # -1 comes before all other numbers, and they come before any symbol
-                products.append(((len(parts), c == 1, c != -1, c, keys), term))
+            key, number = self._number(c, denominator)
+            if len(parts := number + factors) < 2:
+                others.append(parts[0] if parts else sp.S.One)
+            else:
+                products.append(((len(parts), key, keys), sp.Mul._from_args(parts, True)))
         ordered = [term for _, term in sorted(products, key=_first)]
         for term in others:
             insort(ordered, term, key=_SYMPY_ORDER)
@@ -73,6 +75,14 @@ class PolynomialWriter:
         if all(type(each) is sp.Symbol for each in self._symbols):
             return (exponent > 1, self._in_order.index(symbol), exponent), factor
         return _SYMPY_ORDER(factor), factor
+
+
+def _number(numerator: int, denominator: int) -> tuple[tuple[int, ...], tuple[sp.Rational, ...]]:
+    """The sort key of a coefficient, and the factor that it is written as, unless it is 1."""
+    common = gcd(numerator, denominator)
+    p, q = numerator // common, denominator // common
+    kind = _SPECIAL.get((p, q), 2 if q == 1 else 3)
+    return (kind, p, q), () if p == q else (sp.Rational.from_coprime_ints(p, q),)
 
 
 def _power(base: sp.Expr, exponent: int) -> sp.Expr:

@@ -19,9 +19,10 @@ TERMS = st.dictionaries(
 
 
 @settings(max_examples=200)
-@given(SYMBOLS, TERMS)
-def test_a_polynomial_is_written_in_sympys_order(symbols, terms):
+@given(SYMBOLS, TERMS, st.sampled_from([1, 2, 6]))
+def test_a_polynomial_is_written_in_sympys_order(symbols, terms, denominator):
     ring = Ring(symbols)
     expected = sp.Add(*(sp.Mul(c, *map(pow, symbols, powers)) for powers, c in terms.items()))
-    written = ring.expression(ring.context.from_dict(terms))
+    expected /= denominator
+    written = ring.expression(ring.context.from_dict(terms), denominator)
     assert (written, written.args) == (expected, expected.args)
