@@ -11,6 +11,7 @@ AREAS = [
     "theory",
     "models",
     "systems",
+    "elimination",
     "fixation",
     "kernels",
     "solver",

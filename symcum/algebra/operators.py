@@ -43,12 +43,14 @@ class Operators:
         context = self.ring.context
         numerator, denominator = (part.project_to_context(context) for part in coefficient)
         for xi, n in zip(self._xi, derivatives, strict=False):
-            numerator *= context.gen(xi) ** n
+            numerator = numerator * context.gen(xi) ** n if n else numerator
         return numerator, denominator
 
     def sum(self, terms: Iterable[Operator]) -> Operator:
         """The sum of some operators, in lowest terms."""
-        numerators, denominator = over_one_denominator([x for x in terms if x[0]], self.ring.one)
+        if len(present := [x for x in terms if x[0]]) < 2:
+            return self.ring.reduced(*present[0]) if present else self.zero
+        numerators, denominator = over_one_denominator(present, self.ring.one)
         return self.ring.reduced(sum(sorted(numerators, key=len), self.ring.zero), denominator)
 
     def composed(self, outer: Operator, inner: Operator) -> Operator:
@@ -75,11 +77,12 @@ class Operators:
 
 def by_powers(f: fmpz_mpoly, generators: Sequence[int]) -> Iterator[tuple[Index, fmpz_mpoly]]:
     """The coefficients of a polynomial that are not 0, by the powers of some of its generators."""
-    if not generators:
-        yield (), f
+    degrees = f.degrees()
+    first = next((i for i, number in enumerate(generators) if degrees[number] > 0), None)
+    if first is None:
+        yield from [((0,) * len(generators), f)] if f else ()
         return
-    generator = f.context().gen(generators[0])
-    for n in range(f.degrees()[generators[0]] + 1):
+    generator, later = f.context().gen(generators[first]), generators[first + 1 :]
+    for n in range(degrees[generators[first]] + 1):
         f, part = divmod(f, generator)
-        if part:
-            yield from (((n, *powers), c) for powers, c in by_powers(part, generators[1:]))
+        yield from (((*[0] * first, n, *powers), c) for powers, c in by_powers(part, later))

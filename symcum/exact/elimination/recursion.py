@@ -10,6 +10,7 @@ sets y to 0. On y^m g(z), each of these operators is a differential operator in 
 F never lowers the degree in y, and S lowers it by 2 at most, so P_k is 0 above the degree 2k.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
@@ -38,10 +39,10 @@ class Elimination:
         self.operators = Operators([*z, *unused, *symbols[self._y.stop :]], len(z))
         self._slow, self._fast = self._on_y(diffusion, symbols.index(fast))
         self._projection: dict[int, dict[Index, Operator]] = defaultdict(dict)
-        self._terms_held = 0
+        self._rise, self._terms_held = self._slow.rise, 0
         self._blocks = Blocks(lambda m: [n for n in self._fast_column(m) if sum(n) == sum(m)])
         self._fast_column = cache(lambda m: self._column(self._fast, m))
-        self._slow_column = cache(lambda m: self._column(self._slow, m))
+        self._slow_column = cache(lambda m, highest: self._column(self._slow, m, highest))
         self._inverse = cache(self._find_inverse)
         self.generator = cache(self._find_generator)
 
@@ -89,7 +90,7 @@ class Elimination:
 
     def _after_slow(self, k: int, m: Index) -> Iterator[Operator]:
         """The terms of P_k S on y^m g(z)."""
-        return self._after(k, self._slow_column(m).items())
+        return self._after(k, self._slow_column(m, min(2 * k, sum(m) + self._rise)).items())
 
     def _after(self, k: int, image: Iterable[tuple[Index, Operator]]) -> Iterator[Operator]:
         """The terms of P_k on a sum of monomials in y, each times an operator on g."""
@@ -114,7 +115,7 @@ class Elimination:
             above, below = diffusion.covariance[i][j]
             parts[i, j] = above, 2 * below if i == j else below
         both: list[dict[tuple[Index, Index], list[Operator]]] = [defaultdict(list) for _ in "SF"]
-        for by, (above, below) in parts.items():
+        for by, (above, below) in progress.track(parts.items(), "Separating"):
             derivatives = tuple(map(by.count, each))
             for powers, c in by_powers(above, [fast, *self._y]):
                 in_z = self.operators.term((c, below), derivatives[:count])
@@ -124,10 +125,13 @@ class Elimination:
             for grouped in both
         ]
 
-    def _column(self, generator: Generator[Operator], m: Index) -> dict[Index, Operator]:
-        """The image of y^m g(z), by its monomials in y."""
+    def _column(
+        self, generator: Generator[Operator], m: Index, highest: float = math.inf
+    ) -> dict[Index, Operator]:
+        """The image of y^m g(z), by its monomials in y up to the `highest` degree."""
         grouped = defaultdict(list)
         for n, (above, below), factor in generator.on_monomial(m):
-            grouped[n].append((above * factor, below))
+            if sum(n) <= highest:
+                grouped[n].append((above * factor, below))
         sums = {n: self.operators.sum(terms) for n, terms in grouped.items()}
         return {n: entry for n, entry in sums.items() if entry[0]}

@@ -68,12 +68,12 @@ def slow_variables(process: FastProcess, given: object) -> Definitions:
     return slow
 
 
-def fast_variables(process: FastProcess, slow: Definitions) -> list[sp.Expr]:
-    """The distances from rest of as many old variables as the slow ones leave undetermined."""
+def fast_variables(process: FastProcess, slow: Definitions) -> list[sp.Symbol]:
+    """As many old variables as the slow ones leave undetermined."""
     found = Independent(process.system.variables, process.system, at_origin=True)
     for f in slow.values():
         found.add(f)
-    return [x - process.rest[x] for x in process.moving if found.add(x)]
+    return [x for x in process.moving if found.add(x)]
 
 
 def _read(process: FastProcess, given: object, found: Independent) -> Definitions:

@@ -164,9 +164,9 @@ def _inverse_matrix(within: SystemRing, matrix: list[list[Ratio]]) -> list[list[
 
     for k in progress.track(range(size), "Inverting the change"):
         ring.work = 0
-        if (found := next((i for i in range(k, size) if rows[i][k][0]), None)) is None:
+        if not (usable := [i for i in range(k, size) if rows[i][k][0]]):
             raise _no_inverse()
-        pivot = rows.pop(found)
+        pivot = rows.pop(min(usable, key=lambda i: sum(len(above) for above, _ in rows[i])))
         try:
             pivot = [ring.reduced(times(a, pivot[k][1]), times(b, pivot[k][0])) for a, b in pivot]
             for row in (row for row in rows if row[k][0]):

@@ -63,14 +63,15 @@ class Polynomials:
         """The same diffusion, with some polynomials for its variables."""
         changed = self
         for step in steps(self.ring, new):
-            changed = changed._after(step)
+            changed = changed.after(step)
         return changed
 
     def rewritten(self, f: sp.Expr) -> Ratio:
         """A polynomial in the variables that were stated, as one in the present variables."""
         return reduce(self.ring.substituted, (s.backward for s in self.history), self.ring.ratio(f))
 
-    def _after(self, step: Step) -> "Polynomials":
+    def after(self, step: Step) -> "Polynomials":
+        """The same diffusion after one step of a change of variables."""
         ring = self.ring
 
         def in_new(f: Ratio) -> Ratio:
