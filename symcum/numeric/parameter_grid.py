@@ -11,7 +11,7 @@ from flint import fmpq
 
 from symcum import limits, progress
 from symcum.algebra import names
-from symcum.algebra.array_types import Floats
+from symcum.algebra.array_types import Counts, Floats
 from symcum.algebra.decimals import decimal
 from symcum.errors import ConvergenceError, InputError
 from symcum.models.arrays import broadcast_shape
@@ -58,6 +58,25 @@ def over_grid(
             return solve(pose(point))
 
     return map(at, tracked(grid, description))
+
+
+def answers_on_grid(
+    grid: Mapping[str, Floats],
+    order: Counts,
+    width: int,
+    pose: Callable[[ParameterValues], Posed],
+    solve: Callable[[Posed], tuple[Floats, Floats]],
+) -> tuple[Floats, Floats]:
+    """Collect values and errors, in the shape ``(*parameter shape, times, width)``.
+
+    `solve` gives them with a row for each distinct time, and `order` picks the row for each time.
+    """
+    found = over_grid(grid, len(order) * width, "Solving", pose, solve)
+    shape = (*broadcast_shape(grid), len(order), width)
+    values, errors = np.empty(shape), np.empty(shape)
+    for index, (own, error) in zip(np.ndindex(shape[:-2]), found, strict=True):
+        values[index], errors[index] = own[order], error[order]
+    return values, errors
 
 
 def tracked(grid: Mapping[str, Floats], description: str) -> Iterator[ParameterValues]:

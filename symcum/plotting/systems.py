@@ -23,7 +23,9 @@ def _solution_chart(result: SystemSolution) -> Chart:
     for j, name in enumerate(map(labels.formula, result.statistics)):
         for x, y, run in sweep.runs(result.means[..., j]):
             curves += _with_limit(x, y, labels.joined(name, run), (j, run))
-    return Chart(curves, labels.axis(along), _quantity(result), sweep.title)
+    history = result.demography if along == "t" else None
+    axis = labels.axis(along) if history is None else labels.before_present(history)
+    return Chart(curves, axis, _quantity(result), sweep.title)
 
 
 def _quantity(result: SystemSolution) -> str:

@@ -10,26 +10,30 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from itertools import chain
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar, cast
 
 import sympy as sp
 from flint import fmpq
 
 from symcum.algebra.array_types import Floats
 from symcum.algebra.names import alphabetical, name_of
-from symcum.algebra.polynomials import terms_of, to_rational
+from symcum.algebra.polynomials import symbols_of, terms_of, to_rational
 from symcum.errors import InputError
 from symcum.models.demography.demography import (
+    Demography,
     DemographyLike,
     demography,
     document,
     quantities,
     require_known,
+    settings_of,
 )
 from symcum.models.demography.history import DemeEpoch, History, history_of
 from symcum.models.parameters import by_name, grid_of
 from symcum.models.systems.demes import in_deme, require_alike
+from symcum.models.systems.description import Alphabet, alphabet_of, heading_of
 from symcum.models.systems.possibility import require_diffusion, require_possible
+from symcum.models.systems.statistics import statistic, statistics
 from symcum.models.systems.system import AnyModel, System, as_system, in_frequencies
 
 N = TypeVar("N")
@@ -76,6 +80,7 @@ class Scenario:
         }
         require_alike({name: each for each, name in {v: k for k, v in systems.items()}.items()})
         self._models: dict[str, AnyModel] = given
+        self._systems = systems
         self.model = self._models if isinstance(model, Mapping) else given[demes[0]]
         self.system: System = next(iter(systems.values()))
         every = [(in_deme(x, d), d) for d in self.demography.demes for x in self.system.variables]
@@ -95,12 +100,30 @@ class Scenario:
         return self._models[deme]
 
     def system_of(self, deme: str) -> System:
-        return _as_system(self.model_of(deme))
+        return self._systems.get(deme) or as_system(self.model_of(deme))
 
     def rates(self, deme: str, epoch: DemeEpoch[N]) -> dict[str, N]:
         """The values of `selfing` and `cloning` in an epoch, if the deme's model has them."""
         names = map(name_of, self.model_of(deme).parameters)
         return {name: getattr(epoch, name) for name in names if name in _RATES}
+
+    def statistic(self, value: object, what: str = "of") -> sp.Expr:
+        """A polynomial in the variables of any demes."""
+        return statistic(value, cast(System, self), what)
+
+    def statistics(self, values: object) -> tuple[sp.Expr, ...]:
+        """One statistic or a list. For None, the variables of the demes that last the longest."""
+        if values is not None:
+            return statistics(values, cast(System, self))
+        ends = {x["name"]: x["epochs"][-1]["end_time"] for x in document(self.demography)["demes"]}
+        last = min(ends.values())
+        return tuple(x for x, deme in self.variables.items() if ends.get(deme, last) == last)
+
+    def demes_in(self, statistics: Iterable[sp.Expr]) -> list[str]:
+        """The demes whose variables occur in some statistics, or if none do then the first."""
+        present = symbols_of(statistics)
+        found = dict.fromkeys(deme for x, deme in self.variables.items() if x in present)
+        return [*found] or [self.demography.demes[0]]
 
     def grid(self, parameters: object) -> dict[str, Floats]:
         """Values for all the parameters. A symbol that is given none has the file's."""
@@ -156,6 +179,22 @@ class Scenario:
             period._replace(demes={name: settled(name, x) for name, x in period.demes.items()})
             for period in history_of(self.demography, frozenset(sampled), throughout)
         )
+
+
+@alphabet_of.register
+def _scenario_alphabet(scenario: Scenario, formulas: Iterable[sp.Basic] = ()) -> Alphabet:
+    return Alphabet((*scenario.variables,), scenario.parameters)
+
+
+def heading_within(model: Within, history: Demography) -> tuple[str, ...]:
+    """The lines of a result's heading for its model, or its model in each deme, and its history."""
+    lines = [f"under a demography of {', '.join(history.demes)}", *settings_of(history)]
+    demes: dict[AnyModel, list[str]] = {}
+    for name, each in model.items() if isinstance(model, Mapping) else [("each deme", model)]:
+        demes.setdefault(each, []).append(name)
+    for each, names in demes.items():
+        lines += [f"within {', '.join(names)}:", *heading_of(each)]
+    return tuple(lines)
 
 
 @lru_cache(32)

@@ -3,13 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain
+from itertools import chain, product
 
 import sympy as sp
 
 from symcum import limits
 from symcum.algebra.names import listed, name_of
-from symcum.algebra.polynomials import terms_of
+from symcum.algebra.polynomials import Ring, terms_of, variables_first
 from symcum.errors import InputError, brief
 from symcum.models import arguments
 from symcum.models.parsing.lists import entries
@@ -17,7 +17,14 @@ from symcum.models.standard_form import collected
 from symcum.models.systems.changes import inverse
 from symcum.models.systems.ito import Stated
 from symcum.models.systems.places import OneOrMatrix, Places
-from symcum.models.systems.system import AnyModel, Parts, System, as_system, assembled
+from symcum.models.systems.system import (
+    AnyModel,
+    Parts,
+    System,
+    as_system,
+    assembled,
+    has_any_range,
+)
 
 
 def in_deme(variable: sp.Symbol, deme: str) -> sp.Symbol:
@@ -110,7 +117,7 @@ def joined(
     """Demes with alike pools as one System, given the names of each one's variables in it."""
     named = zip(demes, variables, strict=True)
     rules = [dict(zip(deme.variables, own, strict=True)) for deme, own in named]
-    inflow = _inflow(demes[0], here := _stand_ins(demes[0]), there := _stand_ins(demes[0]))
+    gains = inflow(demes[0], here := _stand_ins(demes[0]), there := _stand_ins(demes[0]))
     drift, pools = [], []
     for i, (deme, rule) in enumerate(zip(demes, rules, strict=True)):
         sources = [
@@ -118,14 +125,15 @@ def joined(
             for rate, other in zip(rates.row(i), variables, strict=True)
             if rate != 0
         ]
-        for own, gain in zip(deme.drift, inflow, strict=True):
+        for own, gain in zip(deme.drift, gains, strict=True):
             drift.append(sp.Add(own.xreplace(rule), *(m * gain.xreplace(r) for m, r in sources)))
         pools += [[f.xreplace(rule) for f in pool] for pool in deme.pools]
     blocks = (deme.covariance.xreplace(rule) for deme, rule in zip(demes, rules, strict=True))
     sampled = all(deme.relative_size is not None for deme in demes)
     sizes = [size for deme in demes for size in deme.relative_size or ()] if sampled else None
     covariance = sp.ImmutableMatrix(sp.diag(*blocks))
-    return assembled(Parts([*chain(*variables)], drift, covariance, pools, sizes))
+    bounded = not any(isinstance(deme, System) and has_any_range(deme) for deme in demes)
+    return assembled(Parts([*chain(*variables)], drift, covariance, pools, sizes, bounded))
 
 
 def _mixed(
@@ -140,12 +148,35 @@ def _mixed(
     return {x: f.xreplace(mixed) for x, f in inverse(frequencies, system.variables).items()}
 
 
-def _inflow(system: Stated, here: Sequence[sp.Symbol], there: Sequence[sp.Symbol]) -> list[sp.Expr]:
+def inflow(system: Stated, here: Sequence[sp.Symbol], there: Sequence[sp.Symbol]) -> list[sp.Expr]:
     """How fast each variable changes `here`, as genomes from `there` replace them at the rate 1."""
     share = sp.Dummy("share")
     stay, come = (dict(zip(system.variables, own, strict=True)) for own in (here, there))
     mixed = _mixed(system, [(1 - share, stay), (share, come)])
     return [terms_of(value, [share])[1,] for value in mixed.values()]
+
+
+def sampling_drift(system: Stated) -> list[sp.Expr]:
+    """The part of each variable's mean change that genetic drift makes, such as -D.
+
+    It is whatever leaves the mean of every frequency unchanged, by Itô's rule.
+    """
+    x, b = system.variables, system.covariance
+    frequencies = dict(zip(_stand_ins(system), chain(*system.pools), strict=True))
+    if {*frequencies.values()} == {*x}:
+        return [sp.S.Zero] * len(x)
+    ring = Ring(variables_first(x, *frequencies.values()))
+    step, moved = sp.Dummy("step"), {}
+    for name, f in frequencies.items():
+        above, below = ring.ratio(f)
+        bends = (
+            ring.quotient(bend, below) * b[i, j]
+            for i, j in product(range(len(x)), repeat=2)
+            if not (bend := above.derivative(i).derivative(j)).is_zero()
+        )
+        moved[name] = f - step * sp.Add(*bends) / 2
+    formulas = inverse(frequencies, x).values()
+    return [terms_of(f.xreplace(moved), [step]).get((1,), sp.S.Zero) for f in formulas]
 
 
 def _stand_ins(system: Stated) -> list[sp.Symbol]:

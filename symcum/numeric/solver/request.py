@@ -4,16 +4,13 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import TypeVar
 
-import numpy as np
-
 from symcum.algebra.array_types import Floats
 from symcum.models import arguments
 from symcum.models.arguments import Mixture
-from symcum.models.arrays import broadcast_shape
 from symcum.models.systems import states
 from symcum.models.systems.system import AnyModel, System, as_system
 from symcum.numeric.epochs import TimesByEpoch
-from symcum.numeric.parameter_grid import ParameterValues, common_grid, over_grid
+from symcum.numeric.parameter_grid import ParameterValues, answers_on_grid, common_grid
 
 T = TypeVar("T")
 
@@ -38,16 +35,8 @@ class Request:
         pose: Callable[[ParameterValues], T],
         solve: Callable[[T], tuple[Floats, Floats]],
     ) -> tuple[Floats, Floats]:
-        """Collect values and errors, in the shape ``(*parameter shape, times, width)``.
-
-        `solve` gives them with a row for each distinct time, in rising order.
-        """
-        found = over_grid(self.grid, len(self.times) * width, "Solving", pose, solve)
-        shape = (*broadcast_shape(self.grid), len(self.times), width)
-        values, errors = np.empty(shape), np.empty(shape)
-        for index, (own, error) in zip(np.ndindex(shape[:-2]), found, strict=True):
-            values[index], errors[index] = own[self.by_epoch.order], error[self.by_epoch.order]
-        return values, errors
+        """Collect values and errors. `solve` gives a row for each distinct time, as they rise."""
+        return answers_on_grid(self.grid, self.by_epoch.order, width, pose, solve)
 
 
 def _start(initial: object, first: AnyModel) -> dict[str, Fraction] | AnyModel | Mixture:

@@ -8,6 +8,9 @@ from numpy.typing import ArrayLike
 
 from symcum import limits
 from symcum.errors import InputError
+from symcum.histories.means.solve import solve_in_demes
+from symcum.models.demography.demography import DemographyLike
+from symcum.models.demography.scenario import Within
 from symcum.models.model import Model
 from symcum.models.parameters import ByName, Value
 from symcum.models.systems.system import System
@@ -61,9 +64,20 @@ def solve(
     parameters: ByName | None = None,
     tolerance: Value | None = None,
 ) -> SystemSolution: ...
+@overload
+def solve(
+    model: Within,
+    times: ArrayLike,
+    *,
+    of: _Statistics | None = None,
+    over: Value | None = None,
+    parameters: ByName | None = None,
+    tolerance: Value | None = None,
+    demography: DemographyLike,
+) -> SystemSolution: ...
 @np.errstate(all="ignore")
 def solve(
-    model: _History | _SystemHistory,
+    model: _History | _SystemHistory | Within,
     times: ArrayLike,
     *,
     of: _Statistics | None = None,
@@ -75,6 +89,7 @@ def solve(
     basis: str = "cumulants",
     parameters: ByName | None = None,
     tolerance: Value | None = None,
+    demography: DemographyLike | None = None,
 ) -> Solution | SystemSolution:
     """The cumulants, or the means of any statistics, through time.
 
@@ -120,13 +135,17 @@ def solve(
     tolerance : float, optional
         The accuracy to reach in place of those above, from 1e-12 to 0.1. A loose one reaches
         further and sooner.
+    demography : Demography, or what `demography` takes, optional
+        A history of demes, which starts from the equilibrium of its roots. The model says what
+        happens within a deme, and may be a mapping by deme. Statistics are in variables such as
+        p_YRI and D_CEU. `times` are before the present, in the file's units, so 0 is today.
 
     Returns
     -------
     Solution
         The cumulants, their errors and any sample probabilities.
     SystemSolution
-        For a System, or with `of`: the means and their errors.
+        For a System, or with `of` or `demography`: the means and their errors.
 
     Raises
     ------
@@ -154,6 +173,13 @@ def solve(
     array([[0.230769]])
     """
     accuracy = read_tolerance(tolerance)
+    if demography is not None:
+        _refuse_one_locus_arguments(cumulants, sample_size, truncation, basis)
+        if limits.integer(initial) != 0:
+            raise InputError("a demography starts from its roots' equilibrium; leave out initial")
+        return solve_in_demes(model, times, of, over, demography, parameters, tolerance)
+    if isinstance(model, Mapping):
+        raise InputError("a mapping gives a model for each deme; add demography, or use subdivide")
     request = Request(model, times, initial, parameters)
     if of is None and over is None and isinstance(request.history[0], Model):
         return solve_for_cumulants(request, cumulants, sample_size, truncation, basis, accuracy)

@@ -1,8 +1,9 @@
 """The means of a system at one point of a grid, by the first method that meets the tolerance."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 
@@ -19,6 +20,8 @@ from symcum.numeric.systems.one_variable import one_variable_means
 from symcum.numeric.systems.problem import Problem
 from symcum.numeric.systems.reduction import reduced
 
+Method: TypeAlias = Callable[[], tuple[Floats, Floats] | None]  # it gives None if it does not apply
+
 
 def means_of(problem: Problem, tolerance: float | None, ratios: bool) -> tuple[Floats, Floats]:
     """Find the means, a row for each time, and their errors.
@@ -28,22 +31,26 @@ def means_of(problem: Problem, tolerance: float | None, ratios: bool) -> tuple[F
     goal = Goal(tolerance or accuracy.SYSTEMS, ratios)
     if ratios and (start := problem.starting_means()) and not start[-1]:
         raise accuracy.no_divisor()
+    return means_by(lambda work: methods_for(reduced(problem), goal, tolerance, work), goal)
+
+
+def means_by(methods: Callable[[Work], Iterable[Method]], goal: Goal) -> tuple[Floats, Floats]:
+    """The means or ratios from the first of some methods that meets a goal, and their errors."""
     with progress.bar("Solving", None) as advance:
         try:
-            methods = _methods(reduced(problem), goal, tolerance, Work(advance))
-            means, errors = accuracy.by_first_method(methods, goal.tolerance)
+            means, errors = accuracy.by_first_method(methods(Work(advance)), goal.tolerance)
         except OverflowError:
             means = errors = np.full((1, 2), math.inf)
-    if ratios:
+    if goal.ratios:
         means, errors = accuracy.ratios(means, errors)
     if not np.isfinite(means + errors).all():
         raise ConvergenceError("a rate or a statistic is past the range of floats; rescale it")
     return means, errors
 
 
-def _methods(
+def methods_for(
     problem: Problem, goal: Goal, tolerance: float | None, work: Work
-) -> Iterator[Callable[[], tuple[Floats, Floats] | None]]:
+) -> Iterator[Method]:
     """List the methods from the cheapest. A later one may lose less to rounding."""
     yield partial(closed_means, problem, goal, work)
     if problem.coordinates.pools == (1,):

@@ -1,5 +1,6 @@
 """The result of solving a system."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -10,6 +11,8 @@ from symcum.algebra.names import name_of
 from symcum.errors import InputError
 from symcum.models.arguments import Epochs, Mixture, SystemEpochs
 from symcum.models.arrays import broadcast_shape
+from symcum.models.demography.demography import Demography
+from symcum.models.demography.scenario import heading_within
 from symcum.models.systems.description import heading_of
 from symcum.models.systems.system import AnyModel, System
 from symcum.numeric.tables import check_shape, long_columns, mixture_note
@@ -47,6 +50,9 @@ class SystemSolution(Result):
         The statistic whose mean divides each of the others, if there is one.
     tolerance : float or None
         The accuracy that was asked for, if one was.
+    demography : Demography or None
+        The history of the demes, if there is one. Then `model` may be a dict by deme, `times` are
+        before the present in the file's units, and `initial` is empty.
 
     Examples
     --------
@@ -56,7 +62,7 @@ class SystemSolution(Result):
     ((p1, p2), (2, 3, 2))
     """
 
-    model: AnyModel | SystemEpochs | Epochs
+    model: AnyModel | SystemEpochs | Epochs | dict[str, AnyModel]
     times: Floats
     statistics: tuple[sp.Expr, ...]
     initial: AnyModel | Mixture | dict[str, Fraction]
@@ -65,6 +71,7 @@ class SystemSolution(Result):
     error: Floats
     over: sp.Expr | None = None
     tolerance: float | None = None
+    demography: Demography | None = None
 
     def __view__(self) -> Table:
         check_shape("times", self.times, (self.times.size,))
@@ -82,26 +89,26 @@ class SystemSolution(Result):
             errors[f"error_{name}"] = self.error[..., j].ravel()
             formulas |= {name: statistic, f"error_{name}": sp.Function("error")(statistic)}
         columns = long_columns(self.parameters, "t", self.times, means | errors)
-        return Table(
-            columns, (*self._history(), *self._start(), *self._ratio()), [*errors], formulas
-        )
+        return Table(columns, (*self._heading(), *self._ratio()), [*errors], formulas)
+
+    def _heading(self) -> Sequence[str]:
+        if isinstance(model := self.model, tuple):
+            lines = (x for t, each in model for x in (f"for a time {t:g}:", *heading_of(each)))
+            return [*lines, *self._start(model[0][1])]
+        if self.demography is not None:
+            return heading_within(model, self.demography)
+        return [*heading_of(model), *self._start(model)]
 
     def _ratio(self) -> list[str]:
         return (
             [] if self.over is None else [f"each mean is divided by that of {text_of(self.over)}"]
         )
 
-    def _history(self) -> list[str]:
-        if isinstance(self.model, AnyModel):
-            return [*heading_of(self.model)]
-        return [x for t, model in self.model for x in (f"for a time {t:g}:", *heading_of(model))]
-
-    def _start(self) -> list[str]:
+    def _start(self, first: object) -> list[str]:
         if isinstance(self.initial, AnyModel):
             return ["from the equilibrium of:", *heading_of(self.initial)]
         if isinstance(self.initial, tuple):
             return [mixture_note(self.initial)]
-        first = self.model if isinstance(self.model, AnyModel) else self.model[0][1]
         if not isinstance(first, System) or [*self.initial] != [*map(name_of, first.variables)]:
             raise InputError("the solution is damaged: its start does not fit its variables")
         return ["from " + ", ".join(f"{x} = {float(at):g}" for x, at in self.initial.items())]
