@@ -172,4 +172,4 @@ def observed(rows: Floats, state: Floats) -> Floats:
 def _signs(size: int) -> Floats:
     """They are the same at each step, since the rounding of a matrix is."""
     random = np.random.default_rng(size)
-    return random.choice([-1, 1], (size, _DRAWS)) * random.uniform(0.5, 1.5, (size, _DRAWS))
+    return np.copysign(random.uniform(0.5, 1.5, (size, _DRAWS)), random.normal(size=(size, _DRAWS)))

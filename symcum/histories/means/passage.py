@@ -108,7 +108,7 @@ class Passage:
         return np.stack([*_forward(steps, tolerance)], axis=1), closed
 
     def _generator(self, stage: Stage) -> tuple[tuple[Placed, ...], Floats, list[ChangingSize]]:
-        """The operators, their constant weights and those over each changing size, and the sizes."""
+        """The operators, their weights (constant, and over each changing size), and the sizes."""
         period, sizes = stage.period, []
         found: list[tuple[Placed, int, fmpq]] = []
         for name, (system, values) in stage.models.items():

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache, partial
-from itertools import chain, pairwise
+from itertools import chain
 from typing import TypeAlias
 
 import numpy as np
@@ -132,7 +132,7 @@ class _Means:
         unit = self._unit.xreplace({x: to_rational(point[x.name]) for x in self._unit.free_symbols})
         scale, oldest = fmpq(unit.q, unit.p), history[0].end + 1
         times = [oldest if t == math.inf else decimal(t) * scale for t in self._times[::-1]]
-        for period, later in pairwise([*history, None]):
+        for period, later in zip(history, [*history[1:], None], strict=True):
             own = []
             while times and (times[-1] >= period.end):
                 own.append(times.pop())

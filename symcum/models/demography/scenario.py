@@ -181,9 +181,7 @@ class Scenario:
         )
 
 
-@alphabet_of.register
-def _scenario_alphabet(scenario: Scenario, formulas: Iterable[sp.Basic] = ()) -> Alphabet:
-    return Alphabet((*scenario.variables,), scenario.parameters)
+alphabet_of.register(Scenario, lambda each, *_: Alphabet((*each.variables,), each.parameters))
 
 
 def heading_within(model: Within, history: Demography) -> tuple[str, ...]:

@@ -177,7 +177,7 @@ def solve(
         _refuse_one_locus_arguments(cumulants, sample_size, truncation, basis)
         if limits.integer(initial) != 0:
             raise InputError("a demography starts from its roots' equilibrium; leave out initial")
-        return solve_in_demes(model, times, of, over, demography, parameters, tolerance)
+        return solve_in_demes(model, times, of, over, demography, parameters, accuracy)
     if isinstance(model, Mapping):
         raise InputError("a mapping gives a model for each deme; add demography, or use subdivide")
     request = Request(model, times, initial, parameters)
