@@ -70,7 +70,10 @@ THEOREM_INDEX = 500  # the paper's identities are held to this limit, and not to
 
 # Numbers
 CUMULANTS = 300
-SAMPLE_SIZE = 500
+SAMPLE_SIZE = 500  # in solve
+SPECTRUM_SAMPLE = 2_000  # genomes from one deme
+SPECTRUM_ENTRIES = 10_000_000  # in one joint spectrum
+SPECTRUM_MOMENTS = 12_000_000  # at one time, times the number of demes; they take up to 2 GB
 TIMES = 1_000_000
 EPOCHS = 1_000
 MIXTURE = 10_000
