@@ -10,6 +10,7 @@ import sympy as sp
 import symcum as sc
 from benchmarks import baselines
 from benchmarks.timing import in_turns, report, seconds
+from symcum.algebra.root_sums import root_sum
 
 MODEL = sc.wright_fisher()
 
@@ -81,9 +82,23 @@ def other_formulas():
             f"order-8 Pade form, alpha of size {count:,}", *pade, with_new_betas(alpha, calls=100)
         )
         calls = with_new_betas(0.5, t, calls=100)
-        compare(f"order-4 trajectory, t of size {count:,}", *trajectory, calls)
+        compare(f"order-4 trajectory, t of size {count:,}", *trajectory, calls, count // 10_000)
     matrix = both(sc.equations(MODEL, 10).matrix)
     compare("the matrix of 10 equations, at 1 point", *matrix, with_new_betas(1.3))
+
+
+def in_time():
+    even, uneven = np.linspace(0, 10, 10_000), np.geomspace(1e-3, 10, 10_000)
+    for what, initial, t in ("from 0", 0, even), ("at uneven times", 0.1, uneven):
+        trajectory = both(sc.trajectory_series(MODEL, 1, 4, initial=initial).expr, sc.t)
+        calls = with_new_betas(0.5, t[1:], calls=100)
+        compare(f"order-4 trajectory {what}, t of size 10,000", *trajectory, calls)
+    s, a, b = sp.symbols("s a b")
+    cubic = sp.expand((s + 2) ** 3 + a * (s + 2) + b)
+    kernel = sc.lambdify(root_sum(cubic, sp.exp(s * sc.t) / cubic.diff(s), s))
+    for what, point in ("real", (-1, 0.1)), ("complex", (1, 1)), ("all equal", (0, 0)):
+        time_taken = min(seconds(kernel, *point, even) for _ in range(3))
+        print(f"a sum over a cubic's roots, {what}, at 10,000 times: {1e3 * time_taken:.0f} ms")
 
 
 def large_arrays():
@@ -111,6 +126,7 @@ def making_one():
 def run() -> None:
     at_every_size()
     other_formulas()
+    in_time()
     large_arrays()
     making_one()
 

@@ -20,6 +20,7 @@ class Destination:
     standalone: bool = False
     output: str | None = None
     plot: str | None = None
+    name: str | None = None
 
     def __post_init__(self) -> None:
         if self.output == "-":
@@ -36,6 +37,10 @@ class Destination:
         self.format = self.format or ("latex" if self.standalone else "text")
         if self.standalone and self.format != "latex":
             raise InputError(f"--standalone is for LaTeX, and the format here is {self.format}")
+        if self.name is not None:
+            from symcum.output.code.identifiers import chosen_name
+
+            chosen_name(self.name, self.format)
         if self.plot is not None:
             from symcum.plotting.pictures import require_picture_path
 
@@ -56,7 +61,7 @@ class Destination:
             text = sc.latex(result, standalone=True)
         else:
             path = None if self.output is None else files.as_path(self.output)
-            text = rendered(result, str(self.format), path)
+            text = rendered(result, str(self.format), path, self.name)
         if self.output is not None:
             files.replace(self.output, text)
             return

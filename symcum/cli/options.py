@@ -134,6 +134,7 @@ simulated_model = any_model_but(
 output = together(
     option("--format", type=click.Choice(FORMATS), help="By default, that of -o, or else text."),
     option("--standalone", is_flag=True, help="LaTeX as a whole document."),
+    option("--name", metavar="NAME", help="In code, the function's name, or a prefix for several."),
     option("-o", "--output", metavar="FILE", help="Write here, and not to standard output."),
     as_one_argument("destination", Destination),
 )

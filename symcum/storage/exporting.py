@@ -6,6 +6,7 @@ from pathlib import Path
 from symcum.errors import InputError
 from symcum.models import arguments
 from symcum.output.code import languages
+from symcum.output.code.identifiers import chosen_name
 from symcum.output.csv import render_csv
 from symcum.output.formats import FORMATS
 from symcum.output.result import view
@@ -19,7 +20,7 @@ _ANY_VIEW: dict[str, Callable[[Formulas | Table], str]] = {
     "latex": render_latex,
     "csv": render_csv,
 }
-_CODE: dict[str, Callable[[Formulas], str]] = {
+_CODE: dict[str, Callable[[Formulas, str | None], str]] = {
     "python": languages.render_python,
     "c": languages.render_c,
     "mathematica": languages.render_mathematica,
@@ -56,7 +57,7 @@ def latex(result: object, *, standalone: bool = False) -> str:
     return render_latex(view(result), bool(standalone))
 
 
-def export(result: object, format: str) -> str:
+def export(result: object, format: str, *, name: str | None = None) -> str:
     """A result as text, LaTeX, JSON, CSV or code.
 
     Parameters
@@ -66,6 +67,8 @@ def export(result: object, format: str) -> str:
     format : {"text", "latex", "json", "csv", "python", "c", "mathematica"}
         JSON is the one format that `load` reads back. The last three are stand-alone code, with a
         function for each formula.
+    name : str, optional
+        In code, the name of the function, or the prefix of the names if there are several.
 
     Returns
     -------
@@ -76,7 +79,7 @@ def export(result: object, format: str) -> str:
     ------
     InputError
         If the format is unknown or cannot hold the result. Code holds no table of numbers, and
-        only real, elementary functions.
+        only real, elementary functions. Or if `name` is not one that the code can have.
 
     Warns
     -----
@@ -90,11 +93,13 @@ def export(result: object, format: str) -> str:
     >>> export(sc.cumulant_polynomial(3), "text")
     'p - 3*p**2 + 2*p**3\\n'
     """
-    return rendered(result, arguments.choice("format", format, FORMATS))
+    return rendered(result, arguments.choice("format", format, FORMATS), name=name)
 
 
-def rendered(result: object, format: str, path: Path | None = None) -> str:
+def rendered(result: object, format: str, path: Path | None = None, name: str | None = None) -> str:
     """As `export`, for a file. C that goes in a header can be included more than once."""
+    if name is not None:
+        chosen_name(name, format)
     if format == "json":
         return records.dumps(result)
     shown = view(result)
@@ -105,5 +110,5 @@ def rendered(result: object, format: str, path: Path | None = None) -> str:
             f"this result is a table of numbers, and {format} is for formulas; use csv or json"
         )
     if format == "c" and path is not None and path.suffix.lower() == ".h":
-        return languages.render_c(shown, header=True)
-    return _CODE[format](shown)
+        return languages.render_c(shown, name, header=True)
+    return _CODE[format](shown, name)

@@ -14,7 +14,7 @@ from symcum.storage.records import Loaded
 from symcum.storage.trees import Json, require_modest_powers
 
 
-def save(result: object, path: FileName) -> None:
+def save(result: object, path: FileName, *, name: str | None = None) -> None:
     """Write a result to a file, whole or not at all.
 
     Parameters
@@ -25,6 +25,8 @@ def save(result: object, path: FileName) -> None:
         The file, which is replaced if it exists. The format follows its extension: ``.txt``,
         ``.tex``, ``.csv``, ``.py``, ``.c``, ``.h``, ``.m`` or ``.wl``. With any other it is JSON,
         the one format that `load` reads back.
+    name : str, optional
+        In code, the name of the function, or the prefix of the names if there are several.
 
     Raises
     ------
@@ -42,7 +44,7 @@ def save(result: object, path: FileName) -> None:
     """
     files.require_writable(path)
     target = files.as_path(path)
-    files.replace(target, rendered(result, format_of(target) or "json", target))
+    files.replace(target, rendered(result, format_of(target) or "json", target, name))
 
 
 def load(path: FileName) -> Loaded:

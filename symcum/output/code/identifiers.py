@@ -8,6 +8,9 @@ from collections.abc import Callable, Iterable
 
 import sympy as sp
 
+from symcum.errors import InputError, brief
+from symcum.output.formats import CODE
+
 WIDTH = 100
 
 # A backslash can continue a line of C, and SymPy reads Mathematica's strings before its comments.
@@ -18,7 +21,8 @@ _C_WORDS = re.compile(
     "|enum|extern|false|float|for|goto|if|inline|int|long|main|nullptr|register|restrict|return"
     "|short|signed|sizeof|static|static_assert|struct|switch|thread_local|true|typedef|typeof"
     "|typeof_unqual|union|unsigned|void|volatile|while|linux|unix|i386|sun|errno|complex"
-    "|math_errhandling|signgam|signbit|fpclassify|is[a-z]+|float_t|double_t"
+    "|math_errhandling|signgam|signbit|fpclassify|float_t|double_t"
+    "|is(finite|inf|nan|normal|unordered|(greater|less)(equal)?|lessgreater)[fl]?"
     # Those of C++, which may include a header
     "|and|and_eq|bitand|bitor|catch|char(8|16|32)_t|class|compl|concept|const(eval|init|_cast)"
     "|co_(await|return|yield)|decltype|delete|(dynamic|reinterpret|static)_cast|explicit|export"
@@ -28,9 +32,11 @@ _C_WORDS = re.compile(
     "|(a?(sin|cos|tan)h?|atan2|cbrt|ceil|copysign|erfc?|exp(2|10|m1)?|fabs|fdim|floor|fma|fmax"
     "|fmin|fmod|frexp|[lt]?gamma|hypot|ilogb|[jy][01n]|ldexp|l{0,2}(rint|round)|log(2|10|1p|b)?"
     "|modf|nan|nearbyint|nextafter|nexttoward|pow|remainder|remquo|scalbl?n|sqrt|trunc)[fl]?"
-    # Its other macros are in capitals, and the exported code has names of its own
-    "|[A-Z][A-Z0-9_]*_[A-Z]\\w*(?<!_)|[A-Z]{2}[A-Z0-9]+|out|(wide|cplx)(_[a-z]+)?"
+    # Its other macros, and the exported code's own names
+    "|(M|FP|MATH|HUGE)_[A-Z0-9_]*[A-Za-z0-9]|INFINITY|NAN|NULL|out|(wide|cplx)(_[a-z]+)?"
 )
+# A platform's headers may have further macros of these shapes.
+_MAYBE_MACROS = re.compile("is[a-z]+|[A-Z][A-Z0-9_]*_[A-Z]\\w*(?<!_)|[A-Z]{2}[A-Z0-9]+")
 
 
 def distinct(names: Iterable[str], safe: Callable[[str], str]) -> list[str]:
@@ -49,8 +55,23 @@ def distinct(names: Iterable[str], safe: Callable[[str], str]) -> list[str]:
     return chosen
 
 
+def chosen_name(name: object, format: str) -> str:
+    """A name that a user gives to exported functions, if the format can take it.
+
+    It is refused rather than respelled, since a call of `exp` would then run another function.
+    """
+    if format not in CODE:
+        raise InputError(f"a name is for the functions in {', '.join(CODE)}; this is {format}")
+    if not (isinstance(name, str) and re.fullmatch("[A-Za-z][A-Za-z0-9_]*", name)):
+        raise InputError(f"a name is a letter and then letters, digits or _, not {brief(name)}")
+    taken = {"python": python_function(name) != name, "c": _C_WORDS.fullmatch(name)}
+    if taken.get(format):
+        raise InputError(f"the name {name} has a meaning in {format} already; choose another")
+    return name
+
+
 def python_name(name: str) -> str:
-    name = _word(name)
+    name = word(name)
     return f"{name}_" if keyword.iskeyword(name) or name == "np" else name
 
 
@@ -61,8 +82,8 @@ def python_function(name: str) -> str:
 
 
 def c_name(name: str) -> str:
-    name = _word(name)
-    return f"{name}_" if _C_WORDS.fullmatch(name) else name
+    name = word(name)
+    return f"{name}_" if _C_WORDS.fullmatch(name) or _MAYBE_MACROS.fullmatch(name) else name
 
 
 def mathematica_function(name: str) -> str:
@@ -87,11 +108,12 @@ def comment(text: str, start: str = "", end: str = "") -> list[str]:
     return [f"{start}{line}{end}" for line in lines]
 
 
-def _word(name: str) -> str:
-    word = re.sub("[^A-Za-z0-9_]+", "_", name)
-    return word if word[:1].isalpha() else f"x{word}"
+def word(name: str) -> str:
+    """A name in letters, digits and underscores, which starts with a letter."""
+    plain = re.sub("[^A-Za-z0-9_]+", "_", name)
+    return plain if plain[:1].isalpha() else f"x{plain}"
 
 
 def _camel(name: str) -> str:
-    first, *others = _word(name).split("_")
+    first, *others = word(name).split("_")
     return first + "".join(part[:1].upper() + part[1:] for part in others)

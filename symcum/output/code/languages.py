@@ -50,11 +50,12 @@ class _Function(NamedTuple):
         return [f"{new} stands for {old}" for old, new in self.arguments.items() if old != new]
 
 
-def render_python(formulas: Formulas) -> str:
+def render_python(formulas: Formulas, name: str | None = None) -> str:
     """A module with a function of NumPy arrays for each formula. A matrix adds two last axes."""
     blocks, kinds = [], set[str]()
     with _bounded_depth():
-        for function in _functions(formulas, identifiers.python_function, identifiers.python_name):
+        naming = identifiers.python_function, identifiers.python_name
+        for function in _functions(formulas, name, *naming):
             above = _comments([*_warned(function), *function.remarks()], "# ")
             body = FunctionBody(PYTHON, function.arguments)
             blocks.append("\n".join([*above, _in_python(function, body)]))
@@ -100,19 +101,21 @@ def _python_definition(name: str, function: _Function, body: FunctionBody) -> st
     return "\n".join([f"def {name}({function.signature}):", *body.lines])
 
 
-def render_c(formulas: Formulas, header: bool = False) -> str:
+def render_c(formulas: Formulas, name: str | None = None, *, header: bool = False) -> str:
     """C99 with a function of doubles for each formula. A matrix fills a last argument, `out`.
 
     A `header` can be included by any number of files, and any number of times.
     """
     blocks, kinds = [], set[str]()
     with _bounded_depth():
-        for function in _functions(formulas, identifiers.c_name, identifiers.c_name):
+        # A name that the user has chosen is kept, though it may look like a macro's.
+        naming = (identifiers.word if name else identifiers.c_name), identifiers.c_name
+        for function in _functions(formulas, name, *naming):
             value, body = function.formula.value, FunctionBody(C, function.arguments)
-            parameters = [f"double {name}" for name in function.arguments.values()]
+            parameters = [f"double {x}" for x in function.arguments.values()]
             occurring = argument_names(value.free_symbols)
             unused = [new for old, new in function.arguments.items() if old not in occurring]
-            body.lines += [f"    (void){name};" for name in unused]
+            body.lines += [f"    (void){x};" for x in unused]
             if value.is_Matrix:
                 parameters.append(f"double out[{value.rows}][{value.cols}]")
                 for row, column, entry in function.entries():
@@ -136,16 +139,16 @@ def _guarded(code: str) -> str:
     return f"#ifndef {guard}\n#define {guard}\n\n{code}\n\n#endif"
 
 
-def render_mathematica(formulas: Formulas) -> str:
+def render_mathematica(formulas: Formulas, name: str | None = None) -> str:
     """A definition for each formula. Its numbers are exact, so no digits are lost to warn of."""
     blocks = ["\n".join(_comments([_HEADING, *formulas.notes], "(* ", " *)"))]
     naming = identifiers.mathematica_function, identifiers.mathematica_argument
     with _bounded_depth():
-        for function in _functions(formulas, *naming):
+        for function in _functions(formulas, name, *naming):
             remarks = function.remarks()
             if text := function.caution:
                 remarks.insert(0, f"Give it exact arguments: {text}.")
-            patterns = ", ".join(f"{name}_" for name in function.arguments.values())
+            patterns = ", ".join(f"{x}_" for x in function.arguments.values())
             head = f"{function.name}[{patterns}]" if patterns else function.name
             body = in_mathematica(function.formula.value, function.arguments)
             if len(code := f"{head} := {body}") > WIDTH:
@@ -159,12 +162,19 @@ def render_mathematica(formulas: Formulas) -> str:
 
 
 def _functions(
-    formulas: Formulas, function_name: Callable[[str], str], argument_name: Callable[[str], str]
+    formulas: Formulas,
+    chosen: str | None,
+    function_name: Callable[[str], str],
+    argument_name: Callable[[str], str],
 ) -> Iterator[_Function]:
+    """The functions to write. A `chosen` name is that of a lone one, and the prefix of several."""
     items = [side for item in formulas.items for side in item.sides()]
     for item in items:
         _check_elementary(item)
-    names = distinct((name_of(item.name) for item in items), function_name)
+    names = [name_of(item.name) for item in items]
+    if chosen:
+        names = [f"{chosen}_{name}" for name in names] if len(names) > 1 else [chosen] * len(names)
+    names = distinct(names, function_name)
     for name, item in progress.track(list(zip(names, items, strict=True)), "Exporting"):
         own = argument_names({*item.value.free_symbols, *formulas.arguments})
         arguments = dict(zip(own, distinct(own, argument_name), strict=True))

@@ -33,7 +33,7 @@ def test_single_numbers_behave_as_arrays_do(order):
 
 def test_single_numbers_need_no_arrays():
     module = run_python(view(sc.eigenvalue_series(sc.wright_fisher(), 1, 10)))
-    del module["_on_arrays"], module["_number"]
+    del module["_on_arrays"], module["_wide_number"]
     assert module["lambda_1"](0, 1e-6) == 2e-6
 
 
