@@ -15,6 +15,7 @@ from symcum.models import arguments
 from symcum.models.parameters import grid_of
 
 PAPER, NUMERIC = sc.wright_fisher(), sc.wright_fisher(1, 1)
+ISLANDS = sc.islands()
 
 
 class Started(BaseException):
@@ -54,6 +55,7 @@ QUICK = {
 }
 LONG = [
     ("ORDER", lambda n: sc.eigenvalue_series(PAPER, 1, n)),
+    ("ELIMINATION_ORDER", lambda n: sc.eliminate(ISLANDS, "m", n)),
     ("MODE", lambda n: sc.eigenvalue_series(PAPER, n, 2)),
     ("MODE", lambda n: sc.eigenvalues(NUMERIC, n)),
     ("EQUATIONS", lambda n: sc.equations(PAPER, n)),

@@ -22,6 +22,7 @@ from symcum.models.systems.system import System
 from symcum.output.text import sentence
 from symcum.output.views import NONNEGATIVE, Formula, Formulas
 
+_SHORT = 4  # terms
 FURTHER = 4  # orders that are derived to judge a series: two in a row can be 0, as under linkage
 
 
@@ -51,7 +52,9 @@ class FastExpansion(FormulaResult):
         return self._separation.process.flow.parameters
 
     def _sum(self, coefficients: Sequence[sp.Expr]) -> sp.Expr:
-        return sp.Add(*terms_in(1 / self.fast, coefficients))
+        """A short coefficient is split into its terms, so that no fraction holds another."""
+        parts = (c.args if c.is_Add and len(c.args) <= _SHORT else [c] for c in coefficients)
+        return sp.Add(*(x / self.fast**k for k, own in enumerate(parts) for x in own))
 
     def _formula(self, name: str, label: sp.Basic | None, value: sp.Expr) -> Formula:
         return Formula(name, value, label, (1 / self.fast, self.order))
