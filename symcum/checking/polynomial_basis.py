@@ -9,6 +9,7 @@ types they are Chebyshev's. An operator is a matrix whose columns are their imag
 import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import groupby
 from typing import TypeAlias
 
 import numpy as np
@@ -48,20 +49,27 @@ class DubinerBasis:
 
     def _times(self, i: int) -> csr_array:
         """Multiplication by x_i, which is u_i times 1 - u_j for each earlier share in its pool."""
-        entries = []
-        for column, n in enumerate(self._orders):
-            row = _share(self._exponent(n, i), self.degree)[n[i]]
-            images = [(_with(n, i, k), c) for k, c in row.items()]
-            for j in range(i - 1, self._pools[i].start - 1, -1):
-                own = self._exponent(n, j)
-                images = [
-                    (_with(m, j, k), c * factor)
-                    for m, c in images
-                    for k, factor in _rest(own, self._exponent(m, j), self.degree)[n[j]].items()
-                ]
-            entries += [(c, self._index[m], column) for m, c in images if m in self._index]
-        values, rows, columns = zip(*entries, strict=True)
-        return csr_array((values, (rows, columns)), shape=self.identity.shape)
+        pool, every, shape = self._pools[i], np.array(self._orders), (self.degree + 1,) * 3
+        columns, images, values = np.arange(self.size), every, np.ones(self.size)
+        for j in range(i, pool.start - 1, -1):
+            # The step at j depends only on its order, and on those after it, before and now.
+            after = slice(j + 1, pool.stop)
+            cases = every[columns, j], every[columns, after].sum(1), images[:, after].sum(1)
+            distinct, case = np.unique(np.ravel_multi_index(cases, shape), return_inverse=True)
+            table = np.zeros((len(distinct), self.degree + 3))
+            for row, n, *sums in zip(table, *np.unravel_index(distinct, shape), strict=True):
+                old, new = (pool.stop - j + 4 * int(total) for total in sums)
+                terms = (_share(old, self.degree) if j == i else _rest(old, new, self.degree))[n]
+                row[[*terms]] = [*terms.values()]
+            kept, orders = table[case].nonzero()
+            columns, images = columns[kept], images[kept]
+            images[:, j], values = orders, values[kept] * table[case[kept], orders]
+            # The earlier orders can only add to the degree of the later ones.
+            fits = images[:, j : pool.stop].sum(1) <= self.degree
+            columns, images, values = columns[fits], images[fits], values[fits]
+        fits = images.sum(1) <= self.degree
+        rows = [self._index[m] for m in map(tuple, images[fits].tolist())]
+        return csr_array((values[fits], (rows, columns[fits])), shape=self.identity.shape)
 
     def covariance_with(self, i: int) -> csr_array:
         """The sum over j in its pool of x_i (delta_ij - x_j) d/dx_j.
@@ -91,15 +99,20 @@ class DubinerBasis:
             sum((-y for y in x[pool.start : i]), identity) for i, pool in enumerate(self._pools)
         ]
         rows = np.tile(one, (self.size, 1))
-        for row, n in zip(rows[1:], self._orders[1:], strict=True):
-            i = next(i for i, order in enumerate(n) if order)
-            k, s = n[i] - 1, left[i]
-            terms = _share(self._exponent(n, i), self.degree)[k]
-            last = rows[self._index[_with(n, i, k)]]
-            lower = terms[k] * last
-            if k:
-                lower += terms[k - 1] * (s @ rows[self._index[_with(n, i, k - 1)]])
-            row[:] = (x[i] @ last - s @ lower) / terms[k + 1]
+
+        def first(n: Orders) -> int:
+            return next(i for i, order in enumerate(n) if order)
+
+        # Those of one degree that have the same first frequency are found together.
+        for (_, i), group in groupby(self._orders[1:], lambda n: (sum(n), first(n))):
+            own = [*group]
+            steps = [(_share(self._exponent(n, i), self.degree)[n[i] - 1], n[i]) for n in own]
+            a, b, c = np.array([[terms.get(k - d, 0) for d in range(3)] for terms, k in steps]).T
+            last, before = (
+                rows[[self._index[_with(n, i, max(n[i] - d, 0))] for n in own]].T for d in (1, 2)
+            )
+            lower = b * last + c * (left[i] @ before)
+            rows[[self._index[n] for n in own]] = ((x[i] @ last - left[i] @ lower) / a).T
         rows *= self._norms[:, None]
         return rows
 

@@ -12,8 +12,9 @@ The one-locus `chain` cannot take this one's place. It sums over the outcomes of
 node of a grid, and for several frequencies both the outcomes and the nodes are far too many.
 """
 
-from collections.abc import Sequence
-from typing import cast
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from typing import TypeAlias, cast
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -32,6 +33,8 @@ from symcum.simulation.systems.plan import SystemPlan, SystemStep
 from symcum.simulation.systems.planning import make_plan
 from symcum.simulation.systems.polynomials import Polynomials
 from symcum.simulation.systems.result import SystemSimulation
+
+_Multiplier: TypeAlias = Callable[[Floats], Floats]  # of a row of coefficients in the basis
 
 _TOLERANCE = 1e-9  # as a share of a statistic's range
 _ROUNDING = 1e-14  # the same, for each generation
@@ -127,7 +130,7 @@ def _degrees(plan: SystemPlan, closes: bool) -> list[int]:
     while highest >= lowest:
         degrees.insert(0, highest)
         highest = min(round(highest / _GROWTH), highest - 2)
-    return degrees
+    return degrees if len(degrees) > 1 else []  # one alone has nothing to agree with
 
 
 def _run(plan: SystemPlan, basis: DubinerBasis, corners: Floats) -> tuple[Floats, Floats]:
@@ -148,16 +151,32 @@ def _run(plan: SystemPlan, basis: DubinerBasis, corners: Floats) -> tuple[Floats
 
 def _statistics_and_squares(plan: SystemPlan, basis: DubinerBasis) -> Floats:
     """A row of coefficients in the basis for each statistic, and then for each one's square."""
-    variables = _times(plan.variables, basis.frequencies, basis)
-    factors = _times(plan.statistics.factors, variables, basis)
+    variables = _on_rows(plan.variables, [x.dot for x in basis.frequencies])
+    factors = _on_rows(plan.statistics.factors, variables)
     rows = []
     for power in (1, 2):
         for constant, indices in plan.statistics.products:
             row = constant**power * np.eye(1, basis.size)[0]
             for i in indices * power:
-                row = factors[i] @ row
+                row = factors[i](row)
             rows.append(row)
     return np.array(rows)
+
+
+def _on_rows(polynomials: Polynomials, variables: Sequence[_Multiplier]) -> list[_Multiplier]:
+    """What multiplies a row by each polynomial. No matrix is formed, and no unused monomial."""
+
+    def times(coefficients: Floats, row: Floats) -> Floats:
+        @cache
+        def monomial(k: int) -> Floats:
+            if k <= len(variables):
+                return variables[k - 1](row) if k else row
+            lower, variable = polynomials.products[k - len(variables) - 1]
+            return variables[variable - 1](monomial(lower))
+
+        return sum((coefficients[k] * monomial(k) for k in coefficients.nonzero()[0]), 0 * row)
+
+    return [partial(times, coefficients) for coefficients in polynomials.coefficients]
 
 
 def _move(step: SystemStep, basis: DubinerBasis, corners: Floats) -> Floats:

@@ -31,6 +31,10 @@ from symcum.output.text import text_of
 from symcum.simulation.replicates import open_ended
 from symcum.simulation.systems.result import SystemSimulation, first_model
 
+# From the seven variables of three loci on, selection puts the solver's usual accuracy out of
+# reach. A simulation's noise is far above this one, and the error that remains is counted.
+_MANY, _LOOSE = 7, 1e-5
+
 
 @runtime_checkable
 class MeansInTime(Protocol):
@@ -78,7 +82,9 @@ def _solve(
     of: Sequence[sp.Expr],
     parameters: Mapping[str, float] | None,
 ) -> Solved:
-    found = solve(epochs, times, of=of, initial=simulation.initial, parameters=parameters)
+    tolerance = _LOOSE if len(simulation.initial) >= _MANY else None
+    start = simulation.initial
+    found = solve(epochs, times, of=of, initial=start, parameters=parameters, tolerance=tolerance)
     return Solved(found.means, found.error)
 
 

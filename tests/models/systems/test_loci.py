@@ -3,7 +3,7 @@
 import pickle
 from fractions import Fraction
 from itertools import product
-from math import prod
+from math import exp, prod
 from random import Random
 
 import pytest
@@ -77,6 +77,20 @@ def test_the_change_of_each_haplotype_at_a_random_state(loci):
     p = [sum(g[i] * x[g] for g in x) for i in range(loci)]
     highest = sum(x[g] * prod(g[i] - p[i] for i in range(loci)) for g in x)
     assert variables[system.variables[-1]].xreplace(state) == highest
+
+
+def test_three_loci_are_solved_simulated_and_checked_also_in_demes():
+    three = sc.multilocus(3, 0, 1, [1, 2], selfing=0.5)
+    start = {"p1": 0.5, "p2": 0.5, "p3": 0.5, "D12": 0.25, "D13": 0.25, "D23": 0.25}
+    demes = sc.subdivide([three] * 2, 1)
+    both = {f"{x}_{deme}": value for x, value in start.items() for deme in "12"}
+    # D13 decays at the rate (1 - F)(R1 + R2) + (1 + F) + 4 beta, for F = 1/3.
+    solved = sc.solve(three, 0.1, of="D13", initial=start).means.item()
+    assert solved == pytest.approx(0.25 * exp(-0.1 * 22 / 3))
+    run = {"population_size": 160, "replicates": 400, "seed": 1}
+    assert sc.check(sc.simulate(three, 0.1, of=["p2"], initial=start, **run))
+    found = sc.simulate(demes, 0.1, of="D13_1", initial=both, **run).mean.item()
+    assert found == pytest.approx(sc.solve(demes, 0.1, of="D13_1", initial=both).means.item(), 0.05)
 
 
 def test_it_is_saved_and_pickled(tmp_path):
