@@ -7,6 +7,7 @@ be of its types if the user has imported it.
 import sys
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any, NamedTuple, Protocol, cast
 
 import numpy as np
@@ -140,7 +141,9 @@ def listed(value: object) -> Listed | None:
     if _is(value, "pandas", "DataFrame") or _is(value, "polars", "DataFrame"):
         return _rows(cast(Any, value))
     if axes := _axes(value):
-        return _nested(np.asarray(value), axes)
+        return _nested(np.asarray(value), [_with_coordinate(value, axis) for axis in axes])
+    if isinstance(value, tuple) and hasattr(value, "_fields"):  # as a row from itertuples is
+        return Listed(value, labels=_PlainLabels(value._fields))
     if _is(value, "pandas", "Index") or _is(value, "polars", "Series"):
         return Listed(np.asarray(value))  # their own iterators would widen a float32's digits
     return None
@@ -162,7 +165,10 @@ def scalar(value: object, what: str) -> object:
     value = without_units(value, what)
     if getattr(value, "shape", None) != ():
         return value
-    return value.flat[0] if hasattr(value, "flat") else np.asarray(value).flat[0]
+    held = value.flat[0] if hasattr(value, "flat") else np.asarray(value).flat[0]
+    if isinstance(held, np.timedelta64):  # which counts as an integer
+        raise InputError(f"{what} is a duration; give a plain number, in the model's own scale")
+    return held
 
 
 def unmasked(value: object, what: str) -> NDArray[np.generic]:
@@ -215,8 +221,15 @@ def _without_any_units(value: object, what: str, depth: int = 0) -> object:
     return [_without_any_units(item, what, depth + 1) for item in value]
 
 
+def _with_coordinate(value: object, axis: _Axis) -> _Axis:
+    """An axis of xarray's that has no index takes its labels from a lone coordinate of names."""
+    coordinates = getattr(value, "coords", {}).values() if axis.labels is None else ()
+    found = [x.values for x in coordinates if x.dims == (axis.dimension,) and x.dtype.kind in "UO"]
+    return _Axis(axis.dimension, _PlainLabels(found[0].tolist())) if len(found) == 1 else axis
+
+
 def _nested(array: NDArray[np.generic], axes: Sequence[_Axis]) -> Listed:
-    """Where only some axes have labels, the others are numbered, as pandas numbers them."""
+    """An array as nested lists. If any axis has labels, the others are numbered as in pandas."""
     if any(labels is not None for _, labels in axes):
         axes = [
             _Axis(dimension, _PlainLabels(range(size)) if labels is None else labels)
@@ -350,16 +363,27 @@ def _order(leader: str, wanted: _Labels, name: str, labels: _Labels) -> NDArray[
 
 def _named_order(what: str, labels: _Labels, names: Sequence[str | None]) -> list[int] | None:
     """Where each of the `names` is among `labels`. None if the labels are not such names."""
-    texts = [name_of(str(label)).strip() for label in labels]
-    found = [text if text in names else None for text in texts]
+    found = [_name_in(label, [*filter(None, names)]) for label in labels]
     if {*found} == {*names}:
         return [*map(found.index, names)]
     if any(text and not text.isdigit() for text in found):
         raise InputError(
-            f"{what} has the labels {brief(', '.join(texts), 80)}, of which some name a place and "
+            f"{what} has the labels {brief([*labels], 80)}, of which some name a place and "
             f"some do not; give each of {', '.join(filter(None, names))} once, or use .to_numpy()"
         )
     return None
+
+
+def _name_in(label: Hashable, names: Sequence[str]) -> str | None:
+    """The name that a label stands for: P1 and p_1 for p1, p_A for the deme A, or one level's."""
+    texts = [name_of(str(x)).strip() for x in (label if isinstance(label, tuple) else [label])]
+    loosely = {name.lower().replace("_", ""): name for name in names}
+    spellings = chain(
+        texts,
+        (loosely.get(text.lower().replace("_", "")) for text in texts),
+        (text.partition("_")[2] for text in texts),
+    )
+    return next((name for name in spellings if name in names), None)
 
 
 def _unlabelled(name: str) -> InputError:
@@ -370,7 +394,7 @@ def _unlabelled(name: str) -> InputError:
 
 
 def _refuse_unlike_lists(values: Mapping[str, object]) -> None:
-    """A list of labelled arrays is stacked by position, so all must have the same labels."""
+    """Refuse a list of arrays whose labels differ, since it would be stacked by position."""
     lists = [name for name, value in values.items() if isinstance(value, list | tuple)]
     for name in lists:
         if first := next(filter(None, map(_axes, _parts(values[name]))), None):

@@ -87,7 +87,7 @@ class Places:
                 f"give one value, or one for each{recount}",
                 argument=what,
             )
-        return values
+        return Listed((labelled.scalar(x, what) for x in values), values.dimension, values.labels)
 
     def _matrix(self, value: object, what: str) -> object:
         if (rows := entries(value, what, _LONGEST)) is None:

@@ -13,7 +13,7 @@ from symcum.models.systems import reading
 from symcum.models.systems.description import Alphabet, EveryModel, alphabet_of
 from symcum.models.traits.model import TraitModel, degree_of
 
-_LONE_NUMBER = r"\s*\(\s*[0-9.]+(?:[eE][-+]?[0-9]+|\s*/\s*[0-9]+)?\s*\)"
+_LONE_NUMBER = r"\s*\(\s*[-+−]?[0-9.]+(?:[eE][-+]?[0-9]+|\s*/\s*[0-9]+)?\s*\)"
 
 
 def statistic(value: object, model: EveryModel, what: str = "of") -> sp.Expr:

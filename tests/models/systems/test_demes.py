@@ -61,6 +61,8 @@ def test_the_names_of_demes_place_the_rates():
     expected = sc.subdivide({"A": ONE, "B": ONE}, [[0, 1], [5, 0]])
     assert sc.subdivide({"A": ONE, "B": ONE}, table) == expected
     assert sc.subdivide(pd.Series({"A": ONE, "B": ONE}), table) == expected
+    by_variable = table.rename(index={"A": "p_1", "B": "p_2"}, columns={"A": "p_1", "B": "p_2"})
+    assert sc.subdivide([ONE] * 2, by_variable) == sc.subdivide([ONE] * 2, [[0, 1], [5, 0]])
     with pytest.raises(sc.InputError, match="must be the demes' names"):
         sc.subdivide({"C": ONE, "D": ONE}, table)
 

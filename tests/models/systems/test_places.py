@@ -25,6 +25,10 @@ def table(values, rows, columns):
         BACKWARDS.to_xarray(),
         pd.Series([4, -2], sc.islands().variables[::-1]),
         pd.Series({"south": -2, "north": 4}),
+        pd.Series({"P2": 4, "p_1": -2}),
+        pd.Series({("north", "p2"): 4, ("south", "p1"): -2}),
+        xr.DataArray([4, -2], {"name": ("deme", ["p2", "p1"])}, "deme"),
+        next(BACKWARDS.to_frame().T.itertuples(index=False)),
         pd.Series([-2, 4]),
         pd.Index([-2, 4]),
         pl.Series([-2, 4]),
@@ -106,6 +110,7 @@ def test_a_narrow_float_keeps_its_own_digits():
         ({"alpha": pl.Series([4, None])}, "alpha: nan is not"),
         ({"alpha": pd.Series([4, None], dtype="Int64")}, "alpha: "),
         ({"alpha": np.ma.array([4, 2], mask=[0, 1])}, "alpha: masked"),
+        ({"alpha": pd.Series(pd.to_timedelta([1, 2], "ns"))}, "a duration"),
         ({"alpha": pd.Series(range(10**6))}, "more than"),
     ],
 )
