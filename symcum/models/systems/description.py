@@ -20,6 +20,8 @@ from symcum.models.traits.model import TraitModel
 from symcum.output.text import sentence
 from symcum.output.views import FREQUENCY, NONNEGATIVE, REAL, Range
 
+_LISTED = 3  # frequencies in a pool, as two loci have. Those of three would fill a page
+
 EveryModel: TypeAlias = AnyModel | TraitModel
 
 
@@ -161,6 +163,13 @@ def _randomness(system: System) -> list[str]:
     lines: list[str] = []
     for (size, shared), frequencies in alike.items():
         listed = [*chain(*((", ", frequency) for frequency in frequencies))][1:]
+        if shared and len(frequencies) > _LISTED and not all(f.is_Symbol for f in frequencies):
+            held = [x for x in system.variables if any(f.has(x) for f in frequencies)]
+            listed = [
+                f"the {len(frequencies) + 1} types behind ",
+                *chain(*((x, ", ") for x in held)),
+            ]
+            listed.pop()
         if size is sp.oo:
             lines.append(sentence("no sampling of ", *listed))
         else:
