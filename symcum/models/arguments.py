@@ -1,4 +1,4 @@
-"""The arguments that mean the same everywhere, each checked in one position."""
+"""The arguments that mean the same everywhere, each checked in one place."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -36,7 +36,7 @@ def model(value: object, instead: str = "solve") -> Model:
 
 
 def formal_model(value: object, instead: str = "solve") -> Model:
-    """The same, possible or not, for the algebra of its generator, which holds either way."""
+    """A model of one locus, possible or not, since the algebra of its generator holds anyway."""
     if isinstance(value, System):
         raise InputError(
             f"this call is for one locus, and takes a Model; for a System, use {instead}"
@@ -136,7 +136,7 @@ def epochs(value: object, times: Floats) -> Epochs | SystemEpochs:
 
 
 def every_epochs(value: object, times: Floats) -> tuple[tuple[float, EveryModel], ...]:
-    """The same, where they may also all be TraitModels with one number of loci."""
+    """The epochs of any kind of model. TraitModels must all have one number of loci."""
     if not isinstance(value, list | tuple):
         return ((math.inf, _of_any_kind(value)),)
     limits.whole("the number of epochs", len(value), 1, limits.EPOCHS)

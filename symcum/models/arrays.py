@@ -37,7 +37,7 @@ def reals(values: object, what: str) -> Floats:
 
 
 def masked_reals(values: object, what: str) -> tuple[Floats, Flags | None]:
-    """As `reals`, with nan for each masked entry; and the mask, if there is any such entry."""
+    """Values as floats, with nan for each masked entry, and the mask if there is one."""
     array, hidden = labelled.unmasked(values, what), labelled.mask(values)
     if array.dtype.kind in "iu" or array.dtype == np.float64:
         floats = np.asarray(array, dtype=np.float64)

@@ -36,7 +36,7 @@ class Term(NamedTuple, Generic[C]):
 
     @property
     def rise(self) -> int:
-        """By how much it raises a degree."""
+        """The amount by which the term raises a polynomial's degree."""
         return sum(self.powers) - sum(self.derivatives)
 
 
@@ -48,7 +48,7 @@ class Generator(Generic[C]):
 
     @property
     def rise(self) -> int:
-        """The most by which it raises a degree: 1 for the paper's model."""
+        """The most by which the operator raises a degree: 1 for the paper's model."""
         return max((term.rise for term in self.terms), default=0)
 
     def map(self, convert: Callable[[C], D]) -> "Generator[D]":

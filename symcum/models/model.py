@@ -194,7 +194,7 @@ def describe(model: Model) -> str:
 
 
 def coefficients(polynomial: sp.Expr) -> list[sp.Expr]:
-    """Those of a polynomial in p, from the constant to the last that is not 0."""
+    """The coefficients of a polynomial in p, from the constant to the last that is not 0."""
     return coefficients_in(polynomial, p)
 
 

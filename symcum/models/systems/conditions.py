@@ -77,7 +77,7 @@ class Condition:
 
 @lru_cache(64)
 def conditions_of(model: Frequencies) -> list[Condition]:
-    """Those that can fail, apart from the semidefiniteness of a System's own covariance."""
+    """The conditions that can fail, but for the semidefiniteness of a System's covariance."""
     if isinstance(model.model, Model):
         found = chain(_no_variance_at_ends(model), _positive_variance(model), _inward_drift(model))
     elif model.model.relative_size is None:

@@ -40,7 +40,7 @@ class Polynomials:
 
     @classmethod
     def of(cls, system: Stated, *others: sp.Expr) -> Self:
-        """Those of a system, in a ring that holds the symbols of some `others` too."""
+        """The polynomials of a system, in a ring that has the symbols of some `others` too."""
         parts = *system.drift, system.covariance, *chain(*system.pools)
         ring = SystemRing(system.variables, *parts, *(system.relative_size or ()), *others)
         rows = system.covariance.tolist()

@@ -138,7 +138,7 @@ def require_positive(size: sp.Expr, what: str = "relative_size", advice: str = "
 
 
 def covariance(given: object, own: Symbols) -> sp.ImmutableMatrix:
-    """From {(x, y): value}, or from {x: {y: value}} as a TOML table has it."""
+    """The covariance matrix, from {(x, y): value} or, as TOML has it, {x: {y: value}}."""
     if not isinstance(given, Mapping):
         raise InputError(
             "covariance maps pairs of names to polynomials, as {('x', 'x'): 'x(1-x)'} does; "

@@ -51,7 +51,7 @@ def start(initial: object, system: System) -> dict[str, Fraction]:
 
 
 def frequencies_at(state: dict[str, Fraction], system: System) -> list[list[Fraction]]:
-    """Those of every type in each pool, the last included. An impossible state is refused.
+    """The frequency of every type in each pool, the last too. An impossible state is refused.
 
     The system has a number for every parameter.
     """
@@ -88,7 +88,7 @@ def require_possible_states(model: Frequencies, values: Mapping[str, Floats]) ->
 
 
 def _known_frequencies(model: Frequencies, values: Mapping[str, Floats]) -> Iterator[sp.Expr]:
-    """Those of the types that the values settle, and of all the other types of a pool together."""
+    """The frequencies that the values settle, and that of the rest of each pool together."""
     for pool in model.pools:
         if known := [f for f in pool if all(name_of(x) in values for x in f.free_symbols)]:
             yield from (*known, sp.expand(1 - sum(known)))
