@@ -44,10 +44,10 @@ from .exact.series.strong_selection import StrongSelectionSeries as StrongSelect
 from .exact.series.strong_selection import strong_selection_series as strong_selection_series
 from .exact.series.trajectory import Trajectory as Trajectory
 from .exact.series.trajectory import trajectory_series as trajectory_series
-from .exact.systems.expectation import Expectation as Expectation
-from .exact.systems.expectation import ExpectationSeries as ExpectationSeries
 from .exact.systems.expectation import expectation as expectation
 from .exact.systems.expectation import expectation_series as expectation_series
+from .exact.systems.mean_results import Expectation as Expectation
+from .exact.systems.mean_results import ExpectationSeries as ExpectationSeries
 from .exact.systems.moment_equations import MomentEquations as MomentEquations
 from .exact.systems.moment_equations import moment_equations as moment_equations
 from .kernels.kernel import Kernel as Kernel

@@ -26,6 +26,7 @@ FILE_BYTES = 1_000_000_000
 
 # Exact results
 ORDER = 500
+UNCOLLECTED_ORDER = 10  # of a ratio or a Padé approximant at a finite time: each doubles its length
 MODE = 300
 EQUATIONS = 300
 SERIES_TERMS = 60  # that limit and expand take of each part of a formula that is not rational

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable, Mapping
 from importlib import import_module
 from types import ModuleType
+from typing import Any
 
 _FORMER_MODULES = """
     model
@@ -57,6 +58,12 @@ def mpmath_number(*parts: tuple[int, int]) -> object:
 
     exact = tuple(libmp.from_man_exp(*part) for part in parts)
     return mp.make_mpc(exact) if len(exact) == 2 else mp.make_mpf(*exact)
+
+
+def with_root_sums(expression: Any, sums: Mapping[object, tuple[Any, Any, Any]]) -> object:
+    """An expression with a RootSum, given by its polynomial, summand and root, for each symbol."""
+    root_sum = import_module("symcum.algebra.root_sums").root_sum
+    return expression.xreplace({symbol: root_sum(*parts) for symbol, parts in sums.items()})
 
 
 def former_names(module: str) -> Callable[[str], object]:

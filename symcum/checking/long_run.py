@@ -15,12 +15,8 @@ import sympy as sp
 
 from symcum.algebra.names import name_of
 from symcum.exact.series.pade_approximant import PadeApproximant, approximant
-from symcum.exact.systems.expectation import (
-    Expectation,
-    ExpectationSeries,
-    expectation,
-    expectation_series,
-)
+from symcum.exact.systems.expectation import expectation, expectation_series
+from symcum.exact.systems.mean_results import Expectation, ExpectationSeries
 from symcum.kernels.kernel import lambdify
 from symcum.models.systems.possibility import require_possible_at
 
@@ -52,13 +48,13 @@ def _derived_again(
         model = mean.model.subs(others)
         if mean.parameter in model.parameters:
             series = expectation_series(
-                model, mean.of, mean.order, over=mean.over, parameter=mean.parameter
+                model, mean.of, mean.order, over=mean.over, parameter=mean.parameter, time=mean.time
             )
             if isinstance(theory, PadeApproximant):
                 return approximant(series, theory.numerator, theory.denominator)
             return series
     # Where a series has nothing left to expand in, the moments close.
-    return expectation(mean.model.subs(numbers), mean.of, over=mean.over)
+    return expectation(mean.model.subs(numbers), mean.of, over=mean.over, time=mean.time)
 
 
 def _exact(value: float) -> sp.Rational:

@@ -75,6 +75,14 @@ class SettlingTime(Quantity):
 
 
 @dataclass(frozen=True)
+class Lifetimes(Quantity):
+    """The time by which the slowest exponential in a formula has nearly died away."""
+
+    expr: sp.Expr
+    time: sp.Symbol
+
+
+@dataclass(frozen=True)
 class Substituted(Quantity):
     """Another quantity, in whose symbols, named in `values`, these expressions are put."""
 

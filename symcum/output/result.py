@@ -10,6 +10,7 @@ import sympy as sp
 
 from symcum import pickles
 from symcum.algebra.names import name_of
+from symcum.algebra.root_sums import parts_of_root_sum
 from symcum.errors import InputError, brief
 from symcum.output import notebook
 from symcum.output.text import render_text
@@ -167,13 +168,28 @@ class _AllDigits:
         return pickles.mpmath_number, tuple(parts)
 
 
+class _WithRootSums:
+    """Pickles as an expression whose RootSums are as they were. SymPy would rewrite them."""
+
+    def __init__(self, expression: sp.Expr) -> None:
+        self._expression = expression
+
+    def __reduce__(self) -> tuple[object, ...]:
+        names = {total: sp.Dummy() for total in self._expression.atoms(sp.RootSum)}
+        parts = ((total, parts_of_root_sum(total)) for total in names)
+        sums = {names[total]: (own.polynomial, own.summand, own.root) for total, own in parts}
+        return pickles.with_root_sums, (self._expression.xreplace(names), sums)
+
+
 def _portable(field: object) -> object:
     """The field as it is pickled. Notes become plain text, as in JSON, so as to name no class."""
     if isinstance(field, tuple) and any(isinstance(note, Typeset) for note in field):
         return tuple(map(str, field))
     if isinstance(field, tuple) and field and isinstance(field[0], mpmath.mpf | mpmath.mpc):
         return tuple(map(_AllDigits, field))
-    return field
+    if isinstance(field, tuple) and field and all(isinstance(x, sp.Expr) for x in field):
+        return tuple(map(_portable, field))
+    return _WithRootSums(field) if isinstance(field, sp.Expr) and field.has(sp.RootSum) else field
 
 
 def _same(first: object, second: object) -> bool:

@@ -5,14 +5,16 @@ from contextlib import suppress
 from functools import singledispatch
 
 import numpy as np
+import sympy as sp
 
 from symcum.algebra import names
+from symcum.algebra.root_sums import parts_of_root_sum
 from symcum.errors import ConvergenceError, InputError, SymcumError
 from symcum.evaluation import drawing
 from symcum.evaluation.drawing import Quantity, Setting
 from symcum.kernels.kernel import lambdify
 from symcum.models.model import Model
-from symcum.models.systems.system import AnyModel, as_system
+from symcum.models.systems.system import AnyModel, as_system, in_frequencies
 from symcum.numeric.eigenvalues.eigenvalues import eigenvalues
 from symcum.numeric.fixation.fixation import fixation
 from symcum.numeric.solver.solve import solve
@@ -23,6 +25,7 @@ from symcum.plotting.frame import Ordinate, ordinate, pointwise
 _COUNTS = 4, 16, 64  # of the slowest rates, among which the nearest is sought
 _DENSE = 40  # points, of which one can be spared to break a line
 _RARE = 1e-12  # the frequency that stands for a new mutant's
+_STILL = 1e-12  # a rate that is taken for the rounding of 0
 _LIFETIMES = 4  # of the slowest mode, after which a fiftieth of it is left
 
 
@@ -89,6 +92,26 @@ def _settling_time(time: drawing.SettlingTime, arguments: Sequence[str]) -> Ordi
 
 
 @converged.register
+def _lifetimes(formula: drawing.Lifetimes, arguments: Sequence[str]) -> Ordinate:
+    sums, time = formula.expr.atoms(sp.RootSum), formula.time
+    parts = [*map(parts_of_root_sum, sums)]
+    explicit = formula.expr.xreplace(dict.fromkeys(sums, sp.Dummy())).atoms(sp.exp)
+    polynomials = [[-x.exp.diff(time), sp.S.One] for x in explicit] + [
+        p.coefficients for p in parts
+    ]
+
+    def number(at: Setting) -> float:
+        values = {x: at[names.name_of(x)] for x in formula.expr.free_symbols - {time}}
+        with suppress(TypeError, np.linalg.LinAlgError):  # a rate has a pole
+            rows = ([complex(c.xreplace(values)) for c in reversed(p)] for p in polynomials)
+            rates = [abs(s.real) for row in rows for s in np.roots(row) if abs(s.real) > _STILL]
+            return _LIFETIMES / float(min(rates, default=_LIFETIMES / drawing.DEFAULT_REACH))
+        return drawing.DEFAULT_REACH
+
+    return number
+
+
+@converged.register
 def _cumulant(cumulant: drawing.Cumulant, arguments: Sequence[str]) -> Ordinate:
     model, n = cumulant.model, cumulant.n
     frequencies, shares = zip(*cumulant.initial, strict=True)
@@ -107,15 +130,15 @@ def _cumulant(cumulant: drawing.Cumulant, arguments: Sequence[str]) -> Ordinate:
 
 @converged.register
 def _mean(mean: drawing.Mean, arguments: Sequence[str]) -> Ordinate:
-    """Variables that the setting has no value for start at 0."""
     model, of = mean.model, [f for f in (mean.of, mean.over) if f is not None]
     variables = [*map(names.name_of, as_system(model).variables)]
+    unset = _unset_start(mean, arguments)
     times = ordinate(mean.time, arguments) if mean.time.free_symbols else lambda _: float(mean.time)
 
     def numbers(at: Setting) -> Numbers:
         if any(np.ndim(at.get(x, 0)) for x in variables):
             return pointwise(numbers, at)
-        state = {x: float(at.get(x, 0)) for x in variables}
+        state = {x: float(at[x]) for x in variables if x not in unset} | unset
         start = state["p"] if isinstance(model, Model) else state
         time = np.ravel(times(at))
         time = time[:1] if (time == time[0]).all() else time
@@ -132,13 +155,26 @@ def _mean(mean: drawing.Mean, arguments: Sequence[str]) -> Ordinate:
 
 @converged_label.register
 def _mean_label(mean: drawing.Mean, arguments: Sequence[str]) -> str:
-    """The label says which variables start at 0, since without mutation that counts."""
-    variables = [*map(names.name_of, as_system(mean.model).variables)]
-    unset = {x: 0.0 for x in variables if x not in arguments}
-    if not unset:
+    """The label says where the other variables start, since without mutation that counts."""
+    if not (unset := _unset_start(mean, arguments)):
         return "converged"
-    start = labels.settings(unset) if len(unset) < len(variables) else "a start at 0"
-    return f"converged, from {start}"
+    some = len(unset) < len(as_system(mean.model).variables)
+    return f"converged, from {labels.settings(unset) if some else 'a start at 0'}"
+
+
+def _unset_start(mean: drawing.Mean, arguments: Sequence[str]) -> dict[str, float]:
+    """The start of each variable that is not an argument, which is 0 as a rule.
+
+    But an argument such as D has room only between the ends. So at a finite time the others then
+    start as they do where all the types of a pool are equally common.
+    """
+    system = as_system(mean.model)
+    unset = [x for x in system.variables if names.name_of(x) not in arguments]
+    if mean.time is sp.oo or {*system.variables} - {*unset} <= {*sp.flatten(system.pools)}:
+        return dict.fromkeys(map(names.name_of, unset), 0.0)
+    plain, old = in_frequencies(system)
+    even = {f: sp.Rational(1, len(pool) + 1) for pool in plain.pools for f in pool}
+    return {names.name_of(x): float(old[x].xreplace(even)) for x in unset}
 
 
 @converged.register

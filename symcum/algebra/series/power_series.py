@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import sympy as sp
 from flint import arb, fmpq
 
+from symcum import limits
 from symcum.algebra.fields.field import E, Field, Sums
 from symcum.algebra.names import listed
 from symcum.algebra.polynomials import coefficients_in
 from symcum.algebra.precision import working_precision
-from symcum.algebra.series.pade import best_approximant, logarithms_in
+from symcum.algebra.series.pade import best_approximant, checked_degrees, logarithms_in
 from symcum.algebra.series.radius import nearest_stable_pole
-from symcum.errors import InputError
+from symcum.errors import ConvergenceError, InputError
 
 _LOGARITHM_BITS = 1_000  # far more than the equations for the poles lose
 
@@ -21,21 +22,37 @@ _LOGARITHM_BITS = 1_000  # far more than the equations for the poles lose
 class PowerSeries:
     """The sum of `coefficients[n] * variable**n`, with rational functions for coefficients.
 
-    They may also hold logarithms.
+    They may also hold logarithms. If they hold exponentials, the series is `transcendental`.
     """
 
     coefficients: Sequence[sp.Expr]
     variable: sp.Symbol
+    transcendental: bool = False
 
     def sum(self) -> sp.Expr:
         return sp.Add(*(c * self.variable**n for n, c in enumerate(self.coefficients)))
 
     def pade(self, numerator: int | None, denominator: int | None) -> tuple[int, int, sp.Expr]:
         """The degrees and the approximant. A degree that is None is the highest that exists."""
-        return best_approximant(self.coefficients, self.variable, numerator, denominator)
+        if not self.transcendental:
+            return best_approximant(self.coefficients, self.variable, numerator, denominator)
+        # Each coefficient counts as a symbol, since products of exponentials would multiply.
+        order = len(self.coefficients) - 1
+        degrees = checked_degrees(order, numerator, denominator)
+        order = order if None in degrees else sum(filter(None, degrees))
+        limits.whole("the order of a Padé approximant in time", order, 0, limits.UNCOLLECTED_ORDER)
+        symbols = {c: sp.Dummy() for c in self.coefficients if not c.is_Rational}
+        plain = [symbols.get(c, c) for c in self.coefficients]
+        l, m, found = best_approximant(plain, self.variable, *degrees)
+        return l, m, found.xreplace({symbol: c for c, symbol in symbols.items()})
 
     def radius(self, numbers: Mapping[sp.Symbol, sp.Rational], delay: int) -> float:
         """The radius at some values of the other symbols. Zeros up to `delay` end no series."""
+        if self.transcendental:  # the poles of an entire function's approximants seem to settle
+            raise ConvergenceError(
+                "at a finite time a series seldom has a nearest singularity, so no radius is "
+                "estimated; evaluate says at which values it has converged"
+            )
         values = [coefficient.xreplace(numbers) for coefficient in self.coefficients]
         rounded = {log: _rounded_logarithm(*log.args) for log in logarithms_in(values)}
         values = [value.xreplace(rounded) for value in values]

@@ -68,6 +68,7 @@ def moments(
     epilog=examples(
         'expectation --system two-loci --alpha 0 --of "D^2" --over "p(1-p)q(1-q)"',
         'expectation --system two-loci --alpha 0 --of "D^2" --subs R=rho/2 --expand beta=0:2',
+        'expectation --system two-loci --alpha 0 --beta 0 --of "D^2" --time t',
         "expectation --system islands --of p1 --order 3 --format latex",
         "expectation --system linked-loci --of K1 --order 7",
         "expectation --system infinite-sites --effects any --of velocity --order 5",
@@ -77,6 +78,12 @@ def moments(
 )
 @option("--of", metavar="STATISTIC", required=True, help="A polynomial in the variables.")
 @option("--over", metavar="STATISTIC", help="Divide by the mean of this one.")
+@option(
+    "--time",
+    metavar="TIME",
+    default="inf",
+    help="The time since the start: a number, or a symbol such as t. By default, the long run.",
+)
 @option("--order", type=int, help="Give a series up to this power, as selection requires.")
 @options.expansion
 @options.any_model
@@ -87,17 +94,18 @@ def moments(
 def expectation(
     of: str,
     over: str | None,
+    time: str,
     expansion: ExpansionOptions,
     model_options: ModelOptions,
     work: FormulaOptions,
     at: tuple[str, ...],
     destination: Destination,
 ) -> None:
-    """The long-run mean of a statistic, exactly or as a series."""
+    """The mean of a statistic, in the long run or at a time, exactly or as a series."""
     if expansion.order is not None:
         expansion.deliver(
             lambda model, order: sc.expectation_series(
-                model, of, order, over=over, parameter=expansion.parameter
+                model, of, order, over=over, parameter=expansion.parameter, time=time
             ),
             model_options,
             work,
@@ -110,7 +118,7 @@ def expectation(
 
     def compute() -> object:
         with _if_it_never_closes("Add --order for a series, or give --alpha 0"):
-            return sc.expectation(model_options.model(), of, over=over)
+            return sc.expectation(model_options.model(), of, over=over, time=time)
 
     deliver_formulas(lambda: work.applied(compute()), at, destination)
 

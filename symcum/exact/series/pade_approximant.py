@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from symcum.algebra.series.power_series import PowerSeries
 from symcum.evaluation.convergence import PadeSum, TruncatedSeries
 from symcum.evaluation.derived import ExpressionResult
 from symcum.evaluation.drawing import (
@@ -98,8 +97,7 @@ class PadeApproximant(ExpressionResult):
 def approximant(
     series: SeriesResult, numerator: int | None, denominator: int | None
 ) -> PadeApproximant:
-    found = PowerSeries(series.coefficients, series.parameter).pade(numerator, denominator)
-    return PadeApproximant(series, *found)
+    return PadeApproximant(series, *series._plain.pade(numerator, denominator))
 
 
 def _cut(series: SeriesResult, order: int) -> SeriesResult:

@@ -1,9 +1,9 @@
-"""The long-run mean of a statistic: exactly where the system closes, and otherwise as a series."""
+"""The mean of a statistic: exactly where the system closes, and otherwise as a series."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+import math
+from contextlib import suppress
 from functools import singledispatch
-from typing import Any, Self
+from typing import Any
 
 import sympy as sp
 
@@ -11,25 +11,11 @@ from symcum import limits
 from symcum.algebra.fields.field import E
 from symcum.algebra.linear.blocks import EndlessError
 from symcum.algebra.linear.resolvent import JordanBlockError
-from symcum.algebra.polynomials import symbols_of
 from symcum.algebra.series.power_series import series_quotient
 from symcum.errors import InputError
-from symcum.evaluation.derived import ExpressionResult
-from symcum.evaluation.drawing import (
-    Drawing,
-    Label,
-    Line,
-    Mean,
-    Quantity,
-)
-from symcum.exact.nonzero import condition_notes
-from symcum.exact.series.lengthening import (
-    longer_system_order,
-    with_numbers,
-)
-from symcum.exact.series.series import SeriesResult, possible_delay
 from symcum.exact.systems.closure import closes
 from symcum.exact.systems.expansion import SystemExpansion
+from symcum.exact.systems.in_time import means_at
 from symcum.exact.systems.long_run import (
     Means,
     UndecidedError,
@@ -37,163 +23,32 @@ from symcum.exact.systems.long_run import (
     expanded_means,
     mean_series,
 )
-from symcum.exact.systems.moment_equations import mean_of, never_closes, require_known
+from symcum.exact.systems.mean_results import Expectation, ExpectationSeries, time_of
+from symcum.exact.systems.moment_equations import never_closes
 from symcum.exact.trait.long_run import trait_means
 from symcum.models.parameters import Name, Value, expansion_parameter
 from symcum.models.systems.constants import as_parameters
 from symcum.models.systems.description import (
     EveryModel,
-    alphabet_of,
-    call_for_numbers,
-    heading_of,
     outline_of,
-    ranges_of,
 )
 from symcum.models.systems.possibility import require_possible
 from symcum.models.systems.statistics import statistic
-from symcum.models.systems.system import AnyModel, System, as_system
+from symcum.models.systems.system import as_system
 from symcum.models.traits.model import TraitModel
 from symcum.output.text import text_of
-from symcum.output.views import Formula, Formulas
 
 _LATEST_START = 6  # the order up to which a denominator that starts with zeros is followed
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Expectation(ExpressionResult):
-    """The long-run mean that `expectation` gives.
+def expectation(
+    model: EveryModel, of: Value, *, over: Value | None = None, time: Value = math.inf
+) -> Expectation:
+    """The mean of a statistic, exactly, for a system whose moments close.
 
-    Attributes
-    ----------
-    model : System, Model or TraitModel
-        The model that it was derived from.
-    of : Expr
-        The statistic.
-    over : Expr or None
-        The statistic whose mean divides it.
-    expr : Expr
-        The mean, or the ratio of means. Variables in it stand for their starting values.
-    nonzero : tuple of Expr, or None
-        The polynomials in the parameters that the derivation took not to be 0, though they can be
-        where no rate is negative. Where one is 0 the formula may be only a limit. It is None if
-        the result was saved without them.
-    """
-
-    model: EveryModel
-    of: sp.Expr
-    over: sp.Expr | None
-    expr: sp.Expr
-    nonzero: tuple[sp.Expr, ...] | None = field(default=None, compare=False)
-
-    @classmethod
-    def __load__(cls, *args: Any, **fields: Any) -> Self:
-        loaded = cls(**fields)
-        require_known(loaded.model, [loaded.of, loaded.over, loaded.expr, *(loaded.nonzero or ())])
-        return loaded
-
-    def __view__(self) -> Formulas:
-        return _shown(self, [self.expr], None)
-
-    def _drawing(self) -> Drawing:
-        return Drawing(_label(self), (Line("exact", "line", self.expr),))
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class ExpectationSeries(SeriesResult):
-    """The long-run mean that `expectation_series` gives.
-
-    Attributes
-    ----------
-    model : System, Model or TraitModel
-        The model that it was derived from.
-    of : Expr
-        The statistic.
-    over : Expr or None
-        The statistic whose mean divides it.
-    order : int
-        The highest power of `parameter` that is kept.
-    parameter : Symbol
-        The parameter of the expansion.
-    coefficients : tuple of Expr
-        Those of the powers of `parameter`, from 0 to `order`. Variables in them stand for their
-        starting values.
-    expr : Expr
-        Their sum, with no O-term.
-    nonzero : tuple of Expr, or None
-        The polynomials in the parameters that the derivation took not to be 0, though they can be
-        where no rate is negative. Where one is 0 the formula may be only a limit. It is None if
-        the result was saved without them.
-    """
-
-    model: EveryModel
-    of: sp.Expr
-    over: sp.Expr | None
-    order: int
-    parameter: sp.Symbol
-    coefficients: tuple[sp.Expr, ...]
-    nonzero: tuple[sp.Expr, ...] | None = field(default=None, compare=False)
-
-    @classmethod
-    def __load__(cls, *args: Any, **fields: Any) -> Self:
-        loaded = super().__load__(**fields)
-        formulas = [loaded.of, loaded.over, *loaded.coefficients, *(loaded.nonzero or ())]
-        require_known(loaded.model, formulas)
-        return loaded
-
-    def _delay(self, numbers: Mapping[sp.Symbol, sp.Rational]) -> int:
-        statistics = [self.of] if self.over is None else [self.of, self.over]
-        return possible_delay(self.model, self.parameter, statistics)
-
-    def __view__(self) -> Formulas:
-        return _shown(self, self.coefficients, (self.parameter, self.order))
-
-    def _remedy(self) -> str:
-        call = call_for_numbers(self.model)
-        numbers = "solve at the time inf" if call == "solve" else call
-        return f"Try --pade, or pade() in Python, or {numbers}, which reaches further"
-
-    def _lengthened(self, numbers: Mapping[str, float]) -> "ExpectationSeries":
-        model, put_in = with_numbers(self.model, numbers, [self.parameter])
-        order = longer_system_order(self.order, model)
-        over = None if self.over is None else put_in(self.over)
-        return expectation_series(
-            model, put_in(self.of), order, over=over, parameter=self.parameter
-        )
-
-    def _approximated(self) -> tuple[Label, Quantity | None]:
-        solved = Mean(self.model, self.of, self.over) if isinstance(self.model, AnyModel) else None
-        return _label(self), solved
-
-
-def _label(result: Expectation | ExpectationSeries) -> Label:
-    divisor = [] if result.over is None else [" / E[", result.over, "]"]
-    return ["long-run E[", result.of, "]", *divisor]
-
-
-def _shown(
-    result: Expectation | ExpectationSeries,
-    terms: Sequence[sp.Expr],
-    expansion: tuple[sp.Symbol, int] | None,
-) -> Formulas:
-    label = mean_of(result.of) if result.over is None else mean_of(result.of) / mean_of(result.over)
-    symbols = symbols_of([result.expr, *result.model.parameters, *(result.nonzero or ())])
-    heading = "Long-run mean"
-    if isinstance(model := result.model, System) and model.parameters and not model.relative_size:
-        heading += " (if there is one)"  # its variables are unbounded, so the moments may grow
-    if {*symbols} & {*alphabet_of(result.model, symbols).variables}:
-        heading += ", in which the variables stand for their starting values"
-    formula = Formula("expectation", result.expr, label, expansion)
-    conditions = condition_notes(result.model, result.nonzero, terms, expansion and expansion[0])
-    notes = (*heading_of(result.model), heading, *conditions)
-    return Formulas((formula,), notes, symbols, ranges_of(result.model))
-
-
-def expectation(model: EveryModel, of: Value, *, over: Value | None = None) -> Expectation:
-    """The long-run mean of a statistic, exactly, for a system whose moments close.
-
-    It is the limit of E[of] as t goes to infinity. That is the stationary mean where there is one.
-    Where the long run depends on the start, as it does without mutation, the variables in the
-    result stand for their starting values.
+    By default it is the limit of E[of] as t goes to infinity, which is the stationary mean where
+    there is one. The variables in the result stand for their starting values. They occur at a
+    finite time, and in a long run that depends on the start, as it does without mutation.
 
     Parameters
     ----------
@@ -203,17 +58,21 @@ def expectation(model: EveryModel, of: Value, *, over: Value | None = None) -> E
         A polynomial in the variables.
     over : str or Expr, optional
         A second statistic, whose mean divides the first's, as F_ST and sigma_d^2 need.
+    time : number, str or Symbol, default inf
+        The time since the start, in units of N generations, or a symbol for it such as "t".
 
     Returns
     -------
     Expectation
-        Its `.expr` is a rational function of the parameters, which holds where nothing in
-        `.nonzero` is 0.
+        In the long run its `.expr` is a rational function of the parameters, which holds where
+        nothing in `.nonzero` is 0. At a finite time it is a sum of terms t^k exp(-rate t), whose
+        rates may hold square roots or be summed over in a `RootSum`.
 
     Raises
     ------
     InputError
-        If the system never closes, as under selection, or the mean of `over` is 0.
+        If the system never closes, as under selection, the mean of `over` is 0, or the time is
+        negative.
 
     Examples
     --------
@@ -224,16 +83,18 @@ def expectation(model: EveryModel, of: Value, *, over: Value | None = None) -> E
     >>> fixes = expectation(pair.subs(beta=0), "p1")
     >>> fixes.expr, fixes.nonzero
     (p1/2 + p2/2, (m,))
+    >>> expectation(sc.two_loci(alpha=0), "D", time="t").expr
+    D*exp(-t*(R + 4*beta + 1))
     """
     outline_of(model)  # refuses what is no model
     require_possible(model)
-    statistics = _statistics(model, of, over)
-    means = _exact(model, statistics)
+    statistics, when = _statistics(model, of, over), time_of(time, model)
+    means = _exact(model, statistics) if when is sp.oo else means_at(model, statistics, when)
     if not any(means.series[-1]) and over is not None:
-        raise _no_denominator(statistics[1], "")
+        raise _no_denominator(statistics[1], when, "")
     (value,), nonzero = _ratio(means, 0)
     denominator = None if over is None else statistics[1]
-    return Expectation(model, statistics[0], denominator, value, nonzero)
+    return Expectation(model, statistics[0], denominator, value, nonzero, when)
 
 
 def expectation_series(
@@ -243,13 +104,14 @@ def expectation_series(
     *,
     over: Value | None = None,
     parameter: Name = "alpha",
+    time: Value = math.inf,
 ) -> ExpectationSeries:
-    """The long-run mean of a statistic as a power series, such as one in the strength of selection.
+    """The mean of a statistic as a power series, such as one in the strength of selection.
 
     With L = L_0 + e L_1, write f = c + L_0 g. Then E[f] = c - e E[L_1 g], and so on to any order.
-    Time goes to infinity first, and the parameter is expanded afterwards. Where the long run
-    depends on the start, the variables in the result stand for their starting values: without
-    mutation, the mean of a frequency is a fixation probability.
+    That is the long run: time goes to infinity first, and the parameter is expanded afterwards. At
+    a finite time it is the plain power series at that time. The variables in the result stand for
+    their starting values: without mutation, a frequency's long-run mean is a fixation probability.
 
     Parameters
     ----------
@@ -263,6 +125,8 @@ def expectation_series(
         A second statistic, whose mean divides the first's.
     parameter : str or Symbol, default "alpha"
         What to expand in.
+    time : number, str or Symbol, default inf
+        The time since the start, in units of N generations, or a symbol for it such as "t".
 
     Returns
     -------
@@ -279,16 +143,20 @@ def expectation_series(
     >>> import symcum as sc
     >>> expectation_series(sc.islands(beta="1/4"), "p1", 1).coefficients
     (1/2, (4*m + 1)/(4*(3*m + 1)))
+    >>> expectation_series(sc.wright_fisher(beta=0), "p", 1, time="t").coefficients
+    (p, p*(1 - p) - p*(1 - p)*exp(-t))
     """
     system = outline_of(model)
     require_possible(model)
     order = limits.whole("order", order, 0, limits.ORDER)
-    statistics = _statistics(model, of, over)
+    statistics, when = _statistics(model, of, over), time_of(time, model)
+    if over is not None and when is not sp.oo:
+        limits.whole("the order of a ratio at a finite time", order, 0, limits.UNCOLLECTED_ORDER)
     symbol = expansion_parameter(
         parameter, model.parameters, [*statistics, *system.drift, *system.covariance]
     )
-    delay = 0 if over is None else _first_order(model, statistics[1], symbol)
-    means = _expanded(model, statistics, symbol, order + delay)
+    delay = 0 if over is None else _first_order(model, statistics[1], symbol, when)
+    means = _series(model, statistics, symbol, order + delay, when)
     if any(means.series[0][:delay]):
         raise InputError(
             f"this ratio is infinite at {symbol} = 0, where the mean of {text_of(statistics[1])} "
@@ -298,7 +166,7 @@ def expectation_series(
         means.divisors.add(symbol)
     denominator = None if over is None else statistics[1]
     return ExpectationSeries(
-        model, statistics[0], denominator, order, symbol, *_ratio(means, delay)
+        model, statistics[0], denominator, order, symbol, *_ratio(means, delay), when
     )
 
 
@@ -340,12 +208,22 @@ _exact.register(TraitModel, lambda model, statistics: trait_means(model, statist
 _expanded.register(TraitModel, trait_means)
 
 
-def _first_order(model: EveryModel, denominator: sp.Expr, parameter: sp.Symbol) -> int:
+def _series(
+    model: EveryModel, statistics: list[sp.Expr], parameter: sp.Symbol, order: int, time: sp.Expr
+) -> Means[Any]:
+    if time is sp.oo:
+        return _expanded(model, statistics, parameter, order)
+    return means_at(model, statistics, time, parameter, order)
+
+
+def _first_order(
+    model: EveryModel, denominator: sp.Expr, parameter: sp.Symbol, time: sp.Expr
+) -> int:
     """The first order at which the mean of a denominator is not 0."""
     for order in range(_LATEST_START + 1):
-        if any(_expanded(model, [denominator], parameter, order).series[0]):
+        if any(_series(model, [denominator], parameter, order, time).series[0]):
             return order
-    raise _no_denominator(denominator, f" up to order {_LATEST_START} in {parameter}")
+    raise _no_denominator(denominator, time, f" up to order {_LATEST_START} in {parameter}")
 
 
 def _ratio(means: Means[E], delay: int) -> tuple[tuple[sp.Expr, ...], tuple[sp.Expr, ...]]:
@@ -353,12 +231,16 @@ def _ratio(means: Means[E], delay: int) -> tuple[tuple[sp.Expr, ...], tuple[sp.E
     series, *denominators = (series[delay:] for series in means.series)
     for denominator in denominators:
         series = series_quotient(means.field, series, denominator)
-        means.divisors.add(means.field.expression(denominator[0]))
+        with suppress(InputError):  # a sum of exponentials has no factors to tell
+            means.divisors.add(means.field.expression(denominator[0]))
     return tuple(map(means.field.expression, series)), means.divisors.nonzero()
 
 
-def _no_denominator(over: sp.Expr, how_far: str) -> InputError:
+def _no_denominator(over: sp.Expr, time: sp.Expr, how_far: str) -> InputError:
+    fault = f"mean of {text_of(over)} is 0{how_far}, so nothing can be divided by it"
+    if time is not sp.oo:
+        return InputError(f"from every start the {fault}")
     return InputError(
-        f"the long-run mean of {text_of(over)} is 0{how_far}, so nothing can be divided by it. "
-        "Without mutation all variation is lost: keep beta symbolic, and take its limit afterwards"
+        f"the long-run {fault}. Without mutation all variation is lost: keep beta symbolic, and "
+        "take its limit afterwards"
     )

@@ -14,19 +14,24 @@ import sympy as sp
 
 from symcum import limits
 from symcum.algebra.fields.factored import Factored
+from symcum.algebra.fields.field import Field, PlainSums
+from symcum.algebra.fields.numbers import exact_field
 from symcum.algebra.laplace import Modes, Transforms
 from symcum.algebra.linear.blocks import EndlessError
 from symcum.algebra.linear.eigenspace import Operator
 from symcum.algebra.linear.resolvent import Resolvent
 from symcum.algebra.linear.vectors import Index, Vector, collect, scaled
+from symcum.algebra.polynomials import symbols_of
 from symcum.algebra.series.power_series import taylor
+from symcum.exact.nonzero import Divisors
 from symcum.exact.systems.closure import closes, closure
 from symcum.exact.systems.expansion import PolynomialExpansion, SystemExpansion, order_by_order
+from symcum.exact.systems.long_run import Means
 from symcum.exact.systems.moment_equations import never_closes
 from symcum.exact.systems.survey import parameters_of
 from symcum.exact.trait.expansion import TraitExpansion
 from symcum.models.systems.constants import as_parameters
-from symcum.models.systems.description import EveryModel
+from symcum.models.systems.description import EveryModel, outline_of
 from symcum.models.systems.system import System, as_system
 from symcum.models.traits.model import TraitModel, cumulants
 
@@ -35,11 +40,26 @@ from symcum.models.traits.model import TraitModel, cumulants
 Weighted: TypeAlias = Mapping[sp.Expr, sp.Expr]
 
 
-class Courses(NamedTuple):
+class _Transformed(NamedTuple):
     """The modes of each statistic's mean, at each order of a parameter."""
 
     field: Transforms
     series: list[list[Modes]]
+
+
+class _Expressions(PlainSums[sp.Expr], Field[sp.Expr]):
+    """SymPy's own arithmetic, for formulas that are not rational. It simplifies nothing."""
+
+    one = sp.S.One
+
+    def __init__(self) -> None:
+        super().__init__(sp.S.Zero)
+
+    def element(self, value: sp.Expr | int) -> sp.Expr:
+        return sp.S(value)
+
+    def expression(self, value: sp.Expr) -> sp.Expr:
+        return value
 
 
 def means_at(
@@ -48,10 +68,17 @@ def means_at(
     time: sp.Expr,
     parameter: sp.Symbol | None = None,
     order: int = 0,
-) -> list[list[sp.Expr]]:
+) -> Means[sp.Expr]:
     """The mean of each statistic at a time: its series in a parameter, or else its one term."""
-    field, series = _courses(model, statistics, parameter or sp.Dummy(), order, time)
-    return [[field.function(modes, time) for modes in own] for own in series]
+    small = parameter or sp.Dummy()
+    if time == 0:  # the amplitudes would have to be added up, and the moments need not close
+        plain = exact_field(symbols_of(statistics))
+        means = [[*map(plain.expression, taylor(plain, f, small, order))] for f in statistics]
+    else:
+        field, series = _transformed(model, statistics, small, order, time)
+        means = [[field.function(modes, time) for modes in own] for own in series]
+    # A mean at a finite time is continuous in the parameters, so its poles are all removable.
+    return Means(_Expressions(), means, Divisors(outline_of(model), model.parameters, parameter))
 
 
 def carried_back(
@@ -74,7 +101,7 @@ def carried_back(
     if duration == 0 or not any(sums):
         return [*sums]
     statistics = [*dict.fromkeys(f for each in sums for f in each.values())]
-    field, series = _courses(model, statistics, parameter or sp.Dummy(), order, duration)
+    field, series = _transformed(model, statistics, parameter or sp.Dummy(), order, duration)
     pairs = {
         f: [(n, *pair) for n, modes in enumerate(own) for pair in field.separated(modes, duration)]
         for f, own in zip(statistics, series, strict=True)
@@ -90,13 +117,13 @@ def carried_back(
 
 
 @singledispatch
-def _courses(
+def _transformed(
     model: EveryModel,
     statistics: Sequence[sp.Expr],
     parameter: sp.Symbol,
     order: int,
     time: sp.Expr,
-) -> Courses:
+) -> _Transformed:
     system = as_parameters(as_system(model))
     expansion = SystemExpansion(system, parameter, statistics)
     try:
@@ -109,14 +136,14 @@ def _courses(
     return _expanded(expansion, system.variables, order, time)
 
 
-@_courses.register
-def _trait_courses(
+@_transformed.register
+def _trait_transformed(
     model: TraitModel,
     statistics: Sequence[sp.Expr],
     parameter: sp.Symbol,
     order: int,
     time: sp.Expr,
-) -> Courses:
+) -> _Transformed:
     expansion = TraitExpansion(model, parameter, statistics, order)
     expansion.require_within(limits.MONOMIALS)
     return _expanded(expansion, cumulants(max(expansion.degrees[0], 1)), order, time)
@@ -124,7 +151,7 @@ def _trait_courses(
 
 def _expanded(
     expansion: PolynomialExpansion, variables: Sequence[sp.Symbol], order: int, time: sp.Expr
-) -> Courses:
+) -> _Transformed:
     field = Transforms([*variables, *expansion.symbols], [expansion.parameter, *time.free_symbols])
     operator = expansion.operator(field, order)
     resolvent = _resolvent(field, operator)
@@ -139,12 +166,14 @@ def _expanded(
             known.append(resolvent.split(terms)[1])
             yield field.modes((start(index), x) for index, x in known[-1].items())
 
-    return Courses(field, [[*order_by_order(series(f), 0, order)] for f in expansion.statistics])
+    return _Transformed(
+        field, [[*order_by_order(series(f), 0, order)] for f in expansion.statistics]
+    )
 
 
 def _from_closure(
     system: System, statistics: Sequence[sp.Expr], parameter: sp.Symbol, order: int, time: sp.Expr
-) -> Courses:
+) -> _Transformed:
     """The transforms for every value of the parameter, which are expanded afterwards."""
     symbols = [*system.variables, *parameters_of(system, statistics)]
     field = Transforms(symbols, [parameter, *time.free_symbols])
@@ -156,7 +185,7 @@ def _from_closure(
         transform = field.sum(x * field.element(functions[i]) for i, x in solution.items())
         terms = taylor(field, field.expression(transform), parameter, order)
         series.append([field.modes([(field.one, term)]) for term in terms])
-    return Courses(field, series)
+    return _Transformed(field, series)
 
 
 def _resolvent(field: Transforms, operator: Operator[Factored]) -> Resolvent[Factored]:

@@ -14,7 +14,7 @@ from typing import Any, Generic, NamedTuple
 import sympy as sp
 from flint import fmpz_mpoly
 
-from symcum.algebra.fields.field import E, MatrixField
+from symcum.algebra.fields.field import E, Field, MatrixField
 from symcum.algebra.fields.numbers import exact_field
 from symcum.algebra.linear.blocks import EndlessError
 from symcum.algebra.linear.eigenspace import Eigenspace
@@ -41,7 +41,7 @@ class UndecidedError(Exception):
 class Means(NamedTuple, Generic[E]):
     """A series for each statistic, over a field that may hold the starting values too."""
 
-    field: MatrixField[E]
+    field: Field[E]
     series: list[list[E]]
     divisors: Divisors
 

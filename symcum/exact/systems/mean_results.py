@@ -1,0 +1,239 @@
+"""The mean of a statistic as a result: how it is shown, drawn and lengthened."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain
+from typing import Any, Self, TypeAlias
+
+import sympy as sp
+
+import symcum as sc
+from symcum.algebra.names import name_of
+from symcum.algebra.polynomials import symbols_of
+from symcum.algebra.series.power_series import PowerSeries
+from symcum.errors import InputError, brief
+from symcum.evaluation.derived import ExpressionResult
+from symcum.evaluation.drawing import (
+    Drawing,
+    Label,
+    Lifetimes,
+    Line,
+    Mean,
+    Quantity,
+)
+from symcum.exact.nonzero import condition_notes
+from symcum.exact.series.lengthening import (
+    longer_system_order,
+    with_numbers,
+)
+from symcum.exact.series.series import SeriesResult, possible_delay
+from symcum.exact.systems.moment_equations import mean_of, require_known
+from symcum.models.parsing.values import expression, is_infinite
+from symcum.models.systems.description import (
+    EveryModel,
+    alphabet_of,
+    call_for_numbers,
+    heading_of,
+    ranges_of,
+)
+from symcum.models.systems.system import AnyModel, System
+from symcum.output.text import sentence
+from symcum.output.views import NONNEGATIVE, Formula, Formulas
+
+_LONGER_IN_TIME = 8  # the order of a lengthened series at a finite time, whose terms are far longer
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Expectation(ExpressionResult):
+    """The mean that `expectation` gives.
+
+    Attributes
+    ----------
+    model : System, Model or TraitModel
+        The model that it was derived from.
+    of : Expr
+        The statistic.
+    over : Expr or None
+        The statistic whose mean divides it.
+    expr : Expr
+        The mean, or the ratio of means. Variables in it stand for their starting values.
+    nonzero : tuple of Expr, or None
+        The polynomials in the parameters that the derivation took not to be 0, though they can be
+        where no rate is negative. Where one is 0 the formula may be only a limit. It is None if
+        the result was saved without them.
+    time : Expr
+        A number or a Symbol, in units of N generations. It is infinite for the long run.
+    """
+
+    model: EveryModel
+    of: sp.Expr
+    over: sp.Expr | None
+    expr: sp.Expr
+    nonzero: tuple[sp.Expr, ...] | None = field(default=None, compare=False)
+    time: sp.Expr = sp.oo
+
+    @classmethod
+    def __load__(cls, *args: Any, **fields: Any) -> Self:
+        loaded = cls(**fields)
+        _require_fitting(loaded, [loaded.expr])
+        return loaded
+
+    def __view__(self) -> Formulas:
+        return _shown(self, [self.expr], None)
+
+    def _drawing(self) -> Drawing:
+        solved = _solved(self) if self.time.is_Symbol else None
+        line = Line("exact", "line" if solved is None else "series", self.expr)
+        return _against_time(self, Drawing(_label(self), (line,), approximates=solved))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ExpectationSeries(SeriesResult):
+    """The mean that `expectation_series` gives.
+
+    Attributes
+    ----------
+    model : System, Model or TraitModel
+        The model that it was derived from.
+    of : Expr
+        The statistic.
+    over : Expr or None
+        The statistic whose mean divides it.
+    order : int
+        The highest power of `parameter` that is kept.
+    parameter : Symbol
+        The parameter of the expansion.
+    coefficients : tuple of Expr
+        Those of the powers of `parameter`, from 0 to `order`. Variables in them stand for their
+        starting values.
+    expr : Expr
+        Their sum, with no O-term.
+    nonzero : tuple of Expr, or None
+        The polynomials in the parameters that the derivation took not to be 0, though they can be
+        where no rate is negative. Where one is 0 the formula may be only a limit. It is None if
+        the result was saved without them.
+    time : Expr
+        A number or a Symbol, in units of N generations. It is infinite for the long run.
+    """
+
+    model: EveryModel
+    of: sp.Expr
+    over: sp.Expr | None
+    order: int
+    parameter: sp.Symbol
+    coefficients: tuple[sp.Expr, ...]
+    nonzero: tuple[sp.Expr, ...] | None = field(default=None, compare=False)
+    time: sp.Expr = sp.oo
+
+    @classmethod
+    def __load__(cls, *args: Any, **fields: Any) -> Self:
+        loaded = super().__load__(**fields)
+        _require_fitting(loaded, loaded.coefficients)
+        return loaded
+
+    def _delay(self, numbers: Mapping[sp.Symbol, sp.Rational]) -> int:
+        statistics = [self.of] if self.over is None else [self.of, self.over]
+        return possible_delay(self.model, self.parameter, statistics)
+
+    def __view__(self) -> Formulas:
+        return _shown(self, self.coefficients, (self.parameter, self.order))
+
+    def _remedy(self) -> str:
+        call = call_for_numbers(self.model)
+        if self.time is not sp.oo:
+            return f"Try a higher order, or {call}, which reaches further"
+        numbers = "solve at the time inf" if call == "solve" else call
+        return f"Try --pade, or pade() in Python, or {numbers}, which reaches further"
+
+    def _lengthened(self, numbers: Mapping[str, float]) -> "ExpectationSeries":
+        model, put_in = with_numbers(self.model, numbers, [self.parameter])
+        order = longer_system_order(self.order, model)
+        if self.time is not sp.oo:
+            order = max(self.order + 2, min(order, _LONGER_IN_TIME))
+        over = None if self.over is None else put_in(self.over)
+        return sc.expectation_series(
+            model, put_in(self.of), order, over=over, parameter=self.parameter, time=self.time
+        )
+
+    def _approximated(self) -> tuple[Label, Quantity | None]:
+        return _label(self), _solved(self)
+
+    def _drawing(self) -> Drawing:
+        return _against_time(self, super()._drawing())
+
+    @property
+    def _plain(self) -> PowerSeries:
+        return replace(super()._plain, transcendental=self.time not in (0, sp.oo))
+
+
+MeanResult: TypeAlias = Expectation | ExpectationSeries
+
+
+def _require_fitting(result: MeanResult, terms: Sequence[sp.Expr]) -> None:
+    """Refuse a saved result whose time, or one of whose symbols, does not fit its model."""
+    time = time_of(result.time, result.model)
+    symbols = {*symbols_of(terms)} - {time}
+    require_known(result.model, [result.of, result.over, *symbols, *(result.nonzero or ())])
+
+
+def time_of(value: object, model: EveryModel) -> sp.Expr:
+    """The time of a mean: a number from 0 to infinity, or a Symbol that is not the model's."""
+    if is_infinite(value):
+        return sp.oo
+    time = expression(value, "time", ())
+    if not (time.is_Symbol or time.is_Rational):
+        raise InputError(
+            f"time must be a number or one symbol, not {brief(value)}; give 't', and put that in "
+            "for t afterwards with subs",
+            argument="time",
+        )
+    if time.is_negative:
+        raise InputError(
+            f"time cannot be negative, as {brief(value)} is: it runs forward from the start",
+            argument="time",
+        )
+    if time.is_Symbol and name_of(time) in map(name_of, chain(*alphabet_of(model, [time]))):
+        raise InputError(
+            f"time cannot be called {time}, since the model has that symbol; use t", argument="time"
+        )
+    return time
+
+
+def _solved(result: MeanResult) -> Mean | None:
+    if not isinstance(result.model, AnyModel):
+        return None
+    return Mean(result.model, result.of, result.over, result.time)
+
+
+def _against_time(result: MeanResult, drawing: Drawing) -> Drawing:
+    """The drawing along the time, if that is a symbol."""
+    if not result.time.is_Symbol:
+        return drawing
+    return replace(drawing, axis=result.time, reach=Lifetimes(result.expr, result.time), stretch=1)
+
+
+def _label(result: MeanResult) -> Label:
+    mean = ["E[", result.of, "]", *([] if result.over is None else [" / E[", result.over, "]"])]
+    if result.time is sp.oo:
+        return ["long-run ", *mean]
+    return mean if result.time.is_Symbol else [*mean, " at the time ", result.time]
+
+
+def _shown(
+    result: MeanResult,
+    terms: Sequence[sp.Expr],
+    expansion: tuple[sp.Symbol, int] | None,
+) -> Formulas:
+    label = mean_of(result.of) if result.over is None else mean_of(result.of) / mean_of(result.over)
+    model, time = result.model, result.time
+    symbols = symbols_of([result.expr, time, *model.parameters, *(result.nonzero or ())])
+    heading = ["Long-run mean"] if time is sp.oo else ["Mean at the time ", time]
+    if time is sp.oo and isinstance(model, System) and model.parameters and not model.relative_size:
+        heading += [" (if there is one)"]  # its variables are unbounded, so the moments may grow
+    if {*symbols} & {*alphabet_of(model, symbols).variables}:
+        heading += [", in which the variables stand for their starting values"]
+    formula = Formula("expectation", result.expr, label, expansion)
+    conditions = condition_notes(model, result.nonzero, terms, expansion and expansion[0])
+    notes = (*heading_of(model), sentence(*heading), *conditions)
+    ranges = {**ranges_of(model), **dict.fromkeys(time.free_symbols, NONNEGATIVE)}
+    return Formulas((formula,), notes, symbols, ranges)
