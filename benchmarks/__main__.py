@@ -11,6 +11,7 @@ AREAS = [
     "theory",
     "models",
     "systems",
+    "trait",
     "elimination",
     "fixation",
     "kernels",
