@@ -11,7 +11,7 @@ that of f: it multiplies by p_n, and adds 1/M times the sum of (p_(n+m) - p_n p_
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import accumulate
 from math import expm1, sqrt
 from typing import NamedTuple, TypeAlias, cast
@@ -37,6 +37,7 @@ Advance: TypeAlias = Callable[[Floats, float], Floats]  # means, by an amount of
 
 _NOISE, _LAST_NOISE = 0.02, 0.3  # the shares of the noise that an error should be, and may be
 _VARIANCE = 0.05  # the share of a variance that may be in doubt
+_UNSEEN = 1e-4  # of what one mutation does: a spread that is as good as none
 _ROUNDING = 1e-13  # of the terms of a mean
 _GROWTH = 0.25  # of the degree, so that the later of two answers is much the better
 _TICK = 1 / 64  # the time for which the diffusion's matrix is exponentiated, and then squared
@@ -96,7 +97,7 @@ def prediction_for(simulation: SystemSimulation) -> ChainPrediction:
     mean, variance, error = _converged(
         epochs, starts, generations, size, simulation.statistics, simulation.replicates, advance_of
     )
-    steps = [_step(f, _largest_effect([m for _, m in epochs])) for f in simulation.statistics]
+    steps = _steps(simulation.statistics, [model for _, model in epochs])
     least = np.maximum(_REACH * np.sqrt(variance), steps)
     above, below = simulation.values.max(axis=0) - mean, mean - simulation.values.min(axis=0)
     return ChainPrediction(
@@ -121,38 +122,37 @@ def _converged(
             "the theory has no number that it trusts here: under infinite sites, the series in "
             "selection appears to diverge. Compare simulations at several values of population_size"
         )
-    origin = _origin(models[-1], times.max() / per_unit)
-    earlier, found = None, None
-    degrees = _degrees(Moments(models[0]), 2 * max(*map(degree_of, statistics), 1), selected)
-    for attempt, degree in enumerate(progress.track([*degrees], "Following the moments")):
-        # The unit differs from one attempt to the next, so that their rounding differs too.
-        basis = _Basis(models[0], degree, origin, _unit(models) * (1 + attempt % 2 / 10))
-        advance = cache(lambda model, basis=basis: advance_of(basis, model))
+    origin, rows = _origin(models[-1], times.max() / per_unit), np.unique(times).searchsorted(times)
+
+    def attempt(degree: int, unit: float) -> Spread:
+        basis = _Basis(models[0], degree, origin, unit)
+        advance = cache(partial(advance_of, basis))
         means = np.array([*_followed(basis.start, starts, models, times, advance)])
-        later = basis.spread(means[np.unique(times).searchsorted(times)], statistics)
-        if earlier is not None:
-            error = later.error + 2 * abs(later.mean - earlier.mean)
-            doubt = abs(later.variance - earlier.variance)
-            found = Spread(later.mean, later.variance + doubt, error)
-            if _is_sharp(found, later, doubt, _NOISE / sqrt(replicates)):
-                return found
-        earlier = later
-    if found is not None and _is_sharp(found, later, doubt, _LAST_NOISE / sqrt(replicates)):
-        return found
+        found = basis.spread(means[rows], statistics)
+        return found._replace(variance=np.where(times[:, None] == 0, 0, found.variance))
+
+    def settled(earlier: Spread, later: Spread, share: float) -> Spread | None:
+        """The later answer with its error, if that is within a share of the noise."""
+        gap, doubt = 2 * abs(later.mean - earlier.mean), abs(later.variance - earlier.variance)
+        sharp = gap <= share * np.sqrt(later.variance / replicates) + 100 * later.error
+        steady = doubt <= _VARIANCE * later.variance + (_UNSEEN * _steps(statistics, models)) ** 2
+        found = Spread(later.mean, later.variance + doubt, later.error + gap)
+        return found if (sharp & steady & np.isfinite(doubt)).all() else None
+
+    answers: list[Spread] = []
+    degrees = [*_degrees(Moments(models[0]), 2 * max(*map(degree_of, statistics), 1), selected)]
+    for degree in progress.track(degrees, "Following the moments"):
+        # The unit differs from one attempt to the next, so that their rounding differs too.
+        answers.append(attempt(degree, _unit(models) * (1 + len(answers) % 2 / 10)))
+        share = _NOISE if len(answers) < len(degrees) else _LAST_NOISE
+        if len(answers) > 1 and (found := settled(answers[-2], answers[-1], share)):
+            return found
     raise ConvergenceError(
         "the theory has no number that it trusts here: the means do not settle within "
-        f"{limits.TRAIT_CHAIN:,} products of moments, the limit. "
-        + ("Selection is too strong for so many loci; " if selected else "")
-        + ("record" if selected else "Record")
-        + " lower cumulants, or compare simulations at several values of population_size"
+        f"{limits.TRAIT_CHAIN:,} products of moments, the limit"
+        + ", as when selection is too strong for so many loci" * selected
+        + ". Record lower cumulants, or compare simulations at several values of population_size"
     )
-
-
-def _is_sharp(found: Spread, last: Spread, doubt: Floats, share: float) -> bool:
-    """Whether each error is a small share of its statistic's spread, or is only rounding."""
-    rounding = 100 * last.error
-    mean_is = found.error <= share * np.sqrt(last.variance) + rounding
-    return bool((mean_is & (doubt <= _VARIANCE * last.variance + rounding**2 / _ROUNDING)).all())
 
 
 def _degrees(moments: Moments, least: int, selected: bool) -> Iterator[int]:
@@ -188,11 +188,14 @@ def _largest_effect(models: Sequence[TraitModel]) -> float:
     return float(max(map(abs, effects), default=1)) or 1.0
 
 
-def _step(statistic: sp.Expr, effect: float) -> float:
-    """The size of a statistic's terms where the trait is as large as one effect."""
-    terms = terms_of(statistic, cumulants_in([statistic])).items()
-    sizes = (abs(c) * effect ** sum(n * k for n, k in enumerate(powers, 1)) for powers, c in terms)
-    return float(sum(sizes)) or 1.0
+def _steps(statistics: Sequence[sp.Expr], models: Sequence[TraitModel]) -> Floats:
+    """The size of each statistic's terms where the trait is as large as one effect."""
+    effect, sizes = _largest_effect(models), []
+    for f in statistics:
+        terms = terms_of(f, cumulants_in([f])).items()
+        degrees = ((sum(n * k for n, k in enumerate(powers, 1)), c) for powers, c in terms)
+        sizes.append(sum(abs(float(c)) * effect**degree for degree, c in degrees) or 1.0)
+    return np.array(sizes)
 
 
 def _followed(

@@ -152,7 +152,7 @@ def test_a_fixation_probability_is_taken_at_the_simulations_start():
 @pytest.mark.parametrize(
     ("theory", "parameters", "cause"),
     [
-        (lambda: sc.wright_fisher(1, 1), None, "for a system, theory must be"),
+        (lambda: sc.wright_fisher(1, 1), None, "for a system or a trait, theory must be"),
         (lambda: sc.solve(sc.wright_fisher(1, 1), [0, 0.5, 1]), None, "theory must be"),
         (lambda: simulate(), None, "theory must be"),
         (lambda: sc.two_loci(1, 1, 1), None, "the same variables"),
