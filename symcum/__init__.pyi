@@ -50,6 +50,7 @@ from .exact.systems.mean_results import Expectation as Expectation
 from .exact.systems.mean_results import ExpectationSeries as ExpectationSeries
 from .exact.systems.moment_equations import MomentEquations as MomentEquations
 from .exact.systems.moment_equations import moment_equations as moment_equations
+from .histories.spectrum.result import FrequencySpectrum as FrequencySpectrum
 from .kernels.kernel import Kernel as Kernel
 from .kernels.kernel import lambdify as lambdify
 from .models.demography.demography import Demography as Demography
@@ -73,7 +74,6 @@ from .numeric.eigenvalues.eigenvalues import Spectrum as Spectrum
 from .numeric.eigenvalues.eigenvalues import eigenvalues as eigenvalues
 from .numeric.fixation.fixation import Fixation as Fixation
 from .numeric.fixation.fixation import fixation as fixation
-from .numeric.fixation.frequency_spectrum import FrequencySpectrum as FrequencySpectrum
 from .numeric.fixation.frequency_spectrum import frequency_spectrum as frequency_spectrum
 from .numeric.solver.solution import Solution as Solution
 from .numeric.solver.solve import solve as solve

@@ -2,7 +2,7 @@
 
 import sys
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import symcum as sc
 from symcum.cli.click_extensions import is_closed_pipe
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 @dataclass
 class Destination:
+    formats: ClassVar[tuple[str, ...]] = FORMATS
+
     format: str | None = None
     standalone: bool = False
     output: str | None = None
@@ -28,11 +30,11 @@ class Destination:
         if self.output is not None:
             files.require_writable(self.output)
             path = files.as_path(self.output)
-            self.format = self.format or format_of(path)
+            self.format = self.format or format_of(path, self.formats)
             if self.format is None and path.suffix:
                 raise InputError(
                     f"{path.suffix} is not the extension of a format; add --format, one of "
-                    f"{', '.join(FORMATS)}. Pictures come from --plot"
+                    f"{', '.join(self.formats)}. Pictures come from --plot"
                 )
         self.format = self.format or ("latex" if self.standalone else "text")
         if self.standalone and self.format != "latex":

@@ -9,11 +9,11 @@ import click
 
 from symcum.cli import presets
 from symcum.cli.click_extensions import Command, WholeNumber
+from symcum.cli.demography_options import DemographyOptions
 from symcum.cli.destination import Destination
 from symcum.cli.expansion_options import ExpansionOptions
 from symcum.cli.formula_options import FormulaOptions
 from symcum.cli.model_options import ModelOptions
-from symcum.output.formats import FORMATS
 
 Callback: TypeAlias = Callable[..., int | None]  # a command's function, which may give the status
 Decorator: TypeAlias = Callable[[Callback], Callback]
@@ -131,13 +131,41 @@ simulated_model = any_model_but(
         "probability of a crossover between neighbouring loci, by default 0.5.",
     ),
 )
-output = together(
-    option("--format", type=click.Choice(FORMATS), help="By default, that of -o, or else text."),
-    option("--standalone", is_flag=True, help="LaTeX as a whole document."),
-    option("--name", metavar="NAME", help="In code, the function's name, or a prefix for several."),
-    option("-o", "--output", metavar="FILE", help="Write here, and not to standard output."),
-    as_one_argument("destination", Destination),
+demography = together(
+    option("--demography", metavar="FILE", help="A Demes file. The model acts within each deme."),
+    option(
+        "--symbol",
+        "symbols",
+        metavar="NAME=NUMBER",
+        multiple=True,
+        help="A name for a number of that file, in its units.",
+    ),
+    option(
+        "--ancient",
+        metavar="NAME=DEME:TIME",
+        multiple=True,
+        help="An ancient sample, which is a deme as it was at that time.",
+    ),
+    option("--reference-size", metavar="DIPLOIDS", help="N/2, if not the root's first size."),
+    as_one_argument("demography_options", DemographyOptions),
 )
+
+
+def output_to(destination: type[Destination]) -> Decorator:
+    """The options that say where a result goes, with the formats that a destination offers."""
+    formats = click.Choice(destination.formats)
+    return together(
+        option("--format", type=formats, help="By default, that of -o, or else text."),
+        option("--standalone", is_flag=True, help="LaTeX as a whole document."),
+        option(
+            "--name", metavar="NAME", help="In code, the function's name, or a prefix for several."
+        ),
+        option("-o", "--output", metavar="FILE", help="Write here, and not to standard output."),
+        as_one_argument("destination", destination),
+    )
+
+
+output = output_to(Destination)
 plot = option("--plot", metavar="FILE", help="Also draw the result, as PNG, PDF or SVG.")
 at = option(
     "--at",

@@ -10,11 +10,13 @@ _EXTENSIONS = {
     "python": (".py",),
     "c": (".c", ".h"),
     "mathematica": (".m", ".wl"),
+    "fs": (".fs",),
 }
-FORMATS = tuple(_EXTENSIONS)
+SPECTRUM_FORMATS = tuple(_EXTENSIONS)
+FORMATS = tuple(name for name in _EXTENSIONS if name != "fs")  # for every other result
 CODE = ("python", "c", "mathematica")  # for formulas alone
 
 
-def format_of(path: Path) -> str | None:
-    """The format that a file's extension stands for, if any."""
-    return next((name for name, ends in _EXTENSIONS.items() if path.suffix.lower() in ends), None)
+def format_of(path: Path, formats: tuple[str, ...] = FORMATS) -> str | None:
+    """The one of some formats that a file's extension stands for, if any."""
+    return next((name for name in formats if path.suffix.lower() in _EXTENSIONS[name]), None)

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from symcum.errors import InputError, brief
 from symcum.output.result import Result
+from symcum.plotting.heat_maps import HeatMaps
 
 # Real but for decay rates, which are split into their parts before they are drawn
 Numbers: TypeAlias = NDArray[np.number]
@@ -55,7 +56,7 @@ class Chart:
 
 
 @singledispatch
-def chart_of(result: object) -> Chart:
+def chart_of(result: object) -> Chart | HeatMaps:
     """The chart of a result that holds its numbers. Each kind registers its own function here."""
     what = f"this {type(result).__name__}" if isinstance(result, Result) else brief(result)
     raise InputError(

@@ -13,9 +13,10 @@ from symcum.models.parameters import ByName
 from symcum.output import files
 from symcum.output.files import FileName
 from symcum.output.result import Result
-from symcum.plotting import demography, fixation, simulations, systems, tables  # noqa: F401
+from symcum.plotting import demography, fixation, simulations, spectra, systems, tables  # noqa: F401
 from symcum.plotting.chart import Chart, chart_of, draw_chart
 from symcum.plotting.formulas import expression_chart, formula_chart
+from symcum.plotting.heat_maps import HeatMaps, draw_heat_maps
 
 # Those that Matplotlib writes with no other program installed.
 PICTURE_FORMATS = ("png", "pdf", "svg", "eps", "ps", "jpg", "jpeg", "tif", "tiff", "webp")
@@ -45,7 +46,8 @@ def plot(
     Returns
     -------
     matplotlib.axes.Axes
-        `ax`, or the Axes of the new figure.
+        `ax`, or the Axes of the new figure. A joint spectrum has a heat map for each pair of demes:
+        the first is on these Axes, and the others share their place in the figure.
 
     Raises
     ------
@@ -68,16 +70,17 @@ def plot(
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.figure(layout="constrained").add_subplot()
-    draw_chart(chart, ax)
+        ax = pyplot.figure(figsize=_inches(chart), layout="constrained").add_subplot()
+    _draw(chart, ax)
     return ax
 
 
 def picture(result: object, path: FileName, parameters: ByName | None = None) -> None:
     """Write the plot of a result to a file, whole or not at all."""
     require_picture_path(path)
-    figure = Figure(layout="constrained")
-    draw_chart(_chart(result, parameters), figure.add_subplot())
+    chart = _chart(result, parameters)
+    figure = Figure(_inches(chart), layout="constrained")
+    _draw(chart, figure.add_subplot())
     content = io.BytesIO()
     figure.savefig(content, format=_extension(path), dpi=150)
     files.replace(path, content.getvalue())
@@ -97,7 +100,18 @@ def _extension(path: FileName) -> str:
     return files.as_path(path).suffix.lower().removeprefix(".")
 
 
-def _chart(result: object, parameters: ByName | None) -> Chart:
+def _inches(chart: Chart | HeatMaps) -> tuple[float, float] | None:
+    return chart.inches if isinstance(chart, HeatMaps) else None
+
+
+def _draw(chart: Chart | HeatMaps, ax: Axes) -> None:
+    if isinstance(chart, HeatMaps):
+        draw_heat_maps(chart, ax)
+    else:
+        draw_chart(chart, ax)
+
+
+def _chart(result: object, parameters: ByName | None) -> Chart | HeatMaps:
     if isinstance(result, FormulaResult) and (drawing := result._drawing()):
         return formula_chart(result, drawing, parameters)
     if isinstance(result, sp.Expr) and not (result.is_Symbol or result.is_Matrix):

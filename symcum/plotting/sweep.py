@@ -23,6 +23,11 @@ def abscissa(grid: Mapping[str, Numbers], preferred: str | None = None) -> str |
     return max(varied, key=lambda name: np.unique(grid[name]).size, default=None)
 
 
+def with_axes(grid: Mapping[str, Numbers], count: int) -> dict[str, Numbers]:
+    """The grid with more axes of length 1, so that it broadcasts against a result's values."""
+    return {name: values.reshape(values.shape + (1,) * count) for name, values in grid.items()}
+
+
 class Sweep:
     """The runs of a grid of arrays that broadcast, in each of which `along` goes through values."""
 

@@ -8,7 +8,7 @@ from symcum.models import arguments
 from symcum.output.code import languages
 from symcum.output.code.identifiers import chosen_name
 from symcum.output.csv import render_csv
-from symcum.output.formats import FORMATS
+from symcum.output.formats import SPECTRUM_FORMATS
 from symcum.output.result import view
 from symcum.output.tex.document import render_latex
 from symcum.output.text import render_text
@@ -64,9 +64,9 @@ def export(result: object, format: str, *, name: str | None = None) -> str:
     ----------
     result : Result, SymPy expression, equation or matrix, or a list of these
         What to export. A list holds formulas only, and no tables of numbers.
-    format : {"text", "latex", "json", "csv", "python", "c", "mathematica"}
-        JSON is the one format that `load` reads back. The last three are stand-alone code, with a
-        function for each formula.
+    format : {"text", "latex", "json", "csv", "python", "c", "mathematica", "fs"}
+        JSON is the one format that `load` reads back. Python, C and Mathematica are stand-alone
+        code, with a function for each formula. dadi and moments read a frequency spectrum as fs.
     name : str, optional
         In code, the name of the function, or the prefix of the names if there are several.
 
@@ -93,7 +93,7 @@ def export(result: object, format: str, *, name: str | None = None) -> str:
     >>> export(sc.cumulant_polynomial(3), "text")
     'p - 3*p**2 + 2*p**3\\n'
     """
-    return rendered(result, arguments.choice("format", format, FORMATS), name=name)
+    return rendered(result, arguments.choice("format", format, SPECTRUM_FORMATS), name=name)
 
 
 def rendered(result: object, format: str, path: Path | None = None, name: str | None = None) -> str:
@@ -102,6 +102,10 @@ def rendered(result: object, format: str, path: Path | None = None, name: str | 
         chosen_name(name, format)
     if format == "json":
         return records.dumps(result)
+    if format == "fs":
+        from symcum.storage.spectra import render_fs  # it loads the reader of Demes files
+
+        return render_fs(result)
     shown = view(result)
     if format in _ANY_VIEW:
         return _ANY_VIEW[format](shown)

@@ -7,7 +7,7 @@ from symcum import limits
 from symcum.errors import InputError
 from symcum.output import files
 from symcum.output.files import FileName
-from symcum.output.formats import format_of
+from symcum.output.formats import FORMATS, SPECTRUM_FORMATS, format_of
 from symcum.storage import records
 from symcum.storage.exporting import rendered
 from symcum.storage.records import Loaded
@@ -23,8 +23,8 @@ def save(result: object, path: FileName, *, name: str | None = None) -> None:
         What to save. A list holds formulas only, and no tables of numbers.
     path : str or path-like
         The file, which is replaced if it exists. The format follows its extension: ``.txt``,
-        ``.tex``, ``.csv``, ``.py``, ``.c``, ``.h``, ``.m`` or ``.wl``. With any other it is JSON,
-        the one format that `load` reads back.
+        ``.tex``, ``.csv``, ``.py``, ``.c``, ``.h``, ``.m`` or ``.wl``, and for a frequency spectrum
+        dadi's ``.fs``. With any other it is JSON, the one format that `load` reads back.
     name : str, optional
         In code, the name of the function, or the prefix of the names if there are several.
 
@@ -44,7 +44,8 @@ def save(result: object, path: FileName, *, name: str | None = None) -> None:
     """
     files.require_writable(path)
     target = files.as_path(path)
-    files.replace(target, rendered(result, format_of(target) or "json", target, name))
+    formats = SPECTRUM_FORMATS if type(result).__name__ == "FrequencySpectrum" else FORMATS
+    files.replace(target, rendered(result, format_of(target, formats) or "json", target, name))
 
 
 def load(path: FileName) -> Loaded:

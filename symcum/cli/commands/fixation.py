@@ -7,12 +7,14 @@ import click
 import symcum as sc
 from symcum.cli import notations, options
 from symcum.cli.delivery import deliver_formulas
+from symcum.cli.demography_options import DemographyOptions
 from symcum.cli.destination import Destination
 from symcum.cli.expansion_options import ExpansionOptions
 from symcum.cli.formula_options import FormulaOptions
 from symcum.cli.model_options import ModelOptions, require_numbers
 from symcum.cli.options import command, examples, option
-from symcum.errors import InputError
+from symcum.errors import InputError, brief
+from symcum.output.formats import SPECTRUM_FORMATS
 
 _FOR_SERIES = ("quantity", "parameter", "pade", "numerator", "denominator")
 
@@ -109,29 +111,71 @@ def fixation(
     destination.deliver(sc.fixation(require_numbers(model, grid), exact, parameters=grid))
 
 
+class _SpectrumDestination(Destination):
+    formats = SPECTRUM_FORMATS
+
+
 @command(
     "frequency-spectrum",
     epilog=examples(
         "frequency-spectrum --alpha -5 --sample-size 20 --plot sfs.png",
         "frequency-spectrum --dominance 0.1 --sample-size 10 --at alpha=-10,0,10 --format csv",
+        "frequency-spectrum --demography ooa.yaml --sample-size YRI=20,CEU=20 -o joint.fs",
     ),
 )
-@option("--sample-size", type=int, required=True, help="How many genomes are sampled.")
+@option(
+    "--sample-size",
+    metavar="N|DEME=N,...",
+    required=True,
+    help="How many genomes are sampled, or how many from each of some demes.",
+)
+@option("--tolerance", help="The error to allow, as a share of the largest entry; 1e-8 by default.")
 @options.model
+@options.demography
 @options.at
 @options.plot
-@options.output
+@options.output_to(_SpectrumDestination)
 def frequency_spectrum(
-    sample_size: int, model_options: ModelOptions, at: tuple[str, ...], destination: Destination
+    sample_size: str,
+    tolerance: Any,
+    model_options: ModelOptions,
+    demography_options: DemographyOptions,
+    at: tuple[str, ...],
+    destination: Destination,
 ) -> None:
     """The expected number of sites with each count of derived copies.
 
-    It is at equilibrium under infinite sites, and per unit of beta. So the model's own beta is 0.
+    It is under infinite sites, and per unit of beta. So the model's own beta is 0. It is that at
+    equilibrium, or today's under a demography, where alpha is 0 unless it is given.
     """
     destination.require_table()
-    grid = notations.at_mesh(at)
-    model = require_numbers(_without_mutation(model_options, at).one_locus(), grid)
-    destination.deliver(sc.frequency_spectrum(model, sample_size, parameters=grid))
+    grid, history = notations.at_mesh(at), demography_options.read()
+    sample = _sample(sample_size, history is not None)
+    wants_one = destination.format == "fs" or (destination.plot and sample_size.count("=") > 1)
+    if wants_one and any(values.size > 1 for values in grid.values()):
+        raise InputError("an fs file or a heat map holds one spectrum; give --at single values")
+    model_options = _without_mutation(model_options, at)
+    if history is not None and not _named(model_options, at) & {"alpha", "drift"}:
+        model_options = model_options.with_options(alpha="0")
+    free = [*grid, "selfing", "cloning"] if history else [*grid]
+    model = require_numbers(model_options.one_locus(), free)
+    destination.deliver(
+        sc.frequency_spectrum(
+            model, sample, demography=history, tolerance=tolerance, parameters=grid
+        )
+    )
+
+
+def _sample(text: str, by_deme: bool) -> Any:
+    """What --sample-size gives. The library reads the numbers."""
+    if "=" not in text:
+        return text
+    if not by_deme:
+        raise InputError("--sample-size DEME=N goes with --demography FILE")
+    pairs = [[side.strip() for side in part.partition("=")[::2]] for part in text.split(",")]
+    if len(dict(pairs)) < len(pairs) or not all(map(all, pairs)):
+        raise InputError(f"--sample-size takes each deme once, as YRI=20,CEU=10, not {brief(text)}")
+    return dict(pairs)
 
 
 for _option in (*fixation.params, *frequency_spectrum.params):
@@ -139,10 +183,15 @@ for _option in (*fixation.params, *frequency_spectrum.params):
         _option.help = "Mutation, N u. It is 0 here, so that both ends absorb."
 
 
+def _named(given: ModelOptions, at: tuple[str, ...]) -> set[str]:
+    """The options and parameters of which the user has said something."""
+    settings = notations.assignments(given.settings, "--set")
+    return {*given.typed, *settings, *notations.assignments(at, "--at")}
+
+
 def _without_mutation(given: ModelOptions, at: tuple[str, ...]) -> ModelOptions:
     """With beta = 0, if that is a rate of mutation and the user has said nothing of it."""
-    named = {*notations.assignments(at, "--at"), *notations.assignments(given.settings, "--set")}
-    if "beta" in given.typed or "beta" in named:
+    if "beta" in _named(given, at):
         return given
     drift = given.one_locus().drift
     if not any(drift.subs(sc.p, end).has(sc.beta) for end in (0, 1)):

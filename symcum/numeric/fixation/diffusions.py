@@ -1,7 +1,7 @@
 """A model whose ends absorb, at every point of a grid at once."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +15,8 @@ from symcum.errors import InputError
 from symcum.exact.fixation.absorption import require_absorption
 from symcum.exact.long_run.wright_density import at_frequency
 from symcum.models.model import Model, coefficients
-from symcum.models.parameters import by_name, grid_of
+from symcum.models.parameters import Name, by_name, grid_of
+from symcum.numeric.one_locus.diffusion import Diffusion
 from symcum.numeric.parameter_grid import ParameterValues, naming, tracked
 from symcum.numeric.parametrised import diffusion_at
 
@@ -43,7 +44,8 @@ class Diffusions:
             a, b = drift.at(point), variance.at(point)
             absorbs = a and b and not (a[0] or a[-1] or b[0] or b[-1])
             if not (absorbs and (min(b[1:-1]) > 0 or tuple(b) in regular)):
-                _require_regular(model, point)
+                with naming(point):  # the signs of the coefficients do not settle it
+                    absorbing_diffusion(model, point)
                 regular.add(tuple(b))
             ratios = [c / b[1] for c in (*a[1:-1], *b[1:-1])]
             rows.append([float(c) if abs(c) < _LARGEST else math.inf for c in ratios])
@@ -67,11 +69,15 @@ def bernstein(rows: Floats, p: Floats, q: Floats) -> Floats:
 
 def absorbing_grid(model: Model, parameters: object) -> dict[str, Floats]:
     """The grid. Where a mutation rate has no value, the error says to set it to 0."""
-    given = by_name(model.parameters, parameters, {})
-    mutation = symbols_of(at_frequency(model.drift, end) for end in (0, 1))
-    if not given.keys() >= set(mutation):
-        require_absorption(model)
+    require_mutation_given(model, by_name(model.parameters, parameters, {}))
     return grid_of(model.parameters, parameters)
+
+
+def require_mutation_given(model: Model, given: Iterable[Name]) -> None:
+    """Refuse a mutation rate that has no value, with the advice to set it to 0."""
+    mutation = symbols_of(at_frequency(model.drift, end) for end in (0, 1))
+    if not {*map(name_of, given)} >= {*map(name_of, mutation)}:
+        require_absorption(model)
 
 
 class _BernsteinCoefficients:
@@ -96,15 +102,14 @@ class _BernsteinCoefficients:
         return [f(*values) / below for f in self._above] if below else []
 
 
-def _require_regular(model: Model, point: ParameterValues) -> None:
-    """The exact test, for the few points where the signs of the coefficients do not settle it."""
-    with naming(point):
-        diffusion = diffusion_at(model, point)
-        if diffusion.regular and not diffusion.gain and not diffusion.loss:
-            return
-        require_absorption(model.subs({name: to_rational(x) for name, x in point.items()}))
-        raise InputError(
-            "the variance has a multiple zero at an end, where genetic drift is then too weak to "
-            "fix or lose an allele in the usual way; fixation_probability, or solve at t = inf, "
-            "gives the probability that a locus tends there"
-        )
+def absorbing_diffusion(model: Model, point: ParameterValues) -> Diffusion:
+    """The diffusion at a point. It is refused unless its ends absorb as under genetic drift."""
+    diffusion = diffusion_at(model, point)
+    if diffusion.regular and not diffusion.gain and not diffusion.loss:
+        return diffusion
+    require_absorption(model.subs({x: to_rational(point[name_of(x)]) for x in model.parameters}))
+    raise InputError(
+        "the variance has a multiple zero at an end, where genetic drift is then too weak to "
+        "fix or lose an allele in the usual way; fixation_probability, or solve at t = inf, "
+        "gives the probability that a locus tends there"
+    )

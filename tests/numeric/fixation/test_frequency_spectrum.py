@@ -20,7 +20,7 @@ def test_the_reference_values(case):
     assert_allclose(sc.frequency_spectrum(model, 6).values, case["spectrum"], rtol=1e-9)
 
 
-@pytest.mark.parametrize("n", [2, 7, limits.SAMPLE_SIZE])
+@pytest.mark.parametrize("n", [2, 7, limits.SPECTRUM_SAMPLE])
 def test_wattersons_neutral_spectrum(n):
     found = sc.frequency_spectrum(sc.wright_fisher(0, 0, relative_size=3), n).values
     assert_allclose(found, 6 / np.arange(1, n), rtol=1e-11)
@@ -28,7 +28,7 @@ def test_wattersons_neutral_spectrum(n):
 
 @mpmath.workdps(40)
 def test_genic_selection_gives_kummers_function():
-    n, alphas, copies = limits.SAMPLE_SIZE, [-10_000, -300, 0.5, 10_000], [1, 100, 170, 250, 499]
+    n, alphas, copies = 500, [-10_000, -300, 0.5, 10_000], [1, 100, 170, 250, 499]
 
     def expected(alpha, k):
         tail = mpmath.hyp1f1(n - k, n, -2 * alpha, maxterms=10**6)
@@ -52,9 +52,9 @@ def test_it_is_the_equilibrium_sample_when_mutation_is_rare():
 def test_refusals():
     with pytest.raises(sc.InputError, match="set beta = 0"):
         sc.frequency_spectrum(sc.wright_fisher(1, 0.1), 5)
-    with pytest.raises(sc.InputError, match="use expectation"):
+    with pytest.raises(sc.InputError, match="use solve"):
         sc.frequency_spectrum(sc.two_loci(), 5)
-    for size in 1, limits.SAMPLE_SIZE + 1:
+    for size in 1, limits.SPECTRUM_SAMPLE + 1:
         with pytest.raises(sc.InputError, match="sample_size must be from 2"):
             sc.frequency_spectrum(sc.wright_fisher(1, 0), size)
     with pytest.raises(sc.ConvergenceError, match="beyond the range of floats"):

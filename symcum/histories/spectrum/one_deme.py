@@ -1,0 +1,78 @@
+"""The moments of one deme by itself, through one stage.
+
+Their equations are banded, and so are those of a whole step of Radau's method. So a step is solved
+directly at little cost, and no selection is too stiff for it.
+"""
+
+import math
+
+import numpy as np
+from scipy.linalg import lapack
+
+from symcum.algebra.array_types import Floats
+from symcum.histories.spectrum import basis
+from symcum.histories.spectrum.radau import POINTS, SLOPES, TIMES
+from symcum.histories.spectrum.resolution import Resolution
+from symcum.histories.spectrum.stages import Stage
+from symcum.numeric.matrices.work import Work
+
+_SLOWNESS = 60  # LAPACK's narrow bands are so much slower than BLAS, for each multiplication
+
+
+def evolved(stage: Stage, moments: Floats, resolution: Resolution, work: Work) -> Floats:
+    """The moments at the end of a stage. If it has no start, they are those of the equilibrium.
+
+    Those of 1 and x count lost and fixed sites, which no sample shows, so they are left at 0.
+    """
+    degree = len(moments) - 1
+    if degree < 2:
+        return np.zeros(degree + 1)
+    (diffusion,) = stage.diffusions.values()
+    drift = basis.genetic_drift(diffusion.noise, degree) * resolution.jitter(degree + 1)
+    selection = basis.selection(diffusion.selection, degree)
+    width = max(len(drift), len(selection)) // 2
+    drift, selection = (basis.widened(each, width)[:, 2:] for each in (drift, selection))
+    if stage.duration == math.inf:
+        work.read(drift.size * width)
+        generator = selection + drift / stage.sizes_at(np.zeros(()))
+        return np.append([0, 0], _solved(_by_columns(generator), -np.ones(degree - 1)))
+    mesh = stage.mesh(resolution.steps)
+    return np.append([0, 0], _stepped(stage, selection, drift, moments[2:], mesh, work))
+
+
+def _stepped(
+    stage: Stage, selection: Floats, drift: Floats, moments: Floats, mesh: Floats, work: Work
+) -> Floats:
+    """The unknowns of a step are the moments at its points, with those of one moment together."""
+    count, width = len(moments), POINTS * (len(drift) // 2)
+    steps = -np.diff(mesh)
+    sizes = stage.sizes_at(mesh[1:] + np.outer(1 - TIMES, steps))[..., 0]
+    slopes = np.zeros((2 * width + 1, count, POINTS))
+    rows, columns = np.indices(SLOPES.shape)
+    slopes[width + rows - columns, :, columns] = SLOPES[..., None]
+    selection, drift = (_by_columns(each)[..., None] for each in (selection, drift))
+    for step, size in zip(steps, sizes, strict=True):
+        work.multiply(_SLOWNESS * count * POINTS * width**2)
+        matrix = slopes.copy()
+        matrix[::POINTS] -= step * selection + drift * (step / size)
+        known = np.outer(moments, SLOPES.sum(axis=1)) + step
+        moments = _solved(matrix.reshape(len(matrix), -1), known.ravel())[POINTS - 1 :: POINTS]
+    return moments
+
+
+def _by_columns(bands: basis.Bands) -> Floats:
+    """LAPACK's layout, in which entry [width + i - j, j] is that of row i and column j."""
+    width, count = len(bands) // 2, bands.shape[1]
+    padded = np.zeros((len(bands), count + 2 * width))
+    for d, band in enumerate(bands):
+        padded[-1 - d, d : d + count] = band
+    return padded[:, width : width + count]
+
+
+def _solved(bands: Floats, known: Floats) -> Floats:
+    """A singular matrix gives nan."""
+    width = len(bands) // 2
+    factors = np.empty((3 * width + 1, len(known)), order="F")
+    factors[width:] = bands
+    *_, solution, failed = lapack.dgbsv(width, width, factors, known, True, True)
+    return np.asarray(solution * np.nan if failed else solution)
