@@ -18,6 +18,7 @@ from symcum.numeric.systems.degrees import DegreeSearch, likely_degree
 from symcum.numeric.systems.diffusion import Polynomial, SystemDiffusion, unknowns
 from symcum.numeric.systems.equations import Dynamics
 from symcum.numeric.systems.evolution import DegreeMeans, Evolution
+from symcum.numeric.systems.long_run import LongRun
 from symcum.numeric.systems.problem import no_single_equilibrium
 from symcum.numeric.systems.relative import RelativeEvolution
 from symcum.numeric.systems.second_start import probes_gap, spread_states
@@ -30,7 +31,9 @@ _RESOLUTION = "weaker selection, fewer variables or earlier times would help; or
 _ROUNDING = "the slowest rate is lost in rounding; earlier times, or less extreme rates, would help"
 
 
-def converged_means(space: Space, goal: Goal, work: Work) -> tuple[Floats, Floats]:
+def converged_means(
+    space: Space, goal: Goal, work: Work, long_run: type[LongRun] = LongRun
+) -> tuple[Floats, Floats]:
     """Find the means, a row for each time, and their errors."""
     problem, count = space.problem, len(space.problem.statistics)
     stages = [(epoch.diffusion, epoch.horizon) for epoch in problem.epochs]
@@ -55,7 +58,7 @@ def converged_means(space: Space, goal: Goal, work: Work) -> tuple[Floats, Float
     def at_degree(degree: int) -> DegreeMeans | None:
         basis = Basis(space, degree)
         kind = RelativeEvolution if goal.ratios else Evolution
-        evolution = kind(basis, basis.rows(terms) / sizes[:, None], goal.tolerance, work)
+        evolution = kind(basis, basis.rows(terms) / sizes[:, None], goal.tolerance, long_run, work)
         try:
             if isinstance(origin, Dynamics):
                 evolution.start_at_equilibrium(origin)
@@ -76,7 +79,7 @@ def converged_means(space: Space, goal: Goal, work: Work) -> tuple[Floats, Float
         for degree in search:
             found = at_degree(degree)
             if found and previous:
-                judged = _judged(found, previous, count if goal.ratios else 0, search)
+                judged = _judged(found, previous, sizes[: count * goal.ratios], search)
                 best = min(best, judged.met) if work.repeatable else best
                 if judged.met <= goal.tolerance:
                     means, errors = (x[:, :count] * sizes[:count] for x in judged[:2])
@@ -101,12 +104,22 @@ class _Judged(NamedTuple):
     noise: float
 
 
-def _judged(found: DegreeMeans, previous: DegreeMeans, parts: int, search: DegreeSearch) -> _Judged:
-    """Compare two degrees. The first so many means are `parts` of ratios, and judged as such."""
+def _judged(
+    found: DegreeMeans, previous: DegreeMeans, sizes: Floats, search: DegreeSearch
+) -> _Judged:
+    """Compare two degrees. The first means, whose `sizes` are given, are the parts of ratios."""
+    parts = len(sizes)
     differences, units = abs(found.means - previous.means), np.ones_like(found.means)
     doubts = search.margin * differences + found.errors
     zero = (abs(found.means) <= doubts) & (doubts <= _ZERO * found.magnitudes + 2 * UNDERFLOW)
     zero[:, parts:] = False
+    if parts:  # the error of a ratio that is given as 0 must be small in itself
+        ratios = (
+            doubts[:, : parts - 1]
+            * sizes[: parts - 1]
+            / abs(found.means[:, [parts - 1]] * sizes[parts - 1])
+        )
+        zero[:, : parts - 1] &= (ratios <= search.tolerance / 2) | zero[:, [parts - 1]]
     units[:, :parts] = np.where(zero, math.inf, abs(found.means) + UNDERFLOW)[:, :parts]
     gaps, roundings = (differences / units).max(axis=1), (found.errors / units)[:, : parts or None]
     errors = search.error(gaps)[:, None] + roundings

@@ -40,7 +40,7 @@ class DegreeSearch:
     def __init__(
         self, space: Space, least: int, likely: float, tolerance: float, work: Work
     ) -> None:
-        self._size, self._tolerance, self._work = space.size, tolerance, work
+        self._size, self.tolerance, self._work = space.size, tolerance, work
         self._highest, self._likely = self._most(limits.SYSTEM_BASIS), likely
         if self._highest < least + 2:
             raise Shortfall(
@@ -82,7 +82,7 @@ class DegreeSearch:
         """Estimate the errors of the last degree, from its differences with the one before."""
         earlier, self._gaps = _SUDDEN**2 * gaps if self._gaps is None else self._gaps, gaps
         if 0 < gaps.max() < math.inf:  # it is about the error of the earlier degree
-            self._errors.append((self._degrees[-2], math.log(gaps.max() / self._tolerance)))
+            self._errors.append((self._degrees[-2], math.log(gaps.max() / self.tolerance)))
         return np.maximum(self.margin * gaps, earlier / _SUDDEN)
 
     def forget(self) -> None:
@@ -103,9 +103,9 @@ class DegreeSearch:
 
     def _stalled(self) -> bool:
         """Whether the errors were small, and have since stopped falling, as rounding makes them."""
-        errors = [error + math.log(self._tolerance) for _, error in self._errors]
+        errors = [error + math.log(self.tolerance) for _, error in self._errors]
         least = min(errors[:-3], default=0)
-        return least < math.log(1e-4) and min(errors[-3:]) > least
+        return math.log(self.tolerance) < least < math.log(1e-4) and min(errors[-3:]) > least
 
     def _hopeless(self, furthest: int) -> bool:
         """Whether a degree would fall short, even if the errors fell as fast as exp(-degree^2)."""
@@ -113,9 +113,7 @@ class DegreeSearch:
             return False
         if self._likely > 1.5 * furthest:
             return True
-        if len(self._errors) < 3 or self._errors[-1][1] + math.log(self._tolerance) > math.log(
-            0.01
-        ):
+        if len(self._errors) < 3 or self._errors[-1][1] + math.log(self.tolerance) > math.log(0.01):
             return False  # the errors have not begun to fall, and say nothing yet
         high, small = self._errors[-1]
         slope = max((large - small) / (high**2 - low**2) for low, large in self._errors[-3:-1])

@@ -13,9 +13,11 @@ from scipy import sparse
 from symcum.algebra.array_types import Complexes, Flags, Floats
 from symcum.errors import ConvergenceError
 from symcum.models.systems.faces import Face, closed_faces
+from symcum.numeric.accuracy import UNDERFLOW
 from symcum.numeric.matrices.hessenberg import Factors, first_columns, negated_rows
 from symcum.numeric.matrices.work import Work
 from symcum.numeric.one_locus.diffusion import EPSILON
+from symcum.numeric.systems.bases.rare_faces import RARE
 from symcum.numeric.systems.bases.space import Basis, Space
 from symcum.numeric.systems.diffusion import SystemDiffusion
 from symcum.numeric.systems.second_start import probe_states
@@ -92,11 +94,13 @@ class BasisEquations:
         With the root of each mean's order for its unit, the rates between two orders are small in
         both directions.
         """
-        orders, reached = self.basis.corners.astype(np.float64), np.zeros(self.basis.size, bool)
+        lasting = (self.basis.degrees == 0) & (self._sizes.diagonal() < RARE * self.dynamics.noise)
+        orders, reached = np.where(lasting | self.basis.corners, 1.0, 0), np.zeros_like(lasting)
         while (reached != (orders > 0)).any():
             reached = orders > 0
             orders = self.magnitudes(orders, self.dynamics.noise).clip(max=1)
-        self.weights = np.where(orders, orders, 1) ** -0.5
+        # A mean that nothing feeds must stay exactly 0, so its row comes before all others.
+        self.weights = np.where(reached, orders, 1e-6 * orders[reached].min() + UNDERFLOW) ** -0.5
 
     def roundings(self, state: Floats) -> Floats:
         """Draw a few rows that rounding might add to A @ state. All degrees could share them."""

@@ -45,8 +45,11 @@ class Evolution:
 
     _WINDOW = WINDOW
 
-    def __init__(self, basis: Basis, rows: Floats, tolerance: float, work: Work) -> None:
+    def __init__(
+        self, basis: Basis, rows: Floats, tolerance: float, long_run: type[LongRun], work: Work
+    ) -> None:
         self._basis, self._rows, self._work = basis, rows, work
+        self._long_run = long_run
         self._precision = min(_PRECISE, tolerance / 100)
         self._found = [np.empty((3, 0, len(rows)))]
         self._probes: Probes = {}
@@ -60,7 +63,7 @@ class Evolution:
 
     def start_at_equilibrium(self, dynamics: Dynamics) -> None:
         self._state = self._fresh
-        self._settle(LongRun(self._equations(dynamics)))
+        self._settle(self._long_run(self._equations(dynamics)))
 
     def follow(self, epoch: ScheduledEpoch[Dynamics]) -> None:
         self._epoch += 1
@@ -72,7 +75,7 @@ class Evolution:
             return
         equations = self._equations(dynamics)
         late = epoch.horizon * dynamics.noise > _LATE
-        long_run = LongRun(equations) if late else None
+        long_run = self._long_run(equations) if late else None
         checkpoints = _checkpoints(epoch.span, dynamics)
         if epoch.span:
             self._average_probe(equations, epoch.span)
@@ -136,21 +139,20 @@ class Evolution:
     def _has_settled(self, long_run: LongRun) -> bool:
         """The probe must have settled too, so that the time scale of the approach has been seen."""
         pairs = (self._state, self._precision), (self._probe, 10 * _ROUGH)
-        return all(abs(long_run.limit(state)[0] - state).max() < gap for state, gap in pairs)
+        return all(abs(long_run.limit(state) - state).max() < gap for state, gap in pairs)
 
     def _settle(self, long_run: LongRun) -> None:
         """Degrees must agree on how long it takes, or else the cut itself may have opened a way."""
         self._take_limit(long_run)
-        self._probe, _ = long_run.limit(self._probe)
-        _, lag = long_run.limit(self._fresh)
-        lags = self._rows @ lag
+        self._probe = long_run.limit(self._probe)
+        lags = self._rows @ long_run.lag(self._fresh)
         longest = abs(lags).max()
         self._probes[self._epoch, math.inf] = np.append(lags / longest, np.log(longest) / 10)
         self._average_probe(long_run.equations, longest)
 
     def _take_limit(self, long_run: LongRun) -> None:
         self._doubt(long_run.roundings(self._state))
-        self._state, _ = long_run.limit(self._state)
+        self._state = long_run.limit(self._state)
 
     def _record_state(self, times: Floats, settled: bool) -> None:
         """Record the means of the present state, for some times that it stands for."""

@@ -1,17 +1,20 @@
 """The state at t = inf, which mixes the equilibria of the faces that cannot be left."""
 
 import math
+from functools import partial
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, sparse
 
 from symcum.algebra.array_types import Floats
 from symcum.numeric.accuracy import Shortfall
 from symcum.numeric.matrices.hessenberg import Factors, first_columns, negated_rows
 from symcum.numeric.matrices.krylov import UnresolvedError
+from symcum.numeric.matrices.precise import RESIDUAL, PreciseSolver
 from symcum.numeric.one_locus.diffusion import EPSILON
 from symcum.numeric.systems.equations import DRAWS, BasisEquations, ShiftedEquations
 
+_SHIFT = 1e-8  # of the noise: a rate that floats can tell, and far below all but the slow modes
 _DISTINCT = 1e-9  # means of order 1 that differ by less are equal but for rounding
 
 
@@ -58,14 +61,18 @@ class LongRun:
 
         self._factors = Factors(rows, first_columns(matrix, lowest), work)
 
-    def limit(self, state: Floats) -> tuple[Floats, Floats]:
-        """The limit, and y, which is as large as the slowest approach to it is long."""
+    def limit(self, state: Floats) -> Floats:
         if self._whole:
-            return self._equilibria[0], self._whole.solve(state - self._equilibria[0], 0)
-        weights, lag = self._refined(state)
-        limit = weights @ self._equilibria
+            return np.asarray(self._equilibria[0])
+        return np.asarray(self._refined(state)[0] @ self._equilibria)
+
+    def lag(self, state: Floats) -> Floats:
+        """Find y, which is as large as the slowest approach to the limit is long."""
+        if self._whole:
+            return self._whole.solve(state - self._equilibria[0], 0)
+        _, lag = self._refined(state)
         # y itself has the limit 0, whichever corners were pinned.
-        return limit, lag - self._solve(lag)[0] @ self._equilibria
+        return np.asarray(lag - self._solve(lag)[0] @ self._equilibria)
 
     def roundings(self, state: Floats) -> Floats:
         """Draw a few rows, each of which rounding might add to the limit."""
@@ -95,3 +102,45 @@ class LongRun:
         weights, lag = self._solve(state)
         more = self._solve(state - weights @ self._equilibria + self.equations.matrix @ lag)
         return weights + more[0], lag + more[1]
+
+
+class PreciseLongRun(LongRun):
+    """The same in many bits, for a polymorphism that is lost more rarely than floats can tell.
+
+    It is for islands, where the matrix of each term of the generator is exact in floats. Each face
+    is drained at one corner, so that what flows out there is the face's share.
+    """
+
+    def __init__(self, equations: BasisEquations) -> None:
+        self.equations, basis, matrix = equations, equations.basis, equations.matrix
+        faces = (basis.on_face(face)[0] for face in equations.dynamics.faces)
+        self._pinned = np.array([np.flatnonzero(own)[-1] for own in faces])
+        drains = np.zeros(basis.size)
+        exits = abs(matrix.diagonal()[self._pinned])
+        drains[self._pinned] = self._drains = np.where(exits, exits, 1)
+        near = matrix - sparse.diags_array(
+            drains + _SHIFT * equations.dynamics.noise * ~basis.corners
+        )
+        factors = Factors(
+            partial(negated_rows, near), first_columns(near, basis.size), equations.work
+        )
+        (coupling,) = equations.dynamics.generator
+        parts = [
+            (-c, basis.matrix([coupling._replace(terms={term: 1})]))
+            for term, c in coupling.terms.items()
+        ]
+        parts.append((1, sparse.diags_array(drains, format="csr")))
+        self._solver = PreciseSolver(parts, factors.solve, equations.work)
+        found = [self._solver.solve(drains * (np.arange(basis.size) == i)) for i in self._pinned]
+        self._equilibria = np.array([x / x[basis.corners].sum() for x in found])
+
+    def limit(self, state: Floats) -> Floats:
+        return np.asarray(self._drains * self._solver.solve(state)[self._pinned] @ self._equilibria)
+
+    def lag(self, state: Floats) -> Floats:
+        lag = self._solver.solve(state - self.limit(state))
+        return lag - self.limit(lag)
+
+    def roundings(self, state: Floats) -> Floats:
+        size = self.equations.basis.size
+        return np.random.default_rng(0).standard_normal((DRAWS, size)) * RESIDUAL * size

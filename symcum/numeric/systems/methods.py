@@ -16,6 +16,8 @@ from symcum.numeric.matrices.work import Work
 from symcum.numeric.systems.bases.space import Space, rising_variables
 from symcum.numeric.systems.closed import closed_means
 from symcum.numeric.systems.convergence import converged_means
+from symcum.numeric.systems.diffusion import SystemDiffusion
+from symcum.numeric.systems.long_run import PreciseLongRun
 from symcum.numeric.systems.one_variable import one_variable_means
 from symcum.numeric.systems.problem import Problem
 from symcum.numeric.systems.reduction import reduced
@@ -61,4 +63,7 @@ def methods_for(
         yield partial(converged_means, space, goal, work)
         if work.done > work.MODEST:  # the whole space would take far longer still
             return
-    yield partial(converged_means, Space.whole(problem), goal, work)
+    yield partial(converged_means, whole := Space.whole(problem), goal, work)
+    unending = isinstance(problem.start, SystemDiffusion) or problem.epochs[-1].horizon == math.inf
+    if unending and max(whole.pools) == 1 and work.done < work.MODEST:
+        yield partial(converged_means, whole, goal, work, PreciseLongRun)

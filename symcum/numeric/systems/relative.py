@@ -87,8 +87,10 @@ class RelativeEvolution(Evolution):
 
     _WINDOW = 8  # a mean may grow as a high power of the time
 
-    def __init__(self, basis: Basis, rows: Floats, tolerance: float, work: Work) -> None:
-        super().__init__(basis, rows, tolerance, work)
+    def __init__(
+        self, basis: Basis, rows: Floats, tolerance: float, long_run: type[LongRun], work: Work
+    ) -> None:
+        super().__init__(basis, rows, tolerance, long_run, work)
         self._noise, self._magnitudes = np.zeros((DRAWS, basis.size)), np.zeros(basis.size)
 
     def _equations(self, dynamics: Dynamics) -> BasisEquations:
@@ -129,15 +131,15 @@ class RelativeEvolution(Evolution):
 
     def _has_settled(self, long_run: LongRun) -> bool:
         """A mean that falls to 0 is never near its limit, relative to its size."""
-        limit, _ = long_run.limit(self._state)
+        limit = long_run.limit(self._state)
         near = _SETTLED * long_run.equations.magnitudes(abs(limit), 0)
         return bool((abs(limit - self._state) <= near).all()) and super()._has_settled(long_run)
 
     def _take_limit(self, long_run: LongRun) -> None:
         state, equations = self._state, long_run.equations
-        self._state, _ = long_run.limit(state)
+        self._state = long_run.limit(state)
         # The limit is linear, but where there is one equilibrium it takes the total to be 1.
-        carried = [long_run.limit(x)[0] - long_run.limit(0 * x)[0] for x in self._noise]
+        carried = [long_run.limit(x) - long_run.limit(0 * x) for x in self._noise]
         self._noise = carried + long_run.roundings(state)
         self._magnitudes = equations.magnitudes(abs(self._state), 0)
 

@@ -74,8 +74,8 @@ def test_islands_at_alpha_50():
 @pytest.mark.parametrize(("alpha", "R", "time"), [(10, 1, "inf"), (1, 1e4, 1)])
 def test_a_linked_neutral_locus_changes_nothing(alpha, R, time):
     start = {"p": 0.2, "q": 0.5, "D": 0.05}
-    found = sc.solve(sc.two_loci(alpha, 0.1, R, alpha_2=0), time, of="p", initial=start)
-    assert_honest(found, one_locus(alpha, 0.1, time, 0.2))
+    found = sc.solve(sc.two_loci(alpha, 0.1, R, alpha_2=0), time, of=["p", "q"], initial=start)
+    assert abs(found.means[:, 0] - one_locus(alpha, 0.1, time, 0.2)) <= found.error[:, 0] + 1e-12
 
 
 def test_one_locus_absorbs_while_the_other_mutates():
@@ -192,8 +192,10 @@ def test_growth_from_an_unstable_corner_is_not_taken_for_the_cuts(
 
 
 def test_rounding_that_all_degrees_share_is_counted():
+    system = sc.islands(2, 1, [1, 1e-13], 0)
     with pytest.raises(sc.ConvergenceError, match="lost in rounding"):
-        sc.solve(sc.islands(2, 1, [1, 1e-13], 0), "inf")
+        sc.solve(system, 1e13)
+    assert_honest(sc.solve(system, "inf"), one_locus(1, 1, "inf", 0), one_locus(1, 1e-13, "inf", 0))
 
 
 def test_the_limits(monkeypatch):

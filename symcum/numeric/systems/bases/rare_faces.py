@@ -15,7 +15,7 @@ from symcum.algebra.linear.span import Span
 from symcum.models.systems.faces import Face, corners, state_from, with_last_types
 from symcum.numeric.systems.diffusion import Polynomial, Pools, State
 
-_RARE = 0.01  # of the rate of sampling: a type that arises more often costs few digits
+RARE = 0.01  # of the rate of sampling: a type that arises more often costs few digits
 _FACES = 200  # four recombining loci have 80
 
 
@@ -34,7 +34,7 @@ def rare_faces(pools: Pools, drift: Sequence[Polynomial], noise: float) -> dict[
                     yield (*face[:i], face[i] | {j}, *face[i + 1 :]), abs(float(change)) / noise
 
     def grown(face: Face) -> Face:
-        common = [larger for larger, rate in arrivals(face) if rate > _RARE]
+        common = [larger for larger, rate in arrivals(face) if rate > RARE]
         return grown(tuple(map(frozenset.union, *common, face))) if common else face
 
     seeds = {*map(grown, corners(pools))}
