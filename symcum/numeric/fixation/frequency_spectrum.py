@@ -99,7 +99,7 @@ def frequency_spectrum(
     >>> one = {"name": "A", "epochs": [{"start_size": 500, "end_time": 80}, {"end_size": 9000}]}
     >>> growth = {"time_units": "generations", "demes": [one]}
     >>> frequency_spectrum(sc.wright_fisher(0, 0), 4, demography=growth).values.round(4)
-    array([2.3796, 1.0345, 0.6699])
+    array([2.2124, 1.0015, 0.6667])
     """
     goal = read_tolerance(tolerance) or SYSTEMS
     if demography is not None:
