@@ -123,13 +123,15 @@ def _converged(
             "selection appears to diverge. Compare simulations at several values of population_size"
         )
     origin, rows = _origin(models[-1], times.max() / per_unit), np.unique(times).searchsorted(times)
+    at_start = [float(f.xreplace(dict.fromkeys(f.free_symbols, sp.S.Zero))) for f in statistics]
 
     def attempt(degree: int, unit: float) -> Spread:
         basis = _Basis(models[0], degree, origin, unit)
         advance = cache(partial(advance_of, basis))
         means = np.array([*_followed(basis.start, starts, models, times, advance)])
-        found = basis.spread(means[rows], statistics)
-        return found._replace(variance=np.where(times[:, None] == 0, 0, found.variance))
+        mean, variance, error = basis.spread(means[rows], statistics)
+        later = times[:, None] > 0
+        return Spread(np.where(later, mean, at_start), variance * later, error * later)
 
     def settled(earlier: Spread, later: Spread, share: float) -> Spread | None:
         """The later answer with its error, if that is within a share of the noise."""
@@ -261,7 +263,7 @@ class _Basis:
         first, second = (self._vectors([f**n for f in statistics]) for n in (1, 2))
         mean, rounding = means @ first, _ROUNDING * abs(means) @ abs(first)
         variance = np.maximum(means @ second - mean**2, 0)
-        return Spread(np.where(abs(mean) > rounding, mean, 0), variance, 2 * rounding)
+        return Spread(mean, variance, rounding)
 
     def _vectors(self, statistics: Sequence[sp.Expr]) -> Floats:
         vectors = np.zeros((len(self._places), len(statistics)))

@@ -1,5 +1,7 @@
 """`symcum eigenvalues`."""
 
+from typing import Any
+
 import symcum as sc
 from symcum.cli import notations, options
 from symcum.cli.destination import Destination
@@ -37,7 +39,7 @@ def eigenvalues(
     """The slowest decay rates, as numbers."""
     destination.require_table()
     grid = notations.at_mesh(at)
-    model = require_numbers(model_options.model(), grid)
+    model: Any = require_numbers(model_options.model(), grid)  # the library refuses a trait
     destination.deliver(
         sc.eigenvalues(
             model,

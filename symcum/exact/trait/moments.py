@@ -80,9 +80,9 @@ class Moments:
         """The covariance of two moments, or the drift of one if m is 0, without the decay."""
         size = -(-n // _BATCH) * _BATCH
         if m:
-            terms = gf.derivatives(gf.MOMENT_COVARIANCE, size, size)[n, m]
+            terms = gf.derivatives(gf.moment_covariance, size, size)[n, m]
         else:
-            terms = gf.derivatives(gf.MOMENT_DRIFT, size)[n, 0]
+            terms = gf.derivatives(gf.moment_drift, size)[n, 0]
         change: dict[Index, sp.Expr] = {}
         for number, constant, powers in terms:
             if powers == ((n, m) if m else (n,)) or (self._shift_free and constant == gf.A(1)):
@@ -115,7 +115,7 @@ class Moments:
         raw = [sp.Dummy() for _ in range(highest)]
 
         def cumulant(n: int) -> sp.Expr:
-            terms = gf.derivatives(gf.CUMULANTS, highest)[n, 0]
+            terms = gf.derivatives(gf.cumulants, highest)[n, 0]
             parts = (
                 sp.Mul(number, share, *(raw[k - 1] for k in index))
                 for number, _, powers in terms
@@ -131,7 +131,7 @@ class Moments:
 
     def polynomial(self, index: Index) -> sp.Expr:
         """What an index stands for, in the cumulants."""
-        derivatives = gf.derivatives(gf.MOMENTS, max(index, default=1))
+        derivatives = gf.derivatives(gf.moments, max(index, default=1))
         product = sp.Mul(*(in_cumulants(derivatives[n, 0], self._value) for n in index))
         mean = sp.Symbol("K1")
         return product.xreplace({mean: mean - self._origin})

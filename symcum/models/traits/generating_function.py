@@ -23,18 +23,41 @@ G, M = sp.symbols("G M", cls=sp.Function)
 A, B = sp.symbols("A B", cls=sp.Function)
 SELECTION, COALESCENCE = sp.symbols("alpha c")  # the second is 1 over the relative size
 
-_SLOPE = G(g).diff(g)
-COVARIANCE = COALESCENCE * (sp.exp(G(g + h) - G(g) - G(h)) - 1)
-DRIFT = SELECTION * (_SLOPE - _SLOPE.subs(g, 0)) + A(g) + B(g) * _SLOPE - COVARIANCE.subs(h, g) / 2
+
+def drift() -> sp.Expr:
+    """The mean change of G(g), from selection, mutation and genetic drift."""
+    slope = G(g).diff(g)
+    selection, mutation = SELECTION * (slope - slope.subs(g, 0)), A(g) + B(g) * slope
+    return selection + mutation - covariance().subs(h, g) / 2
+
+
+def covariance() -> sp.Expr:
+    """The covariance of the changes of G(g) and G(h)."""
+    return COALESCENCE * (sp.exp(G(g + h) - G(g) - G(h)) - 1)
+
+
+def moment_drift() -> sp.Expr:
+    """The mean change of M(g), by Itô's rule."""
+    return _in_moments(moments() * (drift() + covariance().subs(h, g) / 2))
+
+
+def moment_covariance() -> sp.Expr:
+    """The covariance of the changes of M(g) and M(h)."""
+    return _in_moments(moments() * moments().subs(g, h) * covariance())
+
+
+def moments() -> sp.Expr:
+    """M(g), in terms of the cumulants."""
+    return sp.exp(G(g))
+
+
+def cumulants() -> sp.Expr:
+    """G(g), in terms of the raw moments."""
+    return sp.log(M(g))
 
 
 def _in_moments(f: sp.Expr) -> sp.Expr:
-    return sp.expand(f.replace(G, lambda x: sp.log(M(x))).doit().subs(M(0), 1))
-
-
-MOMENT_COVARIANCE = _in_moments(sp.exp(G(g) + G(h)) * COVARIANCE)
-MOMENT_DRIFT = _in_moments(sp.exp(G(g)) * (DRIFT + COVARIANCE.subs(h, g) / 2))
-MOMENTS, CUMULANTS = sp.exp(G(g)), sp.log(M(g))  # each in terms of the other
+    return sp.expand(f.replace(G, sp.Lambda(g, cumulants())).doit().subs(M(0), 1))
 
 
 class Term(NamedTuple):
@@ -46,15 +69,15 @@ class Term(NamedTuple):
 
 
 @lru_cache(64)
-def derivatives(f: sp.Expr, m: int, n: int = 0) -> dict[tuple[int, int], list[Term]]:
+def derivatives(f: Callable[[], sp.Expr], m: int, n: int = 0) -> dict[tuple[int, int], list[Term]]:
     """The derivatives of one of the functions above at 0, up to the mth in g and the nth in h.
 
-    >>> derivatives(MOMENTS, 2)[2, 0]
+    >>> derivatives(moments, 2)[2, 0]
     [Term(number=1, constant=1, orders=(1, 1)), Term(number=1, constant=1, orders=(2,))]
     """
     series = _Series(m, n)
     found = defaultdict(list)
-    for (i, j, *powers), coefficient in series.of(f).terms():
+    for (i, j, *powers), coefficient in series.of(f()).terms():
         own, others = powers[: series.count], powers[series.count :]
         orders = (k for k in range(series.count, 0, -1) for _ in range(own[k - 1]))
         constant = series.constants[others.index(1)] if 1 in others else sp.S.One

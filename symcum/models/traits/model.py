@@ -18,15 +18,7 @@ from symcum.errors import InputError
 from symcum.models import parameters
 from symcum.models.parameters import ByName, Value
 from symcum.models.standard_form import collected
-from symcum.models.traits import generating_function
-from symcum.models.traits.generating_function import (
-    COALESCENCE,
-    COVARIANCE,
-    DRIFT,
-    SELECTION,
-    A,
-    Term,
-)
+from symcum.models.traits import generating_function as gf
 from symcum.output.result import Result, fields_of
 from symcum.output.text import sentence
 from symcum.output.views import Formula, Formulas
@@ -139,7 +131,7 @@ class TraitModel(Result):
         -6*K2**2 - 7*K4
         """
         n = limits.whole("n", n, 1, limits.TRAIT_DEGREE)
-        return self._polynomial(generating_function.derivatives(DRIFT, n)[n, 0], n + 1)
+        return self._polynomial(gf.derivatives(gf.drift, n)[n, 0], n + 1)
 
     def covariance(self, m: int, n: int) -> sp.Expr:
         """The covariance of the changes of K_m and K_n in a unit of time, from genetic drift.
@@ -162,14 +154,14 @@ class TraitModel(Result):
         """
         m, n = (limits.whole(*pair, 1, limits.TRAIT_DEGREE) for pair in (("m", m), ("n", n)))
         limits.whole("m + n", m + n, 2, limits.TRAIT_DEGREE)
-        return self._polynomial(generating_function.derivatives(COVARIANCE, m, n)[m, n], m + n)
+        return self._polynomial(gf.derivatives(gf.covariance, m, n)[m, n], m + n)
 
     @property
     def velocity(self) -> sp.Expr:
         """The drift of K1, whose mean is the speed at which the trait changes."""
         return self.drift(1)
 
-    def _polynomial(self, terms: Iterable[Term], count: int) -> sp.Expr:
+    def _polynomial(self, terms: Iterable[gf.Term], count: int) -> sp.Expr:
         return collected(in_cumulants(terms, lambda c: value_of(self, c)), cumulants(count))
 
     def _with(self, put_in: Callable[[sp.Expr], sp.Expr]) -> "TraitModel":
@@ -218,7 +210,7 @@ def order_of(symbol: sp.Symbol, letter: str = "K") -> int:
     return int(match[1]) if match else 0
 
 
-def in_cumulants(terms: Iterable[Term], value: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
+def in_cumulants(terms: Iterable[gf.Term], value: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
     """The sum of some terms, with the `value` of each one's constant."""
     return sp.Add(
         *(
@@ -235,13 +227,14 @@ def value_of(model: TraitModel, constant: sp.Expr, origin: sp.Expr = sp.S.Zero) 
     exp(g z) - 1 to A(g) + B(g) Z, and its rate times z^k to their kth derivatives.
     """
     if not constant.is_Function:
-        return constant.xreplace({SELECTION: model.alpha, COALESCENCE: 1 / model.relative_size})
+        values = {gf.SELECTION: model.alpha, gf.COALESCENCE: 1 / model.relative_size}
+        return constant.xreplace(values)
     (k,) = constant.args
     if model.effects == ANY:
-        return model.mutation * sp.Symbol(f"z{k}") if constant.func == A else sp.S.Zero
+        return model.mutation * sp.Symbol(f"z{k}") if constant.func == gf.A else sp.S.Zero
     return sp.Add(
         *(
-            (rate + slope * origin if constant.func == A else slope) * effect**k
+            (rate + slope * origin if constant.func == gf.A else slope) * effect**k
             for effect, rate, slope in _mutations(model)
         )
     )
