@@ -42,7 +42,7 @@ def run() -> None:
     if sys.platform == "linux":
         print("at beta = 1, by order:", ", ".join(cost(n, 1) for n in (15, 21, 27, 31)))
         print("(goal for order 31: 60 s and 4 GB)")
-        print("with beta symbolic:", ", ".join(cost(n, "beta") for n in (11, 15, 19)))
+        print("with beta symbolic:", ", ".join(cost(n, "beta") for n in (11, 13, 15, 17)))
     model = sc.linked_loci(1024, 0.6, 1)
     time = seconds(sc.simulate, model, 1, population_size=1000, replicates=20, seed=1)
     print(f"20 populations of 1,000 genomes of 1,024 loci, for 1,000 generations: {time:.1f} s")
