@@ -9,6 +9,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cache
 from typing import TypeAlias
 
 import numpy as np
@@ -20,20 +21,29 @@ from symcum.algebra.precision import working_precision
 from symcum.errors import SymcumError
 from symcum.kernels.error_bounds import FLOAT_TYPES, FloatArithmetic
 from symcum.kernels.floats import InFloats
-from symcum.programs.balls import InBalls, real
+from symcum.programs.balls import BELOW_FLOATS, InBalls, real
 from symcum.programs.modes import ModeSums
-from symcum.programs.points import ExactPoint, NotReal, Singular, probe
+from symcum.programs.points import ExactPoint, Singular, probe
 from symcum.programs.program import Assembly, Call, Input, Instruction
 
 _Term: TypeAlias = tuple[acb, acb_poly]  # a rate, and the polynomial in t that goes with it
 _Clustering: TypeAlias = tuple[tuple[int, ...], ...]  # the terms in each cluster
 
 _BITS = 1280  # so that a coefficient which cancels to 0 is found to be below every float
-_PROBE_BITS, _AT_PROBES = 200, 4096  # enough for a pole of order ten to cancel
+# A probe's distance and precision, in bits. The nearer is slower, and is for the times at which the
+# value is 0 or nearly so: what it adds to the value is below every float.
+_PROBES = (200, 4096), (1200, 16384)
 _AGREEMENT = 2e-12  # of two probes, each of which is right to 5e-12 and usually to 1e-14
 _WIDTH = 4  # of a cluster, times the longest t: its series then loses at most two digits
 _NEGLIGIBLE = fmpq(1, 2**70)  # a share of a series that a long double would not notice
-_LENGTHS = 32, 64, 128, 256  # of a series: it takes more terms where the amplitudes are huge
+_LENGTHS = (
+    32,
+    64,
+    128,
+    256,
+    512,
+    1024,
+)  # of a series: it takes more terms where the amplitudes are huge
 _GENERIC = fmpq(739085, 10**6)  # a time, on the scale of the fastest mode, with nothing special
 
 
@@ -45,29 +55,38 @@ class InClusters:
     """
 
     def __init__(self, modes: ModeSums, values: Sequence[float]) -> None:
-        self._sides: list[_AtParameters] = []
+        self._modes, self._beside = modes, cache(self._probes)
+        self._at_point: _AtParameters | None = None
+        self._singular = False
         if all(map(math.isfinite, values)):
-            point = list(map(decimal, values))
-            with suppress(Singular, SymcumError):
-                try:
-                    self._sides = [_AtParameters(modes, point, _BITS)]
-                except NotReal:
-                    raise
-                except Singular:
-                    near = probe(point, 1, 0, _PROBE_BITS), probe(point, -1, 1, _PROBE_BITS)
-                    self._sides = [_AtParameters(modes, x, _AT_PROBES) for x in near]
+            self._point = list(map(decimal, values))
+            try:
+                self._at_point = _AtParameters(modes, self._point, _BITS)
+            except (Singular, SymcumError) as fault:
+                self._singular = type(fault) is Singular
 
     def evaluate(self, times: Floats, out: Floats) -> Flags:
         """Fill in `out`, whose last axis is for the outputs, and say which times are doubtful."""
-        if not self._sides:
-            return np.ones(len(times), dtype=bool)
-        doubtful = self._sides[0].evaluate(times, out)
-        for side in self._sides[1:]:
-            other = np.empty_like(out)
-            doubtful |= side.evaluate(times, other)
-            with np.errstate(all="ignore"):
-                doubtful |= ~(abs(out - other) <= _AGREEMENT * abs(out)).all(axis=-1)
+        if self._at_point:
+            return self._at_point.evaluate(times, out)
+        doubtful = np.ones(len(times), dtype=bool)
+        for distance, bits in _PROBES if self._singular else ():
+            left = np.flatnonzero(doubtful & np.isfinite(times))
+            if len(left) and (sides := self._beside(distance, bits)):
+                first, second = np.zeros((2, *out[left].shape))
+                either = sides[0].evaluate(times[left], first)
+                either |= sides[1].evaluate(times[left], second)
+                with np.errstate(all="ignore"):
+                    agree = (abs(first - second) <= _AGREEMENT * abs(first)).all(axis=-1)
+                out[left], doubtful[left] = first + 0.0, either | ~agree
         return doubtful
+
+    def _probes(self, distance: int, bits: int) -> list["_AtParameters"]:
+        """The modes on two sides of the point, or nothing if they cannot be found there."""
+        near = probe(self._point, 1, 0, distance), probe(self._point, -1, 1, distance)
+        with suppress(Singular, SymcumError):
+            return [_AtParameters(self._modes, x, bits) for x in near]
+        return []
 
 
 class _AtParameters:
@@ -187,7 +206,7 @@ def _expanded(terms: Sequence[_Term], reach: arb) -> tuple[acb, list[acb]]:
             total += polynomial * acb_poly(taylor)
         coefficients = total.coeffs() or [acb(0)]
         negligible = max(c.abs_upper() for c in coefficients) * _NEGLIGIBLE
-        if tail <= negligible:
+        if tail <= max(negligible, BELOW_FLOATS * _NEGLIGIBLE):
             break
     while len(coefficients) > length or (
         coefficients and coefficients[-1].abs_upper() < negligible

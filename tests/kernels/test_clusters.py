@@ -70,6 +70,12 @@ def test_a_ratio_of_means_that_both_underflow(without_arb):
     np.testing.assert_allclose(sc.lambdify(ratio)(0, 0, times), times**2 / (2 + 2 * times), 1e-11)
 
 
+def test_a_limit_that_is_far_smaller_than_a_probes_distance(without_arb):
+    formula = b * (1 - sp.exp(-a * t)) / a + sp.exp(-t)
+    found = sc.lambdify(formula)(0, 0, TIMES)
+    np.testing.assert_allclose(found, np.exp(-TIMES), rtol=1e-11, atol=1e-320)
+
+
 def test_rates_that_are_complex_numbers():
     times = np.linspace(0, 5, 300)
     found = sc.lambdify(in_time("square root").subs({a: -4, b: 1}))(times)
