@@ -21,7 +21,7 @@ from symcum.algebra.fields import exponents
 from symcum.algebra.fields.factored import Factored, FactoredField
 from symcum.algebra.linear.vectors import collect
 from symcum.algebra.polynomials import factorised
-from symcum.algebra.root_sums import root_sum, unused_name
+from symcum.algebra.root_sums import root_sum
 from symcum.algebra.series.power_series import series_product
 
 # The amplitude of t^j exp(s t), summed over the roots s of a factor, by that factor's index and j
@@ -29,20 +29,18 @@ Modes: TypeAlias = dict[tuple[int, int], Factored]
 
 
 class Transforms(FactoredField):
-    """The rational functions of `s` and of one or more other symbols.
+    """The rational functions of `s` and of some other symbols.
 
-    The name of `s` is unlike theirs, and unlike those to `avoid`.
-
-    >>> a, t = sp.symbols("a t")
-    >>> field = Transforms([a], avoid=[t])
-    >>> field.function(field.modes([(field.one, field.element(1 / (field.s + a) ** 2))]), t)
+    >>> a, s, t = sp.symbols("a s t")
+    >>> field = Transforms(s, [a])
+    >>> field.function(field.modes([(field.one, field.element(1 / (s + a) ** 2))]), t)
     t*exp(-a*t)
     """
 
-    def __init__(self, symbols: Sequence[sp.Symbol], avoid: Iterable[sp.Symbol] = ()) -> None:
-        self.s = sp.Symbol(unused_name([*symbols, *avoid]))
-        super().__init__([self.s, *symbols])  # first, so that FLINT divides by powers of it
-        self._s = self.element(self.s)
+    def __init__(self, s: sp.Symbol, symbols: Sequence[sp.Symbol]) -> None:
+        # FLINT divides by powers of the first symbol. With no second, it would use another type.
+        super().__init__([s, *(symbols or [sp.Dummy()])])
+        self.s, self._s = s, self.element(s)
         self._near = cache(self._find_near)
 
     def modes(self, terms: Iterable[tuple[Factored, Factored]]) -> Modes:
@@ -67,8 +65,9 @@ class Transforms(FactoredField):
                 terms.append(self._root_sum(factor, summand, time))
                 continue
             parts = [(power, *map(self.expression, self._halves(x, factor))) for power, x in own]
-            for exponential, radical in self._exponentials(factor, time):
-                terms.append(sp.Add(*(t * (u + v / radical) for t, u, v in parts)) * exponential)
+            for rate, radical in self._rates(factor):
+                in_front = sp.Add(*(power * (u + v / radical) for power, u, v in parts))
+                terms.append(in_front * sp.exp(-time * rate))
         return sp.Add(*terms)
 
     def separated(self, modes: Modes, time: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
@@ -78,18 +77,40 @@ class Transforms(FactoredField):
         """
         for (factor, power), amplitude in modes.items():
             if self._degree(factor) > 2:
-                coefficients, poles = self._in_powers(amplitude)
+                coefficients = self._in_powers(amplitude, self._degree(factor))
+                poles = self._parts(amplitude)[2]
                 below = sp.Mul(*(self._ring.expression(self._factor(i)) ** n for i, n in poles))
                 each = range(len(coefficients))
                 sums = [self._root_sum(factor, self.s**j / below, time) for j in each]
             else:
-                coefficients, pairs = (
-                    self._halves(amplitude, factor),
-                    self._exponentials(factor, time),
-                )
-                sums = [sp.Add(*(e / radical**j for e, radical in pairs)) for j in (0, 1)]
+                coefficients, rates = self._halves(amplitude, factor), self._rates(factor)
+                sums = [sp.Add(*(sp.exp(-time * r) / x**j for r, x in rates)) for j in (0, 1)]
             present = ((f, c) for f, c in zip(sums, coefficients, strict=True) if c)
             yield from ((time**power * f, self.expression(c)) for f, c in present)
+
+    def roots(self, irreducible: sp.Expr) -> list[sp.Expr]:
+        """The roots of a polynomial in s, or none if there are more than two."""
+        factor = self._index(irreducible)
+        return [-rate for rate, _ in self._rates(factor)] if self._degree(factor) <= 2 else []
+
+    def trace(self, value: Factored, irreducible: sp.Expr) -> Factored:
+        """The sum of a value over the roots of a polynomial P in s.
+
+        It is the coefficient of 1/s in u/P, where u is the value times P', modulo P.
+        """
+        factor = self._index(irreducible)
+        polynomial, degree = self._factor(factor), self._degree(factor)
+        outside, numerator, poles = self._parts(value * self._whole(polynomial.derivative(0)))
+        below = prod((self._factor(i) ** n for i, n in poles), start=self._ring.one)
+
+        def column(f: fmpz_mpoly) -> list[Factored]:
+            return self._in_powers(self._remainder(f, factor), degree)
+
+        columns = [column(below * self._ring.generators[self.s] ** j) for j in range(degree)]
+        solver = self.solver([dict(enumerate(row)) for row in zip(*columns, strict=True)])
+        assert solver, "the value has a pole at the roots"
+        lead = self._whole(_coefficient(polynomial, degree))
+        return outside * solver.times(column(numerator))[-1] / lead
 
     def _residues(self, transform: Factored) -> Iterator[tuple[tuple[int, int], Factored]]:
         outside, numerator, poles = self._parts(transform)
@@ -116,7 +137,7 @@ class Transforms(FactoredField):
         """
         g = self._taylor(self._factor(other), factor, count + 1)[int(other == factor) :]
         if self._degree(factor) == 2:  # a square root is cleared by its conjugate
-            c0, c1 = self._two_terms(g[0])
+            c0, c1 = self._in_powers(g[0], 2)
             conjugate = c0 + c1 * (self.element(2) * self._centre(factor) - self._s)
             inverse = conjugate / self._modulo(g[0] * conjugate, factor)
         else:
@@ -159,19 +180,16 @@ class Transforms(FactoredField):
         outside = Factored(self, value.scale, value.powers - powers)
         return outside, self._ring.from_native(numerator), poles
 
-    def _in_powers(self, value: Factored) -> tuple[list[Factored], list[tuple[int, int]]]:
-        """The coefficients of the powers of s in a value's numerator, and its poles in s."""
-        outside, numerator, poles = self._parts(value)
-        each = range(max(int(numerator.degrees()[0]) + 1, 2))
-        return [outside * self._whole(_coefficient(numerator, j)) for j in each], poles
-
-    def _two_terms(self, value: Factored) -> list[Factored]:
-        return self._in_powers(value)[0]
+    def _in_powers(self, value: Factored, count: int) -> list[Factored]:
+        """The coefficients of the first powers of s in a value, with its poles in s left out."""
+        outside, numerator, _ = self._parts(value)
+        return [outside * self._whole(_coefficient(numerator, j)) for j in range(count)]
 
     def _centre(self, factor: int) -> Factored:
         """The mean of a factor's roots."""
-        *_, below, lead = self._in_powers(self._whole(self._factor(factor)))[0]
-        return -below / (lead * self.element(self._degree(factor)))
+        degree = self._degree(factor)
+        *_, below, lead = self._in_powers(self._whole(self._factor(factor)), degree + 1)
+        return -below / (lead * self.element(degree))
 
     def _spread(self, factor: int) -> tuple[Factored, Factored]:
         """The w and the square-free d for which a quadratic's roots are centre +- w sqrt(d)."""
@@ -185,20 +203,24 @@ class Transforms(FactoredField):
         """The u and v for which an amplitude is u +- v/sqrt(d) at one root or two."""
         if self._degree(factor) == 1:
             return [amplitude, self.zero]
-        (c0, c1), (w, d) = self._two_terms(amplitude), self._spread(factor)
+        (c0, c1), (w, d) = self._in_powers(amplitude, 2), self._spread(factor)
         return [c0 + c1 * self._centre(factor), c1 * w * d]
 
-    def _exponentials(self, factor: int, time: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
-        """exp(s t) at each of one root or two, with that root's own +-sqrt(d), or else 1."""
+    def _rates(self, factor: int) -> list[tuple[sp.Expr, sp.Expr]]:
+        """Minus each of one root or two, with that root's own +-sqrt(d), or else with 1."""
         rate = self.expression(-self._centre(factor))
         if self._degree(factor) == 1:
-            return [(sp.exp(-time * rate), sp.S.One)]
+            return [(rate, sp.S.One)]
         w, d = map(self.expression, self._spread(factor))
-        return [(sp.exp(-time * (rate - w * x)), x) for x in (sp.sqrt(d), -sp.sqrt(d))]
+        return [(rate - w * radical, radical) for radical in (sp.sqrt(d), -sp.sqrt(d))]
 
     def _root_sum(self, factor: int, amplitude: sp.Expr, time: sp.Expr) -> sp.Expr:
         polynomial = self._ring.expression(self._factor(factor))
         return root_sum(polynomial, amplitude * sp.exp(self.s * time), self.s)
+
+    def _index(self, irreducible: sp.Expr) -> int:
+        ((index, _),) = self._parts(self.one / self.element(irreducible))[2]
+        return index
 
     def _factor(self, index: int) -> fmpz_mpoly:
         return self._ring.from_native(self._factors[index])

@@ -7,7 +7,8 @@ from collections.abc import Mapping
 
 import sympy as sp
 
-from symcum.algebra.polynomials import Ring, lowest_terms, symbols_of, variables_first
+from symcum.algebra.laplace import Transforms
+from symcum.algebra.polynomials import Ring, factorised, lowest_terms, symbols_of, variables_first
 from symcum.algebra.root_sums import parts_of_root_sum, root_sum
 from symcum.errors import InputError
 
@@ -37,15 +38,15 @@ def root_sum_at(total: sp.RootSum, rule: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr
     whole = ring.ratio(polynomial)[0]
     if any(whole.gcd(ring.ratio(pole)[0]).degrees()[0] for pole in poles):
         return sp.nan
-    polynomial = ring.expression(whole)
+    factors = [(factor, n) for factor, n in factorised(whole)[1] if factor.degrees()[0]]
+    return sp.Add(*(n * _over_roots(ring.expression(factor), f, s) for factor, n in factors))
+
+
+def _over_roots(irreducible: sp.Expr, f: sp.Expr, s: sp.Symbol) -> sp.Expr:
+    """The sum of f over the roots of a polynomial, which is a RootSum only if it must be."""
+    field = Transforms(s, variables_first([s], irreducible, f)[1:])
     try:
-        above, below = map(ring.expression, ring.ratio(f))
+        return field.expression(field.trace(field.element(f), irreducible))
     except InputError:  # the summand is not rational
-        return root_sum(polynomial, f, s)
-    return _trace(*(sp.Poly(x, s, field=True) for x in (above, below, polynomial)))
-
-
-def _trace(above: sp.Poly, below: sp.Poly, polynomial: sp.Poly) -> sp.Expr:
-    """The sum of a rational function f over the roots of P, which is a residue of f P'/P."""
-    rest = (above * polynomial.diff() * below.invert(polynomial)).rem(polynomial)
-    return lowest_terms(rest.nth(polynomial.degree() - 1) / polynomial.LC())
+        roots = field.roots(irreducible)
+    return sp.Add(*(f.xreplace({s: r}) for r in roots)) if roots else root_sum(irreducible, f, s)

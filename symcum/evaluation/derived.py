@@ -1,6 +1,6 @@
 """Results that one can work with: `subs`, `limit`, `expand` and `diff`, and what they give."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -162,6 +162,10 @@ class ExpressionResult(FormulaResult):
         """If the formula is from a truncated series: what that is in powers of, and its order."""
         return view(self).items[0].expansion
 
+    def _derived_again(self, taken: Sequence[Step]) -> sp.Expr | None:
+        """A simpler formula to take the last of some steps on, if the model can give one."""
+        return None
+
     def _unknowns(self) -> tuple[sp.Symbol, ...]:
         """The symbols by which terms are gathered, if the formulas are equations for some."""
         return ()
@@ -189,6 +193,9 @@ class ExpressionResult(FormulaResult):
         verb, pairs, order = step
         if verb == "subs":
             _require_possible_before(origin, (*earlier, step), {})
+        if (simpler := origin._derived_again((*earlier, step))) is not None:
+            work = replace(work, formulas=(simpler,))
+        if verb == "subs":
             work = operations.substituted(work, dict(pairs))
         elif verb == "diff":
             work = operations.differentiated(work, pairs[0][0])

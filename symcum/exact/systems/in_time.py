@@ -22,6 +22,7 @@ from symcum.algebra.linear.eigenspace import Operator
 from symcum.algebra.linear.resolvent import Resolvent
 from symcum.algebra.linear.vectors import Index, Vector, collect, scaled
 from symcum.algebra.polynomials import symbols_of
+from symcum.algebra.root_sums import unused_name
 from symcum.algebra.series.power_series import taylor
 from symcum.exact.nonzero import Divisors
 from symcum.exact.systems.closure import closes, closure
@@ -152,7 +153,7 @@ def _trait_transformed(
 def _expanded(
     expansion: PolynomialExpansion, variables: Sequence[sp.Symbol], order: int, time: sp.Expr
 ) -> _Transformed:
-    field = Transforms([*variables, *expansion.symbols], [expansion.parameter, *time.free_symbols])
+    field = _field([*variables, *expansion.symbols], expansion.parameter, time)
     operator = expansion.operator(field, order)
     resolvent = _resolvent(field, operator)
     start = cache(lambda index: field.element(expansion.polynomial(index)))
@@ -175,8 +176,7 @@ def _from_closure(
     system: System, statistics: Sequence[sp.Expr], parameter: sp.Symbol, order: int, time: sp.Expr
 ) -> _Transformed:
     """The transforms for every value of the parameter, which are expanded afterwards."""
-    symbols = [*system.variables, *parameters_of(system, statistics)]
-    field = Transforms(symbols, [parameter, *time.free_symbols])
+    field = _field([*system.variables, *parameters_of(system, statistics)], parameter, time)
     functions, columns = closure(system, statistics).columns(field)
     resolvent = _resolvent(field, lambda _, index: columns[index])
     series = []
@@ -186,6 +186,11 @@ def _from_closure(
         terms = taylor(field, field.expression(transform), parameter, order)
         series.append([field.modes([(field.one, term)]) for term in terms])
     return _Transformed(field, series)
+
+
+def _field(symbols: Sequence[sp.Symbol], *others: sp.Expr) -> Transforms:
+    """The transforms over some symbols, with an s that is named unlike all that is in sight."""
+    return Transforms(sp.Symbol(unused_name(symbols_of([*symbols, *others]))), symbols)
 
 
 def _resolvent(field: Transforms, operator: Operator[Factored]) -> Resolvent[Factored]:

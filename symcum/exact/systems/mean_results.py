@@ -1,8 +1,9 @@
 """The mean of a statistic as a result: how it is shown, drawn and lengthened."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import chain
+from itertools import chain, starmap
 from typing import Any, Self, TypeAlias
 
 import sympy as sp
@@ -21,6 +22,7 @@ from symcum.evaluation.drawing import (
     Mean,
     Quantity,
 )
+from symcum.evaluation.working.steps import Step
 from symcum.exact.nonzero import condition_notes
 from symcum.exact.series.lengthening import (
     longer_system_order,
@@ -37,10 +39,14 @@ from symcum.models.systems.description import (
     ranges_of,
 )
 from symcum.models.systems.system import AnyModel, System
+from symcum.models.traits.model import TraitModel, cumulants
+from symcum.output.result import view
 from symcum.output.text import sentence
-from symcum.output.views import NONNEGATIVE, Formula, Formulas
+from symcum.output.views import NONNEGATIVE, REAL, Formula, Formulas
 
-_LONGER_IN_TIME = 8  # the order of a lengthened series at a finite time, whose terms are far longer
+# The orders that a series at a finite time is lengthened by. Its terms are long, but every other
+# one may be 0.
+_FURTHER = 2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,6 +86,12 @@ class Expectation(ExpressionResult):
 
     def __view__(self) -> Formulas:
         return _shown(self, [self.expr], None)
+
+    def _derived_again(self, taken: Sequence[Step]) -> sp.Expr | None:
+        verb, ((x, point), *_), order = taken[-1]
+        if verb == "expand" and point == 0 and self.over is None:
+            return _with_numbers(self, taken[:-1], (), (x, order))
+        return _with_numbers(self, taken[:-1], taken[-1:], None)
 
     def _drawing(self) -> Drawing:
         solved = _solved(self) if self.time.is_Symbol else None
@@ -138,6 +150,11 @@ class ExpectationSeries(SeriesResult):
     def __view__(self) -> Formulas:
         return _shown(self, self.coefficients, (self.parameter, self.order))
 
+    def _derived_again(self, taken: Sequence[Step]) -> sp.Expr | None:
+        if taken[-1][0] == "expand":
+            return None
+        return _with_numbers(self, taken[:-1], taken[-1:], (self.parameter, self.order))
+
     def _remedy(self) -> str:
         call = call_for_numbers(self.model)
         if self.time is not sp.oo:
@@ -147,9 +164,8 @@ class ExpectationSeries(SeriesResult):
 
     def _lengthened(self, numbers: Mapping[str, float]) -> "ExpectationSeries":
         model, put_in = with_numbers(self.model, numbers, [self.parameter])
-        order = longer_system_order(self.order, model)
-        if self.time is not sp.oo:
-            order = max(self.order + 2, min(order, _LONGER_IN_TIME))
+        long_run = self.time is sp.oo
+        order = longer_system_order(self.order, model) if long_run else self.order + _FURTHER
         over = None if self.over is None else put_in(self.over)
         return sc.expectation_series(
             model, put_in(self.of), order, over=over, parameter=self.parameter, time=self.time
@@ -199,6 +215,42 @@ def time_of(value: object, model: EveryModel) -> sp.Expr:
     return time
 
 
+def _with_numbers(
+    result: MeanResult,
+    earlier: Sequence[Step],
+    last: Sequence[Step],
+    series: tuple[sp.Symbol, int] | None,
+) -> sp.Expr | None:
+    """The mean, or its `series`, derived again with the numbers that some steps give the model.
+
+    At a finite time that is also its limit, and it holds where rates meet or a RootSum splits. It
+    is None unless the `earlier` steps only give such numbers, and any `last` one gives some.
+    """
+    free = {*result.model.parameters} - {*(series or ())}
+
+    def numbers(verb: str, pairs: Sequence[tuple[sp.Symbol, sp.Expr]], _: int) -> dict[str, Any]:
+        given = pairs if verb in ("subs", "limit") else ()
+        return {name_of(x): value for x, value in given if x in free and value.is_Rational}
+
+    plain = all(len(numbers(*step)) == len(step[1]) for step in earlier)
+    if result.time is sp.oo or not plain or not all(starmap(numbers, last)):
+        return None
+    with suppress(InputError):  # a limit may be at a point where there is no model
+        given = {x: value for step in (*earlier, *last) for x, value in numbers(*step).items()}
+        model, put_in = with_numbers(result.model, given, ())
+        of, over = put_in(result.of), None if result.over is None else put_in(result.over)
+        again: MeanResult = (
+            sc.expectation_series(
+                model, of, series[1], over=over, parameter=series[0], time=result.time
+            )
+            if series
+            else sc.expectation(model, of, over=over, time=result.time)
+        )
+        if again.expr.free_symbols <= {*view(result).arguments}:  # few loci relate the cumulants
+            return again.expr
+    return None
+
+
 def _solved(result: MeanResult) -> Mean | None:
     if not isinstance(result.model, AnyModel):
         return None
@@ -236,4 +288,8 @@ def _shown(
     conditions = condition_notes(model, result.nonzero, terms, expansion and expansion[0])
     notes = (*heading_of(model), sentence(*heading), *conditions)
     ranges = {**ranges_of(model), **dict.fromkeys(time.free_symbols, NONNEGATIVE)}
+    if expansion and time is not sp.oo and isinstance(model, TraitModel):
+        # The next terms, by which the series is judged, hold further cumulants of the start.
+        further = cumulants(len(alphabet_of(model, symbols).variables) + _FURTHER)
+        ranges = dict.fromkeys(further, REAL) | ranges
     return Formulas((formula,), notes, symbols, ranges)
