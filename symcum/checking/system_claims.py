@@ -13,7 +13,7 @@ from symcum.algebra.array_types import Floats
 from symcum.algebra.names import name_of
 from symcum.checking import trait_means
 from symcum.checking.claims import Claims, one_value_each, require_no_parameters, rows_in_time
-from symcum.checking.long_run import LongRunMean, LongRunTheory, value_at
+from symcum.checking.mean_formulas import LongRunMean, LongRunTheory, value_at
 from symcum.checking.units import statistics_units, units_of
 from symcum.errors import InputError, brief
 from symcum.exact.series.lengthening import with_numbers

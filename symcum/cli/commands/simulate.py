@@ -165,7 +165,7 @@ def check(
 ) -> int:
     """Simulate, and judge the theory by the result."""
     from symcum.checking.comparison import conclusion
-    from symcum.checking.long_run import LongRunTheory
+    from symcum.checking.mean_formulas import LongRunTheory
     from symcum.checking.significance import checked_level
 
     destination.require_table()
