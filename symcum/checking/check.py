@@ -81,8 +81,8 @@ def check(
         By default it is the solution of the simulation's own model. For a Model it may be a
         solution at ``simulation.times``, anything else with such `times` and `cumulants`, or a
         trajectory series. For a System it may be a solution, anything else with `times` and
-        `means`, another System or list of epochs, or a long-run mean from `expectation` or
-        `expectation_series`.
+        `means`, another System or list of epochs, or a mean from `expectation` or
+        `expectation_series`, in the long run or in time.
     parameters : mapping, optional
         A number for each parameter of a formula or a System, by name.
     level : float, default 0.001

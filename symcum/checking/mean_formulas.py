@@ -1,8 +1,9 @@
-"""The number that a long-run mean gives at the parameters of a check.
+"""The numbers that the formula of a mean gives at the parameters of a check.
 
-A formula holds where nothing that its derivation divided by is 0. Elsewhere it may give only a
-limit: between islands the mean of p1 is 1/2 at every m above 0, and at m = 0 it is the start. So
-there the mean is derived again. It is not everywhere, since the formula is what is on trial.
+A long-run formula holds where nothing that its derivation divided by is 0. Elsewhere it may give
+only a limit: between islands the mean of p1 is 1/2 at every m above 0, and at m = 0 it is the
+start. So there the mean is derived again. It is not everywhere, since the formula is what is on
+trial.
 """
 
 import math
@@ -13,19 +14,21 @@ from typing import TypeAlias
 import numpy as np
 import sympy as sp
 
+from symcum.algebra.array_types import Floats
 from symcum.algebra.names import name_of
 from symcum.exact.series.pade_approximant import PadeApproximant, approximant
 from symcum.exact.systems.expectation import expectation, expectation_series
-from symcum.exact.systems.mean_results import Expectation, ExpectationSeries
+from symcum.exact.systems.mean_results import ExpectationSeries, MeanResult
 from symcum.kernels.kernel import lambdify
 from symcum.models.systems.possibility import require_possible_at
 
-LongRunMean: TypeAlias = Expectation | ExpectationSeries
-LongRunTheory: TypeAlias = LongRunMean | PadeApproximant
+MeanTheory: TypeAlias = MeanResult | PadeApproximant
 
 
-def value_at(theory: LongRunTheory, mean: LongRunMean, values: Mapping[str, float]) -> float:
-    """The value of `theory`, which is `mean` or its approximant, at these parameters and start."""
+def values_at(
+    theory: MeanTheory, mean: MeanResult, values: Mapping[str, float], times: Floats
+) -> Floats:
+    """The values of `theory`, which is `mean` or its approximant, at these parameters and start."""
     require_possible_at(mean.model, {name: np.array(x) for name, x in values.items()})
     numbers = {
         x: _exact(values[name_of(x)])
@@ -36,12 +39,13 @@ def value_at(theory: LongRunTheory, mean: LongRunMean, values: Mapping[str, floa
     if mean.nonzero is None or any(f.xreplace(numbers).expand() == 0 for f in mean.nonzero):
         theory = _derived_again(theory, mean, numbers)
     kernel = lambdify(theory)
-    return float(kernel(**{name: values[name] for name in kernel.arguments}))
+    given = {**values, **{name_of(t): times for t in mean.time.free_symbols}}
+    return np.broadcast_to(kernel(**{name: given[name] for name in kernel.arguments}), times.shape)
 
 
 def _derived_again(
-    theory: LongRunTheory, mean: LongRunMean, numbers: Mapping[sp.Symbol, sp.Rational]
-) -> LongRunTheory:
+    theory: MeanTheory, mean: MeanResult, numbers: Mapping[sp.Symbol, sp.Rational]
+) -> MeanTheory:
     """The same kind of result, for the model with these numbers in it."""
     if isinstance(mean, ExpectationSeries) and numbers.get(mean.parameter) != 0:
         others = {x: value for x, value in numbers.items() if x != mean.parameter}

@@ -13,11 +13,12 @@ from symcum.algebra.array_types import Floats
 from symcum.algebra.names import name_of
 from symcum.checking import trait_means
 from symcum.checking.claims import Claims, one_value_each, require_no_parameters, rows_in_time
-from symcum.checking.mean_formulas import LongRunMean, LongRunTheory, value_at
+from symcum.checking.mean_formulas import MeanTheory, values_at
 from symcum.checking.units import statistics_units, units_of
 from symcum.errors import InputError, brief
 from symcum.exact.series.lengthening import with_numbers
 from symcum.exact.series.pade_approximant import PadeApproximant
+from symcum.exact.systems.mean_results import MeanResult
 from symcum.models import arguments
 from symcum.models.model import Model
 from symcum.models.parameters import ByName, Value
@@ -48,9 +49,7 @@ class MeansInTime(Protocol):
 
 
 Simulable: TypeAlias = System | TraitModel
-SystemTheory: TypeAlias = (
-    Simulable | Sequence[tuple[Value, Simulable]] | MeansInTime | LongRunTheory
-)
+SystemTheory: TypeAlias = Simulable | Sequence[tuple[Value, Simulable]] | MeansInTime | MeanTheory
 
 
 class Solved(NamedTuple):
@@ -105,8 +104,8 @@ def _solve_trait(
 def claims_of(theory: object, parameters: ByName | None, simulation: SystemSimulation) -> Claims:
     if isinstance(theory, Simulable | list | tuple):
         return _system(theory, parameters, simulation)
-    if isinstance(theory, LongRunTheory):
-        return _long_run(theory, parameters, simulation)
+    if isinstance(theory, MeanTheory):
+        return _formula(theory, parameters, simulation)
     if theory is not None and not isinstance(theory, MeansInTime):
         raise _no_theory(theory)
     require_no_parameters(parameters, "a theory that is a System or a formula")
@@ -148,40 +147,43 @@ def _solution(theory: MeansInTime, simulation: SystemSimulation) -> Claims:
     return Claims({n: means[:, own] for n, own in columns.items()}, {}, error)
 
 
-def _long_run(
-    theory: LongRunTheory, parameters: ByName | None, simulation: SystemSimulation
-) -> Claims:
-    """What a long-run mean claims, which is the same at every time.
+def _formula(theory: MeanTheory, parameters: ByName | None, simulation: SystemSimulation) -> Claims:
+    """What the formula of a mean claims. One for the long run claims the same at every time.
 
     A ratio is a claim on its numerator, given the true denominator.
     """
     mean = theory.series if isinstance(theory, PadeApproximant) else theory
-    if not isinstance(mean, LongRunMean):
+    if not isinstance(mean, MeanResult):
         raise _no_theory(theory)
     _require_same_variables(mean.model, first_model(simulation))
-    columns, names = _columns([mean.of], simulation), map(name_of, view(theory).arguments)
+    columns, times = _columns([mean.of], simulation), simulation.times
+    if mean.time.is_Rational and not np.allclose(times, float(mean.time), 1e-9, 0):
+        raise InputError(
+            f"the theory is at the time {mean.time} and the simulation, in whole generations, at "
+            f"{brief(times.tolist())}; derive it with time='t'"
+        )
+    names = (name_of(x) for x in view(theory).arguments if x != mean.time)
     variables = map(name_of, alphabet_of(mean.model, [mean.expr]).variables)
     # A trait's start lists only its first cumulants, and the others are 0 too.
     start = {name: float(simulation.initial.get(name, 0)) for name in variables}
     values = one_value_each([name for name in names if name not in start], parameters)
-    value = value_at(theory, mean, start | values)
-
-    over = sp.S.One if mean.over is None else mean.over
-    solved = solution_of(
-        simulation.model, simulation, [*simulation.times, math.inf], [mean.of, over]
-    )
-    denominator, denominator_error = solved.means[-1, 1], solved.error[-1, 1]
-    if abs(denominator) <= denominator_error:
+    long_run, over = mean.time is sp.oo, sp.S.One if mean.over is None else mean.over
+    at = [*times, *[math.inf] * long_run]
+    solved = solution_of(simulation.model, simulation, at, [mean.of, over])
+    denominator, error = (x[-1:, 1] if long_run else x[:, 1] for x in solved)
+    if (lost := abs(denominator) <= error).any():
+        when = "the long-run mean" if long_run else f"at t = {times[lost][0]:g} the mean"
         raise InputError(
-            f"in the simulated system the long-run mean of {text_of(over)} is 0, so a ratio to it "
-            "cannot be checked; simulate with mutation"
+            f"in the simulated system {when} of {text_of(over)} is 0, so a ratio to it cannot be "
+            f"checked; {'simulate with mutation' if long_run else 'leave that time out'}"
         )
-    transient = abs(solved.means[:-1, 0] - solved.means[-1, 0])
-    _require_settled(simulation, next(iter(columns)), transient - 2 * solved.error[:, 0].max())
+    value, transient = values_at(theory, mean, start | values, times), np.zeros(times.shape)
+    if long_run:
+        transient = abs(solved.means[:-1, 0] - solved.means[-1, 0])
+        _require_settled(simulation, next(iter(columns)), transient - 2 * solved.error[:, 0].max())
     own = np.isin(np.arange(len(simulation.statistics)) + 1, [*columns])
-    error = own * abs(value) * denominator_error
-    claim = np.full(simulation.times.shape, value * denominator)
-    return Claims(dict.fromkeys(columns, claim), values, error, own * transient[:, None])
+    excused = (np.outer(x, own) for x in (abs(value) * error, transient))
+    return Claims(dict.fromkeys(columns, value * denominator), values, *excused)
 
 
 def _require_same_variables(theory: EveryModel, simulated: Simulable) -> None:

@@ -165,7 +165,7 @@ def check(
 ) -> int:
     """Simulate, and judge the theory by the result."""
     from symcum.checking.comparison import conclusion
-    from symcum.checking.mean_formulas import LongRunTheory
+    from symcum.checking.mean_formulas import MeanTheory
     from symcum.checking.significance import checked_level
 
     destination.require_table()
@@ -180,9 +180,7 @@ def check(
             raise InputError(
                 f"--theory must be a saved result of solve or of a trajectory series: {theory}"
             )
-    elif not isinstance(
-        loaded, sc.SystemSolution | sc.System | sc.TraitModel | LongRunTheory | None
-    ):
+    elif not isinstance(loaded, sc.SystemSolution | sc.System | sc.TraitModel | MeanTheory | None):
         raise InputError(
             "with --system, --theory must be a saved system, or a saved result of solve or of "
             f"expectation for one: {theory}"
