@@ -17,7 +17,7 @@ from symcum.numeric.matrices.krylov import UnresolvedError
 from symcum.numeric.matrices.work import Work
 
 _DENSE = 120  # rows, up to which all of Z is as quick to treat as a part of it
-_CUBES = 300  # products that the eigenvectors of n rows cost, over n^3
+_CUBES = 60  # products that the eigenvectors of n rows cost, over n^3
 _TINY = 1e-3  # of a shift: a smaller rate has lost digits, and is found again with a smaller shift
 _ROUNDING = 16 * 2.0**-52  # relative, and several times what an entry has
 _CONVERGED = 1e-13  # a residual, relative to its eigenvalue of Z
@@ -91,7 +91,7 @@ def distances(rates: Complexes, others: Complexes) -> Floats:
 def _near(
     matrix: sparse.csr_array, count: int, shift: float, turning: float, work: Work
 ) -> Complexes:
-    """Find at least so many rates, if there are as many. Modes that grow are left out."""
+    """Find at least so many rates, if there are as many."""
     size = matrix.shape[0]
 
     def rows(start: int, end: int) -> Floats:
@@ -115,13 +115,13 @@ def _near(
         work.multiply(_CUBES * len(vectors) ** 3)
         values, mixtures = linalg.eig(vectors @ images.T)
         rates = shift / values - shift
-        kept = np.isfinite(rates) & (rates.real > -shift / 1000)
-        if len(vectors) == size:
-            return np.sort(rates[kept])
+        slowest = np.sort(rates[rates.real > 0])[:count]
+        radius = max(abs(slowest), default=np.inf) + turning
+        # Modes that grow are the cut's, but one near 0 may be a slow one that the cut has spoilt.
+        growing = (rates.real <= 0) & (abs(rates) <= max(radius, 10 * shift))
+        wanted = growing | ((rates.real > 0) & (abs(rates) <= radius))
         residuals = images[-len(new) :] - (new @ vectors.T) @ vectors
         missed = abs(mixtures[-len(new) :].T @ residuals).max(axis=1) / abs(values)
-        slowest = np.sort(rates[kept])[:count]
-        wanted = kept & (abs(rates) <= max(abs(slowest), default=np.inf) + turning)
-        if len(slowest) == count and (missed[wanted] < _CONVERGED).all():
+        if len(vectors) == size or (len(slowest) == count and (missed[wanted] < _CONVERGED).all()):
             return np.sort(rates[wanted])
         due += due // 3

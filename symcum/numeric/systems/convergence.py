@@ -113,13 +113,11 @@ def _judged(
     doubts = search.margin * differences + found.errors
     zero = (abs(found.means) <= doubts) & (doubts <= _ZERO * found.magnitudes + 2 * UNDERFLOW)
     zero[:, parts:] = False
-    if parts:  # the error of a ratio that is given as 0 must be small in itself
-        ratios = (
-            doubts[:, : parts - 1]
-            * sizes[: parts - 1]
-            / abs(found.means[:, [parts - 1]] * sizes[parts - 1])
+    if parts:  # A divisor is 0 only if nothing feeds it, and a 0 above it needs a small error too.
+        divisor = abs(found.means[:, [parts - 1]]) * sizes[-1]
+        zero[:, :parts] &= (doubts[:, :parts] * sizes <= search.tolerance / 2 * divisor) | (
+            doubts[:, :parts] <= 2 * UNDERFLOW
         )
-        zero[:, : parts - 1] &= (ratios <= search.tolerance / 2) | zero[:, [parts - 1]]
     units[:, :parts] = np.where(zero, math.inf, abs(found.means) + UNDERFLOW)[:, :parts]
     gaps, roundings = (differences / units).max(axis=1), (found.errors / units)[:, : parts or None]
     errors = search.error(gaps)[:, None] + roundings

@@ -76,17 +76,20 @@ class Dynamics:
 class BasisEquations:
     """The matrix A on a basis, with the means of all higher polynomials taken as 0.
 
-    Each row is multiplied by its weight before an elimination, which decides the pivots.
+    Each row is multiplied by its weight before an elimination, which decides the pivots. The
+    `lasting` means, which hardly change while a population waits at a corner, are eliminated last.
     """
 
     def __init__(self, basis: Basis, dynamics: Dynamics, work: Work) -> None:
         self.basis, self.dynamics, self.work = basis, dynamics, work
         self.matrix = basis.matrix(dynamics.generator)
         self.weights = np.ones(basis.size)
+        slow = abs(self.matrix.diagonal()) < RARE * dynamics.noise
+        self.lasting = basis.corners | (slow & (basis.degrees == 0))
         work.read(_ENTRY * self.matrix.nnz)
 
     def shifted(self, rate: float) -> "ShiftedEquations":
-        return ShiftedEquations(self.matrix, self.basis.corners, self.weights, rate, self.work)
+        return ShiftedEquations(self, rate, None)
 
     def balance(self) -> None:
         """Weigh the rows, so that no pivot carries the rounding of a large mean into a tiny one.
@@ -94,8 +97,7 @@ class BasisEquations:
         With the root of each mean's order for its unit, the rates between two orders are small in
         both directions.
         """
-        lasting = (self.basis.degrees == 0) & (self._sizes.diagonal() < RARE * self.dynamics.noise)
-        orders, reached = np.where(lasting | self.basis.corners, 1.0, 0), np.zeros_like(lasting)
+        orders, reached = np.where(self.lasting, 1.0, 0), np.zeros_like(self.lasting)
         while (reached != (orders > 0)).any():
             reached = orders > 0
             orders = self.magnitudes(orders, self.dynamics.noise).clip(max=1)
@@ -136,10 +138,16 @@ class ShiftedEquations:
     """
 
     def __init__(
-        self, matrix: sparse.csr_array, corners: Flags, weights: Floats, rate: float, work: Work
+        self, equations: BasisEquations, rate: float, face: tuple[Flags, sparse.csr_array] | None
     ) -> None:
-        self._matrix, self._corners, self.rate, size = matrix, corners, rate, len(corners)
-        self._weights = weights
+        """With a `face`, as `Basis.on_face` gives it, these are the equations on that alone."""
+        own = face[0] if face else slice(None)
+        self._matrix = matrix = equations.matrix[own] @ face[1] if face else equations.matrix
+        self._corners, self.rate, size = equations.basis.corners[own], rate, matrix.shape[0]
+        self._order = order = equations.lasting[own].argsort(kind="stable")
+        self._weights, corners = equations.weights[own][order], self._corners[order]
+        if (order != np.arange(size)).any():
+            matrix = matrix[order][:, order]
         exits = rate + abs(matrix.diagonal()[corners])
         self._scale = exits.min() or 1  # so that this row is not a pivot before its turn
 
@@ -148,13 +156,16 @@ class ShiftedEquations:
             block[np.arange(end - start), np.arange(start, end)] += rate
             if start < end == size:
                 block[-1] = self._scale * corners
-            block *= weights[start:end, None]
+            block *= self._weights[start:end, None]
             return block
 
-        self._factors = Factors(rows, first_columns(matrix, int(corners.argmax())), work)
+        self._factors = Factors(rows, first_columns(matrix, int(corners.argmax())), equations.work)
 
     def solve(self, right: Floats, total: float) -> Floats:
-        return self._factors.solve(self._weights * np.append(right[:-1], self._scale * total))
+        x, right = np.empty(len(right)), right[self._order]
+        right[-1] = self._scale * total
+        x[self._order] = self._factors.solve(self._weights * right)
+        return x
 
     def residual(self, x: Floats, right: Floats) -> Floats:
         return np.asarray(right - self.rate * x + self._matrix @ x)

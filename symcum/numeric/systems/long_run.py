@@ -27,18 +27,10 @@ class LongRun:
         equilibria, self._roundings = [], np.zeros((DRAWS, basis.size))
         for own, spread in map(basis.on_face, equations.dynamics.faces):
             whole = own.all() and len(equations.dynamics.faces) == 1
-            part = ShiftedEquations(
-                matrix if whole else matrix[own] @ spread,
-                basis.corners[own],
-                equations.weights[own],
-                0,
-                work,
-            )
+            part = ShiftedEquations(equations, 0, None if whole else (own, spread))
             equilibria.append(spread @ part.refined(np.eye(1, own.sum(), own.sum() - 1)[0]))
-            for total, row in zip(
-                self._roundings, equations.roundings(equilibria[-1]), strict=True
-            ):
-                total += spread @ part.solve(row[own], 0)
+            sources = equations.roundings(equilibria[-1])
+            self._roundings += [spread @ part.solve(row[own], 0) for row in sources]
             self._whole = part if whole else None
         self._equilibria = np.array(equilibria)
         if not np.isfinite(self._equilibria).all():

@@ -27,6 +27,12 @@ def test_islands_without_migration(alphas, beta):
     assert (found.error <= 1e-8 * found.values).all()
 
 
+def test_a_tiny_rate_that_low_degrees_turn_into_growth_is_not_missed():
+    loci = [sc.wright_fisher(-35.6, 0.1, dominance=2), sc.wright_fisher(0, 1e-12)]
+    found = sc.eigenvalues(sc.subdivide(loci, 0), 3, tolerance=0.1)
+    assert (abs(found.values - sums(*loci, count=3)) <= found.error).all()
+
+
 def test_hill_and_robertsons_cubic():
     found = sc.eigenvalues(sc.two_loci(0, 0), 14, parameters={"R": [0.5, 1e9]}).values
     for R, rates in zip([0.5, 1e9], found, strict=True):
