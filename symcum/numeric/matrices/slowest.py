@@ -115,11 +115,10 @@ def _near(
         work.multiply(_CUBES * len(vectors) ** 3)
         values, mixtures = linalg.eig(vectors @ images.T)
         rates = shift / values - shift
-        slowest = np.sort(rates[rates.real > 0])[:count]
-        radius = max(abs(slowest), default=np.inf) + turning
         # Modes that grow are the cut's, but one near 0 may be a slow one that the cut has spoilt.
-        growing = (rates.real <= 0) & (abs(rates) <= max(radius, 10 * shift))
-        wanted = growing | ((rates.real > 0) & (abs(rates) <= radius))
+        possible = (rates.real > 0) | (abs(rates) <= 10 * shift)
+        slowest = np.sort(rates[possible])[:count]
+        wanted = possible & (abs(rates) <= max(abs(slowest), default=np.inf) + turning)
         residuals = images[-len(new) :] - (new @ vectors.T) @ vectors
         missed = abs(mixtures[-len(new) :].T @ residuals).max(axis=1) / abs(values)
         if len(vectors) == size or (len(slowest) == count and (missed[wanted] < _CONVERGED).all()):
