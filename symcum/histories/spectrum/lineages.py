@@ -20,6 +20,7 @@ from symcum.histories.spectrum.stages import Stage
 from symcum.models.demography.history import Mixing
 
 _STEPS = 6  # of the mesh on which lineages are followed; a guess needs few
+_ALONE = 1.25  # a factor on the degree of one deme by itself, where more cost little
 _CAUTION = 1.5  # a factor on selection, under which the number of lineages has a longer tail
 
 
@@ -32,6 +33,7 @@ class Lineages(NamedTuple):
 
     def space(self, reach: float) -> Space:
         """The polynomials up to `reach` times the root of the lineages, or all that can matter."""
+        reach *= _ALONE if len(self.expected) == 1 else 1
         wanted = {x: math.ceil(reach * math.sqrt(w + 1)) for x, w in self.expected.items()}
         degrees = {x: int(min(k, self.most[x], self.total)) for x, k in wanted.items()}
         return space_of({x: max(k, 1) for x, k in degrees.items()}, self.total)

@@ -13,6 +13,7 @@ from symcum.algebra.array_types import Floats
 from symcum.histories.spectrum import basis
 from symcum.histories.spectrum.radau import POINTS, SLOPES, TIMES
 from symcum.histories.spectrum.resolution import Resolution
+from symcum.histories.spectrum.spaces import Operator
 from symcum.histories.spectrum.stages import Stage
 from symcum.numeric.matrices.work import Work
 
@@ -35,7 +36,7 @@ def evolved(stage: Stage, moments: Floats, resolution: Resolution, work: Work) -
     if stage.duration == math.inf:
         work.read(drift.size * width)
         generator = selection + drift / stage.sizes_at(np.zeros(()))
-        return np.append([0, 0], _solved(_by_columns(generator), -np.ones(degree - 1)))
+        return np.append([0, 0], _solver(_by_columns(generator))(-np.ones(degree - 1)))
     mesh = stage.mesh(resolution.steps)
     return np.append([0, 0], _stepped(stage, selection, drift, moments[2:], mesh, work))
 
@@ -51,12 +52,14 @@ def _stepped(
     rows, columns = np.indices(SLOPES.shape)
     slopes[width + rows - columns, :, columns] = SLOPES[..., None]
     selection, drift = (_by_columns(each)[..., None] for each in (selection, drift))
+    start, solve = SLOPES.sum(axis=1), None
     for step, size in zip(steps, sizes, strict=True):
         work.multiply(_SLOWNESS * count * POINTS * width**2)
-        matrix = slopes.copy()
-        matrix[::POINTS] -= step * selection + drift * (step / size)
-        known = np.outer(moments, SLOPES.sum(axis=1)) + step
-        moments = _solved(matrix.reshape(len(matrix), -1), known.ravel())[POINTS - 1 :: POINTS]
+        if solve is None or not stage.is_constant:  # at a constant size all steps are alike
+            matrix = slopes.copy()
+            matrix[::POINTS] -= step * selection + drift * (step / size)
+            solve = _solver(matrix.reshape(len(matrix), -1))
+        moments = solve((moments[:, None] * start + step).ravel())[POINTS - 1 :: POINTS]
     return moments
 
 
@@ -69,10 +72,10 @@ def _by_columns(bands: basis.Bands) -> Floats:
     return padded[:, width : width + count]
 
 
-def _solved(bands: Floats, known: Floats) -> Floats:
-    """A singular matrix gives nan."""
+def _solver(bands: Floats) -> Operator:
+    """The inverse of a matrix in LAPACK's layout. A singular one gives inf or nan."""
     width = len(bands) // 2
-    factors = np.empty((3 * width + 1, len(known)), order="F")
-    factors[width:] = bands
-    *_, solution, failed = lapack.dgbsv(width, width, factors, known, True, True)
-    return np.asarray(solution * np.nan if failed else solution)
+    room = np.empty((3 * width + 1, bands.shape[1]), order="F")
+    room[width:] = bands
+    factors, pivots, _ = lapack.dgbtrf(room, width, width, overwrite_ab=True)
+    return lambda known: np.asarray(lapack.dgbtrs(factors, width, width, known, pivots)[0])

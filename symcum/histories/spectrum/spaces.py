@@ -96,6 +96,13 @@ class Box(Space):
 
         return apply
 
+    def taken_from(self, other: Space, moments: Floats) -> Floats:
+        if not isinstance(other, Box) or other.demes != self.demes:
+            return super().taken_from(other, moments)
+        taken, shared = np.zeros(self.shape), tuple(map(slice, map(min, self.shape, other.shape)))
+        taken[shared] = moments.reshape(other.shape)[shared]
+        return taken.ravel()
+
     def _places(self, products: Counts) -> Counts:
         inside = (self.shape > products.T).all(axis=1)
         return np.where(inside, np.ravel_multi_index((*products,), self.shape, "clip"), self.size)

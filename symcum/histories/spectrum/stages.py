@@ -59,7 +59,7 @@ class Stage:
     def demes(self) -> list[str]:
         return [*self.epochs, *self.frozen]
 
-    @property
+    @cached_property
     def is_constant(self) -> bool:
         return all(epoch.is_constant for epoch in self.epochs.values())
 
@@ -73,7 +73,7 @@ class Stage:
         return [(self.diffusions[deme], epoch.end_size) for deme, epoch in self.epochs.items()]
 
     def sizes_at(self, times: Floats) -> Floats:
-        """The relative sizes, with a last axis for the demes."""
+        """The relative sizes. Their axes are those of `times` in reverse, and then the demes."""
         return np.array([size_at(epoch, times) for epoch in self.epochs.values()]).T
 
     def mesh(self, steps: float) -> Floats:
@@ -81,8 +81,9 @@ class Stage:
 
         There are more where a size changes quickly: an eighth as many again for each factor of e.
         """
-        ends = np.array([self.duration, 0])
-        first, last = self.sizes_at(ends)
+        if self.is_constant:
+            return np.linspace(self.duration, 0, math.ceil(steps) + 1)
+        first, last = self.sizes_at(np.array([self.duration, 0]))
         counts = np.ceil(steps / 8 * abs(np.log(last / first))).astype(int)
         linear = np.array([each.size_function == "linear" for each in self.epochs.values()], bool)
         times = [np.linspace(0, 1, math.ceil(steps) + counts[~linear].max(initial=0) + 1)]
