@@ -17,6 +17,7 @@ AREAS = [
     "kernels",
     "solver",
     "system_solver",
+    "spectrum",
     "simulation",
 ]
 

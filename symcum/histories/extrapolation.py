@@ -20,16 +20,20 @@ ErrorSize: TypeAlias = Callable[[float, Floats, Floats], float]  # of t, a local
 _COUNTS = (1, 2, 3, 4, 5, 7, 9, 12, 16)
 _COSTS = np.cumsum(_COUNTS) + 2  # in steps, with what an interval costs besides
 _LEAST_ORDER = 3  # below this, two results may agree by chance
+_SHORTEST = 1e-30  # of the duration; an error that is still too large is not that of the step
 _SHRINK, _GROW, _SAFETY = 0.1, 4.0, 0.85  # of one interval, beside the one before
 
 
 def integrate(euler: Euler, state: Floats, duration: float, size_of: ErrorSize) -> Floats:
     """Carry a state from the time 0 to `duration`, with each local error of a size up to 1.
 
-    This ends only when it arrives, so `euler` should count its work, and raise if that is too much.
+    The result is nan if no interval is short enough for that. Nothing else ends the work early, so
+    `euler` should count it, and raise if it is too much.
     """
     time, length, target = 0.0, duration / 4, len(_COUNTS) - 2
     while time < duration:
+        if length < _SHORTEST * duration or time + length == time:
+            return state * math.nan
         intervals = math.ceil((duration - time) / length)
         length = (duration - time) / intervals
         end = duration if intervals == 1 else time + length

@@ -1,14 +1,16 @@
 """A spectrum from the moments, at finer resolutions until two of them agree."""
 
 import math
-from collections.abc import Mapping, Sequence
-from itertools import count
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from decimal import Decimal
+from itertools import count, pairwise
 
 import numpy as np
 
 from symcum import limits, progress
 from symcum.algebra.array_types import Floats
-from symcum.errors import InputError
+from symcum.errors import ConvergenceError, InputError
 from symcum.histories.spectrum import basis, one_deme, several_demes
 from symcum.histories.spectrum.equations import Equations, frequency
 from symcum.histories.spectrum.lineages import Ancestry, ancestry_of
@@ -36,29 +38,37 @@ def converged_spectrum(
     ancestry = ancestry_of(stages, sample)
     _require_room(ancestry, Resolution(tolerance, 1))
     adaptive = any(len(stage.demes) > 1 for stage in stages)
-    errors, coarse = [math.inf], None
+    errors: list[float] = []  # as shares of the largest entry
     with progress.bar("Spectrum", None) as advance:
-        work = Work(advance)
+        spectra = _finer_spectra(stages, ancestry, sample, tolerance, Work(advance))
+        for (coarse, _), (fine, resolution) in pairwise(spectra):
+            difference = max(abs(fine - coarse).max(), -fine.min()) / abs(fine).max()
+            error = 2 * difference + _ROUNDING + adaptive * _SHARED_STEPS * resolution.step_error
+            if error <= tolerance:
+                return fine.clip(0), _without_corners(np.full(fine.shape, error * fine.max()))
+            errors.append(error if error < 1 else math.inf)
+            earlier, latest = errors[:-_STALLED], errors[-_STALLED:]
+            if earlier and min(latest) >= min(earlier) / 2:
+                raise Shortfall(max(filter(math.isfinite, latest), default=min(earlier)), _LOST)
+    if not errors:
+        raise ConvergenceError(
+            f"the spectrum takes too much work; try a looser tolerance, or {_SMALLER}"
+        )
+    raise Shortfall(min(errors), _SMALLER)
+
+
+def _finer_spectra(
+    stages: Sequence[Stage],
+    ancestry: Sequence[Ancestry],
+    sample: Mapping[str, int],
+    tolerance: float,
+    work: Work,
+) -> Iterator[tuple[Floats, Resolution]]:
+    """The spectrum at each resolution, until one would pass the limit of memory or of work."""
+    with suppress(ExhaustedError, InputError):
         for resolution in (Resolution(tolerance, number) for number in count()):
-            try:
-                _require_room(ancestry, resolution)
-                fine = _spectrum(stages, ancestry, sample, resolution, work)
-            except (ExhaustedError, InputError):
-                raise Shortfall(min(errors), _SMALLER) from None
-            if coarse is not None:
-                largest = fine.max()
-                unseen = _ROUNDING + adaptive * _SHARED_STEPS * resolution.step_error
-                error = 2 * max(abs(fine - coarse).max(), -fine.min()) + unseen * largest
-                if error <= tolerance * largest < math.inf:
-                    return fine.clip(0), _without_corners(np.full(fine.shape, error))
-                errors.append(float(error / largest) if error < largest else math.inf)
-                if (
-                    len(errors) > 1 + _STALLED
-                    and min(errors[-_STALLED:]) >= min(errors[:-_STALLED]) / 2
-                ):
-                    break
-            coarse = fine
-    raise Shortfall(max(errors[-_STALLED:]), _LOST)
+            _require_room(ancestry, resolution)
+            yield _spectrum(stages, ancestry, sample, resolution, work), resolution
 
 
 def _require_room(ancestry: Sequence[Ancestry], resolution: Resolution) -> None:
@@ -68,8 +78,9 @@ def _require_room(ancestry: Sequence[Ancestry], resolution: Resolution) -> None:
         most = limits.BASIS if demes == 1 else limits.SPECTRUM_MOMENTS // demes
         if space.size > most:
             raise InputError(
-                f"the spectrum would not fit in memory: it needs {space.size:,} moments of {demes} "
-                f"demes at once, and the limit for so many demes is {most:,}; {_SMALLER}"
+                f"the spectrum would not fit in memory: it needs {Decimal(space.size):.2g} moments "
+                f"at once, and the limit is {most:,} with {demes} deme{'s' * (demes > 1)} among "
+                f"the sample's ancestors; {_SMALLER}"
             )
 
 

@@ -26,6 +26,7 @@ from symcum.histories.spectrum.stages import Stage
 _Solver: TypeAlias = Callable[[NDArray[Any]], NDArray[Any]]
 
 _ITERATIONS = 40  # each gains about a digit, so a step that needs more does not converge
+_NOISE = 1e-10  # smaller corrections that have ceased to shrink are rounding
 _PARTS = 2  # of each step of the mesh where sizes change, so that they are near their mean
 
 # The equations of a step fall apart on the eigenvectors of SLOPES, which come in conjugate pairs.
@@ -116,12 +117,14 @@ class Factorised:
     def _step(
         self, moments: Floats, step: float, sizes: Floats, solvers: list[_Solver], tolerance: float
     ) -> Floats:
-        changes = np.zeros((POINTS, len(moments)))
+        changes, previous = np.zeros((POINTS, len(moments))), math.inf
         for _ in range(_ITERATIONS):
             rates = [*map(self._equations.rates, sizes, moments + changes)]
             residuals = _SPLIT @ (rates - SLOPES @ changes / step)
             corrections = (_JOIN @ [f(x) for f, x in zip(solvers, residuals, strict=True)]).real
             changes += corrections
-            if not abs(corrections).max() > tolerance * abs(moments + changes).max():
+            size = abs(corrections).max() / abs(moments + changes).max()
+            if not size > tolerance or previous <= size < _NOISE:
                 return self._equations.without_fixed(moments + changes[-1])
+            previous = size
         return moments * math.nan

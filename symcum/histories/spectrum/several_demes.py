@@ -11,13 +11,14 @@ from functools import lru_cache
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
+from symcum import limits
 from symcum.algebra.array_types import Floats
 from symcum.histories.extrapolation import integrate
 from symcum.histories.spectrum.equations import Equations
 from symcum.histories.spectrum.factorised import Factorised, factorisation_cost, stepping_cost
 from symcum.histories.spectrum.lineages import Ancestry
 from symcum.histories.spectrum.resolution import Resolution
-from symcum.numeric.matrices.work import Work
+from symcum.numeric.matrices.work import ExhaustedError, Work
 
 _LEAST_WEIGHT = 1e-6  # of any moment's error, lest it grow unseen
 _RESTART = 40  # vectors that GMRES keeps
@@ -33,7 +34,11 @@ def evolved(
         if affordable:
             return Factorised(equations).equilibrium()
         return _iterated_equilibrium(equations, tolerance)
-    if affordable and stepping_cost(stage, space, resolution.steps) < _explicit_cost(equations):
+    explicit = _explicit_cost(equations)
+    implicit = stepping_cost(stage, space, resolution.steps) if affordable else math.inf
+    if min(explicit, implicit) > limits.SYSTEM_WORK:  # it is better said at once
+        raise ExhaustedError
+    if implicit < explicit:
         return Factorised(equations).stepped(moments, resolution.steps, tolerance)
     return _extrapolated(equations, moments, ancestry, tolerance)
 
