@@ -25,6 +25,7 @@ from symcum import limits, progress
 from symcum.algebra.array_types import Floats
 from symcum.algebra.polynomials import terms_of
 from symcum.checking.prediction import ChainPrediction, Transition
+from symcum.checking.units import units_of
 from symcum.errors import ConvergenceError
 from symcum.exact.trait.moments import Moments, joined, without
 from symcum.models.traits.model import TraitModel, cumulants_in, degree_of
@@ -94,10 +95,13 @@ def prediction_for(simulation: SystemSimulation) -> ChainPrediction:
         return lambda means, generations: step.advance(means, int(generations))
 
     generations = nearest_generations(simulation.times, size).astype(float)
+    units = units_of(simulation)
     mean, variance, error = _converged(
-        epochs, starts, generations, size, simulation.statistics, simulation.replicates, advance_of
+        epochs, starts, generations, size, units.standard_forms, simulation.replicates, advance_of
     )
-    steps = _steps(simulation.statistics, [model for _, model in epochs])
+    mean, variance, error = units.from_standard(mean), variance * units.unit**2, error * units.unit
+    steps = _steps(units.standard_forms, [model for _, model in epochs]) * units.unit
+    variance = np.maximum(variance, (_UNSEEN * steps) ** 2)  # the bound divides by it
     least = np.maximum(_REACH * np.sqrt(variance), steps)
     above, below = simulation.values.max(axis=0) - mean, mean - simulation.values.min(axis=0)
     return ChainPrediction(
@@ -122,7 +126,7 @@ def _converged(
             "the theory has no number that it trusts here: under infinite sites, the series in "
             "selection appears to diverge. Compare simulations at several values of population_size"
         )
-    origin, rows = _origin(models[-1], times.max() / per_unit), np.unique(times).searchsorted(times)
+    origin, rows = _origin(models, times.max() / per_unit), np.unique(times).searchsorted(times)
     at_start = [float(f.xreplace(dict.fromkeys(f.free_symbols, sp.S.Zero))) for f in statistics]
 
     def attempt(degree: int, unit: float) -> Spread:
@@ -167,9 +171,10 @@ def _degrees(moments: Moments, least: int, selected: bool) -> Iterator[int]:
         degree += 2 * max(int(degree * _GROWTH / 2), 1)
 
 
-def _origin(model: TraitModel, time: float) -> sp.Rational:
+def _origin(models: Sequence[TraitModel], time: float) -> sp.Rational:
     """A value that the trait comes near, since powers that are measured from afar cancel."""
-    if model.loci is None or model.beta is None:
+    model = models[-1]
+    if model.loci is None or model.beta is None or not any(each.beta for each in models):
         return sp.S.Zero
     if model.loci <= _FEW_LOCI:
         return model.loci / 2

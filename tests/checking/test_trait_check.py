@@ -51,6 +51,15 @@ def test_the_true_model_holds_and_another_does_not(model, wrong):
     assert "agrees with the exact Markov chain" in verdict.diagnosis
 
 
+def test_constants_and_large_offsets_are_judged_as_sharply():
+    model, wrong = sc.linked_loci(3, 1, 1), sc.linked_loci(3, -1, 1)
+    for statistic in "1e9 + K1", "1e-12 K1":
+        simulation = run(model, [0, 1], 5, 200, of=["1", statistic])
+        assert sc.check(simulation)
+        assert not sc.check(simulation, wrong)
+    assert sc.check(run(sc.linked_loci(3, 1, 0), 1, 5, 9))
+
+
 def test_a_series_is_judged_in_the_long_run():
     simulation = run(sc.linked_loci(16, 0.6, 1), 5, of="K1")
     series = sc.expectation_series(sc.linked_loci(beta=1), "K1", 9)

@@ -6,7 +6,7 @@ So all the means of one order have a common denominator that is known beforehand
 sums of small multiples of integer polynomials.
 
 The block solver of `algebra.linear` does the same over a field, and serves where the rates hold
-symbols. Here it would take sixty times as long, on the greatest common divisors of fractions.
+symbols. Here it takes three or four times as long, since every mean has its own denominator.
 """
 
 from collections import defaultdict
