@@ -43,7 +43,7 @@ def parts(cell):
 
 
 def test_the_notebooks_are_found_and_numbered():
-    assert [name[0] for name in NAMES] == list("1234567")
+    assert [name[0] for name in NAMES] == list("12345678")
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -56,7 +56,9 @@ def test_every_kind_of_event_agrees_with_monomials():
 
 
 def test_msprimes_branch_lengths():
-    graph, replicates = demes.Graph.fromdict(everything()), 2000
+    file = everything()
+    file["demes"][2]["epochs"][0]["size_function"] = "exponential"  # msprime has no linear one
+    graph, replicates = demes.Graph.fromdict(file), 2000
     sample = {"A": 3, "old": 2, "C": 2}
     history = sc.demography(graph, samples={"old": ("B", 400)})
     sets = [("A", 3, 0), ("B", 2, 200), ("C", 2, 0)]  # msprime's times are in generations
