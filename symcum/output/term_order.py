@@ -3,6 +3,7 @@
 Nothing here evaluates: an expression is only taken apart, so what is printed is what was given.
 """
 
+import math
 import re
 from functools import lru_cache, partial
 from typing import NamedTuple
@@ -93,8 +94,9 @@ def terms(
         parts.sort(key=lambda part: [any(b.is_Add for b, _ in side) for side in part[:0:-1]])
     if falling:
         parts.sort(key=lambda part: -_power_of(variable, part))
-    elif variable is not None:  # negative powers go first
-        parts.sort(key=lambda part: min(_power_of(variable, part), 0))
+    elif variable is not None:  # negative powers go first, and modes that vary with it last
+        highest = math.inf if _is_plain_in_time(parts, variable) else 0
+        parts.sort(key=lambda part: min(_power_of(variable, part), highest))
     first = parts[0]
     if not _unknowns(first) and not parts[1].negative:
         linear = all(len(found := _unknowns(x)) == 1 and found[0][1] == 1 for x in parts[1:])
@@ -102,6 +104,13 @@ def terms(
         if linear and (index or first.negative or len(parts) > 2):
             return [*parts[1:], first]
     return parts
+
+
+def _is_plain_in_time(parts: list[Product], x: sp.Symbol) -> bool:
+    """Whether some terms are a plain power series in x, with exponentials in its coefficients."""
+    bases = [base for part in parts for base, _ in part.numerator]
+    in_time = x in bases and any(isinstance(base, sp.exp | sp.RootSum) for base in bases)
+    return in_time and not any(base.has(x) for base in bases if base != x)
 
 
 def _power_of(x: sp.Symbol, part: Product) -> int:

@@ -145,6 +145,10 @@ class Setter:
         return boxes
 
     def _set_power(self, base: sp.Basic, exponent: sp.Basic, variable: sp.Symbol | None) -> Box:
+        if exponent == sp.S.Half and (base.is_Add or base.is_Integer):
+            under = self.expression(base, variable)
+            if under.width <= self.room / 2:  # a root's sign cannot be broken across lines
+                return Box(rf"\sqrt{{{under.tex}}}", under.width + 9, under.tall)
         if term_order.is_compound(base):
             box = bracketed(self.expression(base, variable))
         else:

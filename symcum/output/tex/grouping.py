@@ -16,6 +16,7 @@ from flint import fmpq
 from symcum.algebra.horner_form import monomial
 from symcum.algebra.names import alphabetical
 from symcum.algebra.polynomials import Ring, to_rational
+from symcum.algebra.root_sums import parts_of_root_sum, root_sum
 from symcum.output.term_order import Collected, symbol_of
 from symcum.output.tex.nesting import Factored, Nested, Nester
 from symcum.output.views import FREQUENCY, Formula, Formulas
@@ -99,10 +100,18 @@ class _Grouper:
         """A product with its factors regrouped; or several, if its fraction is better split."""
         given = _Term.of(term)
         sums = {x: n for x, n in given.powers.items() if x.is_Add and n > 0}
-        whole = _Term(given.number, {x: n for x, n in given.powers.items() if x not in sums})
+        others = {self._within(x): n for x, n in given.powers.items() if x not in sums}
+        whole = _Term(given.number, others)
         for total, n in sums.items():
             whole = whole.times(self._factor(total), n)
         return self._opened(self._in_partial_fractions(whole))
+
+    def _within(self, x: sp.Expr) -> sp.Expr:
+        """A RootSum, or a denominator that changes in time, with its own terms regrouped."""
+        if isinstance(x, sp.RootSum):
+            parts = parts_of_root_sum(x)
+            return root_sum(parts.polynomial, _sum(self.terms(parts.summand)), parts.root)
+        return _sum(self.terms(x)) if x.is_Add and x.has(sp.exp) else x
 
     def _factor(self, total: sp.Expr) -> _Term:
         """A sum that stands in brackets, regrouped."""
