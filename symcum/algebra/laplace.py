@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from math import factorial, prod
 from operator import mul
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import sympy as sp
 from flint import fmpq, fmpz, fmpz_mpoly
@@ -24,8 +24,21 @@ from symcum.algebra.polynomials import factorised
 from symcum.algebra.root_sums import root_sum
 from symcum.algebra.series.power_series import series_product
 
-# The amplitude of t^j exp(s t), summed over the roots s of a factor, by that factor's index and j
-Modes: TypeAlias = dict[tuple[int, int], Factored]
+Poles: TypeAlias = tuple[tuple[int, int], ...]  # known factors that hold s, each with its power
+
+
+class Mode(NamedTuple):
+    """t^power exp(s t), summed over the roots s of a known factor.
+
+    Amplitudes with different `poles` are kept apart, since their sum would be far longer.
+    """
+
+    factor: int
+    power: int
+    poles: Poles
+
+
+Modes: TypeAlias = dict[Mode, Factored]  # the amplitude of each
 
 
 class Transforms(FactoredField):
@@ -46,17 +59,16 @@ class Transforms(FactoredField):
     def modes(self, terms: Iterable[tuple[Factored, Factored]]) -> Modes:
         """The modes of a sum of products, each of a weight without s and a transform."""
         parts = (
-            (key, weight * amplitude)
+            (mode, weight * amplitude)
             for weight, transform in progress.track([*terms], "Finding the amplitudes")
-            for key, amplitude in self._residues(transform)
+            for mode, amplitude in self._residues(transform)
         )
-        sums = {key: self._modulo(x, key[0]) for key, x in collect(self, parts).items()}
-        return {key: self.reduced(amplitude) for key, amplitude in sums.items() if amplitude}
+        return collect(self, parts)
 
     def function(self, modes: Modes, time: sp.Expr) -> sp.Expr:
         """The sum of some modes, with one term for each rate or RootSum."""
         by_factor = defaultdict(list)
-        for (factor, power), amplitude in modes.items():
+        for (factor, power, _), amplitude in modes.items():
             by_factor[factor].append((time**power, amplitude))
         terms = []
         for factor, own in by_factor.items():
@@ -75,10 +87,9 @@ class Transforms(FactoredField):
 
         The first holds only symbols that the rates do.
         """
-        for (factor, power), amplitude in modes.items():
+        for (factor, power, poles), amplitude in modes.items():
             if self._degree(factor) > 2:
                 coefficients = self._in_powers(amplitude, self._degree(factor))
-                poles = self._parts(amplitude)[2]
                 below = sp.Mul(*(self._ring.expression(self._factor(i)) ** n for i, n in poles))
                 each = range(len(coefficients))
                 sums = [self._root_sum(factor, self.s**j / below, time) for j in each]
@@ -112,7 +123,7 @@ class Transforms(FactoredField):
         lead = self._whole(_coefficient(polynomial, degree))
         return outside * solver.times(column(numerator))[-1] / lead
 
-    def _residues(self, transform: Factored) -> Iterator[tuple[tuple[int, int], Factored]]:
+    def _residues(self, transform: Factored) -> Iterator[tuple[Mode, Factored]]:
         outside, numerator, poles = self._parts(transform)
         for factor, count in poles:
             # 1/denominator = lead exp(integral of slope), where slope is its logarithm's derivative
@@ -128,7 +139,8 @@ class Transforms(FactoredField):
             laurent = series_product(self, self._taylor(numerator, factor, count), rest)
             lead = self._modulo(lead, factor)
             for j, a in enumerate(reversed(laurent)):
-                yield (factor, j), self._modulo(lead * a, factor) / self.element(factorial(j))
+                amplitude = self._modulo(lead * a, factor) / self.element(factorial(j))
+                yield Mode(factor, j, self._poles(amplitude)), amplitude
 
     def _find_near(self, other: int, factor: int, count: int) -> tuple[Factored, list[Factored]]:
         """1/g(0) and `count` - 1 terms of g'/g, where g(h) is one factor at h past another's root.
@@ -171,14 +183,17 @@ class Transforms(FactoredField):
         remainder = self._whole(polynomial * lead**steps % divisor)
         return prod([self.one / self._whole(lead)] * steps, start=remainder)
 
-    def _parts(self, value: Factored) -> tuple[Factored, fmpz_mpoly, list[tuple[int, int]]]:
+    def _parts(self, value: Factored) -> tuple[Factored, fmpz_mpoly, Poles]:
         """A value as a part without s, times a polynomial, over powers of factors that hold s."""
         own = {i: n for i, n in exponents.entries(value.powers).items() if self._degree(i)}
         powers = sum(n * exponents.unit(i) for i, n in own.items())
         numerator = self.multiplied_out(1, exponents.positive_part(powers), value.rest)
-        poles = [(i, -n) for i, n in own.items() if n < 0]
         outside = Factored(self, value.scale, value.powers - powers)
-        return outside, self._ring.from_native(numerator), poles
+        return outside, self._ring.from_native(numerator), self._poles(value)
+
+    def _poles(self, value: Factored) -> Poles:
+        below = exponents.entries(exponents.positive_part(-value.powers))
+        return tuple((i, n) for i, n in below.items() if self._degree(i))
 
     def _in_powers(self, value: Factored, count: int) -> list[Factored]:
         """The coefficients of the first powers of s in a value, with its poles in s left out."""
@@ -219,7 +234,7 @@ class Transforms(FactoredField):
         return root_sum(polynomial, amplitude * sp.exp(self.s * time), self.s)
 
     def _index(self, irreducible: sp.Expr) -> int:
-        ((index, _),) = self._parts(self.one / self.element(irreducible))[2]
+        ((index, _),) = self._poles(self.one / self.element(irreducible))
         return index
 
     def _factor(self, index: int) -> fmpz_mpoly:

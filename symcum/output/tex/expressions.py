@@ -62,6 +62,7 @@ class Setter:
         self._taken = set(uses)
         self._expressions = expressions
         self._names: dict[sp.PurePoly, str] = {}  # of the polynomials of sums over roots
+        self._roots: dict[sp.Basic, sp.Symbol] = {}  # by whose powers each of those is ordered
 
     @cached_property
     def _free(self) -> set[sp.Symbol]:
@@ -77,6 +78,7 @@ class Setter:
     def terms(self, x: sp.Basic, variable: sp.Expr | None = None, index: bool = False) -> list[Box]:
         """The terms of a sum with their signs, by ascending powers of `variable`."""
         boxes: list[Box] = []
+        variable = self._roots.get(x, variable)
         symbol = term_order.symbol_of(variable)
         for term in term_order.terms(x, variable, index):
             sign = Box("- " if term.negative else "+ ", _OPERATOR)
@@ -273,6 +275,7 @@ class Setter:
             if total.poly not in self._names:
                 name = self._names[total.poly] = next(free)
                 parts = parts_of_root_sum(total, self._free)
+                self._roots[parts.polynomial] = parts.root
                 formulas.append(Formula(name, parts.polynomial, sp.Function(name)(parts.root)))
         return formulas
 
