@@ -23,7 +23,12 @@ html_show_copyright = False
 html_static_path = ["static"]
 html_css_files = ["manual.css"]
 
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions = [
+    "myst_parser",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.napoleon",
+    "sphinx-mathjax-offline",  # copies MathJax and its fonts into the site, which needs no network
+]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
 smartquotes_action = "D"  # dashes only: a quote in a docstring is code, or a derivative

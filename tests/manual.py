@@ -28,6 +28,11 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
 
 
+def words_of_prose(text):
+    """The number of words outside blocks of code, displayed formulas and comments."""
+    return len(re.sub(r"^```.*?^```|\$\$.*?\$\$|<!--.*?-->", "", text, flags=re.M | re.S).split())
+
+
 def commands(page):
     """Those that need no cluster and finish in seconds: the figures have tests of their own."""
     lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()

@@ -21,6 +21,7 @@ from tests.manual import (
     figures,
     run_examples,
     with_fresh_formulas,
+    words_of_prose,
 )
 
 
@@ -88,6 +89,25 @@ def test_links(page):
 def test_the_readmes_formula_is_the_packages():
     shown = sc.eigenvalue_series(sc.wright_fisher(), 1, 4)._repr_latex_().split("$$")[1]
     assert blocks(ROOT / "README.md", "math") == [f"{shown}\n"]
+
+
+def test_the_readmes_own_model_is_the_one_it_stands_for():
+    (call,) = re.findall(r"# the same as (.*)", text_of("README.md"))
+    assert eval(call) == sc.wright_fisher()
+
+
+def test_the_calls_in_the_table_of_questions_run():
+    calls = re.findall(r"^\| .*? \| `(\w+\(.*?\))`", text_of("docs/questions.md"), re.M)
+    whole = [call for call in calls if "..." not in call]
+    assert len(whole) > 20
+    names = {name: getattr(sc, name) for name in sc.__all__} | {"wf": sc.wright_fisher}
+    for call in whole:
+        assert str(eval(call, names)), call
+
+
+def test_only_prose_is_counted():
+    page = "One two\n\n```sh\na b\n```\n\n<!-- typeset: c -->\n\n$$\nd + e\n$$\n\nthree `four`.\n"
+    assert words_of_prose(page) == 4
 
 
 def test_the_readme_lists_every_page():

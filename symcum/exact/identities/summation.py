@@ -1,6 +1,15 @@
-"""A side of a statement, summed in closed form over all its indices. docs/proofs.md has the rules.
+"""A side of a statement, summed in closed form over all its indices.
 
-They use Blissard's notation: G C^n D^d stands for the dth derivative of K_n(p), so that a sum of
+A row is summed whole, and the terms outside the sum's limits are taken away one by one:
+
+    sum over l of K(n,l) p^l          = K_n(p);     a factor l acts as p d/dp
+    sum over n of M(l,n) K_n(p)       = p^l;        with K_(n+1), p(1-p) times its derivative
+    sum over m of binomial(n,m) x^m   = (1 + x)^n
+    sum over m of delta(n,m) f(m)     = f(n)
+    sum over n of c^n y^n/n!          = exp(c y);   a factor n acts as y d/dy
+    sum over n of K_n(p) y^n/n!       = g;          a shift of n acts as d/dy
+
+In Blissard's notation, G C^n D^d stands for the dth derivative of K_n(p), so that a sum of
 cumulants is summed as one of powers. H marks a polynomial whose p^l stands for sum {l, m} u^m.
 """
 
