@@ -1,6 +1,6 @@
 """What the result of every check has: noise, bias and the remainder, shown apart."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -32,6 +32,7 @@ class Comparison(Result, Generic[Simulated_co]):
     bias: Floats
     judged: tuple[int, ...]
     diagnosis: str
+    _failed: Flags | None = field(default=None, compare=False)  # the entries that reject the theory
 
     def _labels(self) -> Counts | list[str]:
         """How the table shows each column of the arrays."""
@@ -88,6 +89,8 @@ class Comparison(Result, Generic[Simulated_co]):
                 f"the check is damaged: a theory of shape {self.theory.shape} and a bias of shape "
                 f"{self.bias.shape} do not fit a simulation of shape {shape}"
             )
+        if self._failed is not None and self._failed.shape != shape:
+            raise InputError("the check is damaged: its failed points do not fit its simulation")
         recorded = set(self.judged) & set(range(1, shape[1] + 1))
         if not 0 < len(self.judged) == len(recorded):
             raise InputError(
@@ -120,6 +123,17 @@ def conclusion(check: Comparison[SimulationResult]) -> list[str]:
         given = ", ".join(names[n - 1] for n in check.judged)
         lines.append(f"the theory gives only {given}; other rows show the model's solution")
     return [*lines, check.diagnosis] if check.diagnosis else lines
+
+
+def failed_points(check: Comparison[SimulationResult]) -> Flags:
+    """The entries whose remainders cannot be noise.
+
+    Of a failed check that was saved without them, only the one with the largest z is given.
+    """
+    if check._failed is not None:
+        return check._failed
+    scores = np.where(counted(check.theory, check.judged), abs(check.z), 0)
+    return np.asarray((scores == scores.max()) & (scores > 0) & (not check.holds))
 
 
 def counted(theory: Floats, judged: tuple[int, ...]) -> Flags:

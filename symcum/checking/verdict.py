@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from symcum.algebra.array_types import Floats
+from symcum.algebra.array_types import Flags, Floats
 from symcum.checking import significance
 from symcum.checking.claims import Claims
 from symcum.checking.comparison import THEORY_ROUNDING, Comparison, counted
@@ -49,15 +49,16 @@ class Trial:
         excused = numerical + rounded_start + claims.transient
         judged = counted(self._theory, self._judged)
 
-        def is_noise(remainder: Floats) -> bool:
+        def beyond_noise(remainder: Floats) -> Flags:
             """Apply Bonferroni's rule, which holds however the comparisons are correlated."""
             p_values = significance.p_values(remainder, simulation, replace(chain, error=excused))
-            return bool((p_values[judged] * judged.sum() > level).all())
+            return np.asarray(judged & ~(p_values * judged.sum() > level))
 
         remainder = simulation.mean - self._theory - self._bias
-        self._holds = is_noise(remainder)
-        self._follows_chain = is_noise(simulation.mean - chain.mean)
-        self._follows_diffusion = is_noise(diffusion - self._theory)
+        self._failed = beyond_noise(remainder)
+        self._holds = not self._failed.any()
+        self._follows_chain = not beyond_noise(simulation.mean - chain.mean).any()
+        self._follows_diffusion = not beyond_noise(diffusion - self._theory).any()
         if self._holds:  # unless a numerical error could be what lets it
             for row, column in np.argwhere(judged & ~units.is_constant & (numerical > noise)):
                 sizes = numerical[row, column], noise[row, column]
@@ -78,7 +79,13 @@ class Trial:
         else:
             diagnosis = departure + ("" if self._follows_diffusion else f"; besides, {_DIFFERS}")
         return kind(
-            *self._arguments, self._holds, self._theory, self._bias, self._judged, diagnosis
+            *self._arguments,
+            self._holds,
+            self._theory,
+            self._bias,
+            self._judged,
+            diagnosis,
+            self._failed,
         )
 
 

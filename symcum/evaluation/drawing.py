@@ -4,7 +4,7 @@ A `Quantity` names what the formula approximates, and `plotting/converged.py` fi
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 import sympy as sp
@@ -83,6 +83,13 @@ class Lifetimes(Quantity):
 
 
 @dataclass(frozen=True)
+class Radius(Quantity):
+    """The radius of convergence of a series, which is infinite at a setting where none is known."""
+
+    at: Callable[[Setting], float]
+
+
+@dataclass(frozen=True)
 class Substituted(Quantity):
     """Another quantity, in whose symbols, named in `values`, these expressions are put."""
 
@@ -94,7 +101,7 @@ class Line(NamedTuple):
     """One formula in a plot. It gives a curve for each setting of the other parameters."""
 
     label: str
-    style: str  # one of those in plotting/chart.py
+    style: str  # one of those in plotting/curves.py
     expr: sp.Expr
     own_colour: bool = False  # otherwise the lines of one setting share a colour
 
@@ -112,3 +119,6 @@ class Drawing:
     stretch: float = 1  # the factor by which the axis goes past `reach`
     x_label: str | None = None  # if the axis is not to be labelled by its name
     positive_axis: bool = False  # whether the formulas hold only where the axis is above 0
+    radius: Quantity | None = None  # it is marked if the axis is the symbol named in `radius_in`
+    radius_in: str = ""
+    given: Mapping[str, sp.Expr] = field(default_factory=dict)  # what was put in for symbols

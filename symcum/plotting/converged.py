@@ -80,6 +80,11 @@ def _nearest_rate_label(rate: drawing.NearestRate, arguments: Sequence[str]) -> 
 
 
 @converged.register
+def _radius(radius: drawing.Radius, arguments: Sequence[str]) -> Ordinate:
+    return radius.at
+
+
+@converged.register
 def _settling_time(time: drawing.SettlingTime, arguments: Sequence[str]) -> Ordinate:
     def number(at: Setting) -> float:
         with suppress(SymcumError):

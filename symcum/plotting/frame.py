@@ -20,6 +20,7 @@ from symcum.plotting.sweep import abscissa, varies
 Ordinate: TypeAlias = Callable[[Setting], float | Numbers]
 
 _POINTS = 81
+_MARKED = 6  # settings at most whose radii are marked: more lines would hide the curves
 _SOLVED_POINTS = 401  # at most: each costs milliseconds, and the eye sees no more
 
 
@@ -80,7 +81,9 @@ class Frame:
         for label, style, formula, own_colour in lines:
             for y, run in self._runs(ordinate(formula, self._names), self.x):
                 group = (label, run) if own_colour else run or style
-                curves.append(Curve(self.x, y, labels.joined(label, run), group, style))
+                quantity = label if own_colour else ""
+                name = labels.joined(label, run)
+                curves.append(Curve(self.x, y, name, group, style, quantity=quantity))
         return curves
 
     def converged_curves(self, converged: Ordinate, name: str) -> list[Curve]:
@@ -92,9 +95,22 @@ class Frame:
             curves.append(Curve(x, y, labels.joined(label, run), run or "converged", "converged"))
         return curves
 
-    def chart(self, curves: Sequence[Curve], y_label: str) -> Chart:
+    def radius_marks(self, radius: Ordinate) -> list[Curve]:
+        """A vertical line, for each setting, where the axis crosses the circle of convergence."""
+        marks = []
+        for case in self._cases if len(self._cases) <= _MARKED else ():
+            size = float(radius({**case, self.along: 0.0}))
+            x = np.array([x for x in (-size, size) if self.x[0] <= x <= self.x[-1]])
+            run = labels.settings({name: case[name] for name in self._varied})
+            label = labels.joined(f"radius of convergence, about {size:.2g}", run)
+            if x.size:
+                marks.append(Curve(x, np.full_like(x, np.nan), label, run or "radius", "radius"))
+        return marks
+
+    def chart(self, curves: Sequence[Curve], y_label: str, model: str) -> Chart:
         fixed = {name: x for name, x in self._cases[0].items() if name not in self._varied}
-        return Chart(curves, labels.axis(self.along), y_label, labels.settings(fixed))
+        title = labels.title(model, labels.settings(fixed))
+        return Chart(curves, labels.axis(self.along), y_label, title)
 
 
 def ordinate(formula: sp.Expr | list[sp.Expr], arguments: Sequence[str]) -> Ordinate:

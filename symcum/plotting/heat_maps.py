@@ -11,6 +11,7 @@ from matplotlib.gridspec import GridSpec
 from matplotlib.ticker import MaxNLocator
 
 from symcum.algebra.array_types import Floats
+from symcum.plotting import labels
 
 _COLUMNS = 3
 _INCHES = 3.4  # the side of a panel, in a figure that is made for them
@@ -62,5 +63,4 @@ def draw_heat_maps(maps: HeatMaps, ax: Axes) -> None:
         for axis in own.xaxis, own.yaxis:
             axis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     figure.colorbar(image, ax=axes, label=maps.label)
-    if maps.title and not ax.get_title():
-        ax.set_title(maps.title, fontsize="medium")
+    labels.entitle(ax, maps.title)

@@ -14,9 +14,10 @@ from symcum.output import files
 from symcum.output.files import FileName
 from symcum.output.result import Result
 from symcum.plotting import demography, fixation, simulations, spectra, systems, tables  # noqa: F401
-from symcum.plotting.chart import Chart, chart_of, draw_chart
+from symcum.plotting.chart import Chart, chart_of
 from symcum.plotting.formulas import expression_chart, formula_chart
 from symcum.plotting.heat_maps import HeatMaps, draw_heat_maps
+from symcum.plotting.panels import draw_in_panels, draw_on
 
 # Those that Matplotlib writes with no other program installed.
 PICTURE_FORMATS = ("png", "pdf", "svg", "eps", "ps", "jpg", "jpeg", "tif", "tiff", "webp")
@@ -37,7 +38,9 @@ def plot(
         such as ``series.pade()``. Or a result that holds its numbers, as those of `solve`,
         `eigenvalues`, `simulate` and `check` do. Or a Demography, for the sizes of its demes.
     ax : matplotlib.axes.Axes, optional
-        Where to draw. The default is a new pyplot figure.
+        Where to draw. The default is a new pyplot figure, with a panel for each set of statistics
+        of like size. On your own Axes the small ones are magnified, by a factor that the legend
+        gives. On the Axes of an earlier plot, each statistic joins its own scale there.
     parameters : mapping of str or Symbol to array_like, optional
         For formulas only: a number for each parameter, or several for several curves. It may also
         give the points of the horizontal axis, which is the expansion's parameter or `t`. An
@@ -46,8 +49,8 @@ def plot(
     Returns
     -------
     matplotlib.axes.Axes
-        `ax`, or the Axes of the new figure. A joint spectrum has a heat map for each pair of demes:
-        the first is on these Axes, and the others share their place in the figure.
+        `ax`, or the first Axes of the new figure; the others are in ``ax.figure.axes``. A joint
+        spectrum has a heat map for each pair of demes, and they share the place of `ax`.
 
     Raises
     ------
@@ -70,8 +73,11 @@ def plot(
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.figure(figsize=_inches(chart), layout="constrained").add_subplot()
-    _draw(chart, ax)
+        return _draw_figure(chart, pyplot.figure(layout="constrained"))
+    if isinstance(chart, HeatMaps):
+        draw_heat_maps(chart, ax)
+    else:
+        draw_on(chart, ax)
     return ax
 
 
@@ -79,8 +85,8 @@ def picture(result: object, path: FileName, parameters: ByName | None = None) ->
     """Write the plot of a result to a file, whole or not at all."""
     require_picture_path(path)
     chart = _chart(result, parameters)
-    figure = Figure(_inches(chart), layout="constrained")
-    _draw(chart, figure.add_subplot())
+    figure = Figure(layout="constrained")
+    _draw_figure(chart, figure)
     content = io.BytesIO()
     figure.savefig(content, format=_extension(path), dpi=150)
     files.replace(path, content.getvalue())
@@ -100,15 +106,14 @@ def _extension(path: FileName) -> str:
     return files.as_path(path).suffix.lower().removeprefix(".")
 
 
-def _inches(chart: Chart | HeatMaps) -> tuple[float, float] | None:
-    return chart.inches if isinstance(chart, HeatMaps) else None
-
-
-def _draw(chart: Chart | HeatMaps, ax: Axes) -> None:
-    if isinstance(chart, HeatMaps):
-        draw_heat_maps(chart, ax)
-    else:
-        draw_chart(chart, ax)
+def _draw_figure(chart: Chart | HeatMaps, figure: Figure) -> Axes:
+    """Draw on an empty figure, which takes the size that suits, and return its first Axes."""
+    if isinstance(chart, Chart):
+        return draw_in_panels(chart, figure)
+    if chart.inches:
+        figure.set_size_inches(chart.inches)
+    draw_heat_maps(chart, ax := figure.add_subplot())
+    return ax
 
 
 def _chart(result: object, parameters: ByName | None) -> Chart | HeatMaps:

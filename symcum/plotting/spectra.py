@@ -6,6 +6,7 @@ import numpy as np
 
 from symcum.histories.spectrum.result import FrequencySpectrum, only_spectrum
 from symcum.plotting import labels
+from symcum.plotting.captions import caption
 from symcum.plotting.chart import Chart, Curve, chart_of
 from symcum.plotting.heat_maps import HeatMap, HeatMaps
 from symcum.plotting.sweep import Sweep, with_axes
@@ -33,7 +34,8 @@ def _points(result: FrequencySpectrum, size: int, segregating: slice, origin: st
         Curve(x[y >= 0], y[y >= 0], run or "expected", run, "points")
         for x, y, run in sweep.runs(known)
     ]
-    return Chart(curves, x_label, _SITES, sweep.title, logarithmic=True)
+    title = labels.title(caption(result.model, mutation=False), sweep.title)
+    return Chart(curves, x_label, _SITES, title, logarithmic=True)
 
 
 def _pairs(result: FrequencySpectrum, demes: list[str]) -> HeatMaps:
@@ -47,4 +49,4 @@ def _pairs(result: FrequencySpectrum, demes: list[str]) -> HeatMaps:
             HeatMap(values, *(f"derived copies in {labels.name(demes[i])}" for i in pair))
         )
     title = labels.settings({name: x.item() for name, x in result.parameters.items()})
-    return HeatMaps(panels, _SITES, title)
+    return HeatMaps(panels, _SITES, labels.title(caption(result.model, mutation=False), title))

@@ -1,14 +1,15 @@
 """A grid of parameters, cut into curves along one of them."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from symcum import limits
 from symcum.errors import InputError
 from symcum.plotting import labels
-from symcum.plotting.chart import Numbers
+from symcum.plotting.chart import Curve, Numbers
 
 
 def varies(values: Numbers) -> bool:
@@ -26,6 +27,18 @@ def abscissa(grid: Mapping[str, Numbers], preferred: str | None = None) -> str |
 def with_axes(grid: Mapping[str, Numbers], count: int) -> dict[str, Numbers]:
     """The grid with more axes of length 1, so that it broadcasts against a result's values."""
     return {name: values.reshape(values.shape + (1,) * count) for name, values in grid.items()}
+
+
+def with_limit(curves: Iterable[Curve]) -> list[Curve]:
+    """Each curve at finite times, and a horizontal line for its value at t = inf."""
+    drawn = []
+    for c in curves:
+        finite = np.isfinite(c.x)
+        drawn.append(replace(c, x=c.x[finite], y=c.y[finite]))
+        if not finite.all():
+            label = labels.joined(c.label, r"t = $\infty$")
+            drawn.append(replace(c, x=c.x[~finite], y=c.y[~finite][:1], label=label, style="level"))
+    return drawn
 
 
 class Sweep:

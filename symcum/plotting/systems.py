@@ -1,50 +1,44 @@
 """The chart of a system's solution."""
 
-from collections.abc import Hashable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from symcum.numeric.systems.solution import SystemSolution
 from symcum.plotting import labels
-from symcum.plotting.chart import Chart, Curve, Numbers, chart_of
-from symcum.plotting.sweep import Sweep, abscissa, varies
+from symcum.plotting.captions import caption
+from symcum.plotting.chart import Chart, Curve, chart_of
+from symcum.plotting.sweep import Sweep, abscissa, varies, with_axes, with_limit
 
 
 @chart_of.register
 def _solution_chart(result: SystemSolution) -> Chart:
-    """The axis is time. At one finite time it is a parameter, if any varies."""
-    parameters = {name: values[..., None] for name, values in result.parameters.items()}
-    grid = {**parameters, "t": result.times}
+    """The axis is time. At one time it is a parameter, or else the statistic."""
+    parameters = with_axes(result.parameters, 1)
     in_time = varies(result.times[np.isfinite(result.times)])
     along = "t" if in_time else abscissa(parameters) or "t"
-    if along == "t" and np.isinf(result.times).all():
-        return _side_by_side(result, Sweep(grid, along).title)
-    sweep, curves = Sweep(grid, along), list[Curve]()
-    for j, name in enumerate(map(labels.formula, result.statistics)):
-        for x, y, run in sweep.runs(result.means[..., j]):
-            curves += _with_limit(x, y, labels.joined(name, run), (j, run))
+    sweep, curves = Sweep({**parameters, "t": result.times}, along), list[Curve]()
+    names = [labels.mean(f, result.over) for f in result.statistics]
+    for j, name in enumerate(names):
+        noise = float(result.error[..., j].max())
+        curves += (
+            Curve(x, y, labels.joined(name, run), (j, run), quantity=name, noise=noise)
+            for x, y, run in sweep.runs(result.means[..., j])
+        )
+    y_label = "mean" if result.over is None else f"mean / {labels.mean(result.over)}"
+    model = caption(result.model, result.initial)
+    if along == "t" and not varies(result.times):
+        title = labels.title(
+            model, labels.joined(sweep.title, labels.settings({"t": result.times[0]}))
+        )
+        points = [_at_place(c, names.index(c.quantity) + 1) for c in curves]
+        ticks = [*map(labels.formula, result.statistics)]
+        return Chart(points, "statistic", y_label, title, ticks=ticks)
     history = result.demography if along == "t" else None
     axis = labels.axis(along) if history is None else labels.before_present(history)
-    return Chart(curves, axis, _quantity(result), sweep.title)
+    return Chart(with_limit(curves), axis, y_label, labels.title(model, sweep.title))
 
 
-def _quantity(result: SystemSolution) -> str:
-    return "mean" if result.over is None else f"mean over that of {labels.formula(result.over)}"
-
-
-def _side_by_side(result: SystemSolution, title: str) -> Chart:
-    """Draw a point for each statistic, at its long-run mean."""
-    means = result.means.reshape(-1, len(result.statistics))[:1].T
-    curves = [
-        Curve(np.array([j + 1]), means[j], labels.formula(f), j, "points")
-        for j, f in enumerate(result.statistics)
-    ]
-    return Chart(curves, "statistic", _quantity(result), labels.joined(title, r"t = $\infty$"))
-
-
-def _with_limit(x: Numbers, y: Numbers, label: str, group: Hashable) -> Iterator[Curve]:
-    """The curve at finite times, and a horizontal line for the value at t = inf."""
-    shown = np.isfinite(x)
-    yield Curve(x[shown], y[shown], label, group)
-    if not shown.all():
-        yield Curve(x[~shown], y[~shown][:1], labels.joined(label, r"t = $\infty$"), group, "level")
+def _at_place(curve: Curve, place: int) -> Curve:
+    """The curve's one value, as a point beside those of the other statistics."""
+    return replace(curve, x=np.array([place]), y=curve.y[:1], style="points")

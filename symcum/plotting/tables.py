@@ -1,6 +1,7 @@
 """Charts of results that already hold their numbers."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,35 +10,37 @@ from symcum.evaluation.values import Values
 from symcum.numeric.eigenvalues.eigenvalues import Spectrum
 from symcum.numeric.solver.solution import Solution
 from symcum.plotting import labels
+from symcum.plotting.captions import caption
 from symcum.plotting.chart import Chart, Curve, Numbers, chart_of
-from symcum.plotting.sweep import Sweep, abscissa, varies
-
-CUMULANTS = "cumulant per locus"
+from symcum.plotting.sweep import Sweep, abscissa, varies, with_axes, with_limit
 
 
 @chart_of.register
 def _solution_chart(result: Solution) -> Chart:
     """The axis is time. At one time it is a parameter, or else the copies in a sample or n."""
-    grid = {**_with_last_axis(result.parameters), "t": result.times}
-    finite = np.isfinite(result.times)
-    along = "t" if varies(result.times[finite]) else abscissa(_with_last_axis(result.parameters))
-    named = {
-        labels.cumulant_symbol(n): k for n, k in enumerate(np.moveaxis(result.cumulants, -1, 0), 1)
-    }
+    parameters = with_axes(result.parameters, 1)
+    grid = {**parameters, "t": result.times}
+    along = "t" if varies(result.times[np.isfinite(result.times)]) else abscissa(parameters)
     if along is None:
-        if result.sample_probabilities is None:
-            return _by_index(grid, result.cumulants, 1, "order n", "$k_n$", CUMULANTS)
-        copies = f"copies in a sample of {result.sample_size}"
-        return _by_index(grid, result.sample_probabilities, 0, copies, "sample", "probability")
-    sweep = Sweep(grid, along)
-    curves = []
-    for curve in _curves(sweep, named):
-        shown = np.isfinite(curve.x)
-        curves.append(Curve(curve.x[shown], curve.y[shown], curve.label, curve.group))
-        if not shown.all():
-            label = labels.joined(curve.label, r"t = $\infty$")
-            curves.append(Curve(curve.x[~shown], curve.y[~shown][:1], label, curve.group, "level"))
-    return Chart(curves, labels.axis(along), CUMULANTS, _title(sweep, result))
+        return _at_one_setting(result, grid)
+    sweep, curves = Sweep(grid, along), list[Curve]()
+    for n, k in enumerate(np.moveaxis(result.cumulants, -1, 0), 1):
+        noise = 0.0 if result.truncation else float(result.error[..., n - 1].max())
+        own = _curves(sweep, {labels.cumulant_symbol(n): k})
+        curves += (replace(c, quantity=labels.cumulant(n), noise=noise) for c in own)
+    title = _title(sweep, result, result.initial)
+    return Chart(with_limit(curves), labels.axis(along), labels.CUMULANTS, title)
+
+
+def _at_one_setting(result: Solution, grid: Mapping[str, Numbers]) -> Chart:
+    """A sample's probabilities against its copies, or else the cumulants against their order."""
+    array, first, x_label, name, y_label = result.cumulants, 1, "order n", "$k_n$", labels.CUMULANTS
+    if result.sample_probabilities is not None:
+        array, first, name, y_label = result.sample_probabilities, 0, "sample", "probability"
+        x_label = f"copies in a sample of {result.sample_size}"
+    sweep = Sweep({**with_axes(grid, 1), x_label: np.arange(array.shape[-1]) + first}, x_label)
+    curves = [replace(c, style="points") for c in _curves(sweep, {name: array})]
+    return Chart(curves, x_label, y_label, _title(sweep, result, result.initial))
 
 
 @chart_of.register
@@ -47,7 +50,7 @@ def _spectrum_chart(result: Spectrum) -> Chart:
     along = abscissa(result.parameters)
     if along is None:
         modes = np.arange(1, result.values.shape[-1] + 1)
-        sweep = Sweep({**_with_last_axis(result.parameters), "mode number": modes}, "mode number")
+        sweep = Sweep({**with_axes(result.parameters, 1), "mode number": modes}, "mode number")
         named = {r"$\lambda_n$": result.values}
     else:
         sweep = Sweep(result.parameters, along)
@@ -71,36 +74,25 @@ def _values_chart(result: Values) -> Chart:
     grid = dict(zip(result.points, np.ix_(*result.points.values()), strict=True))
     along = abscissa(grid, "t") or next(iter(grid))
     sweep = Sweep(grid, along)
-    named = {labels.name(name): array for name, array in result.values.items()}
-    y_label = next(iter(named)) if len(named) == 1 else "value"
-    return Chart(list(_curves(sweep, named)), labels.axis(along), y_label, sweep.title)
+    curves, crosses = list[Curve](), list[Curve]()
+    for (key, array), trusted in zip(result.values.items(), result.trusted.values(), strict=True):
+        name = labels.name(key)
+        for c, (_, sound, _) in zip(
+            _curves(sweep, {name: array}), sweep.runs(1 * trusted), strict=True
+        ):
+            curves.append(replace(c, quantity=name))
+            if (bad := sound == 0).any():
+                crosses.append(Curve(c.x[bad], c.y[bad], "not trusted", None, "marked", None, name))
+    title = labels.title(caption(result.model), sweep.title)
+    return Chart(curves + crosses, labels.axis(along), "value", title)
 
 
-def _title(sweep: Sweep, result: Solution | Spectrum) -> str:
+def _title(sweep: Sweep, result: Solution | Spectrum, start: object = None) -> str:
     truncated = f"{result.basis} truncated at {result.truncation}" if result.truncation else ""
-    return labels.joined(sweep.title, truncated)
+    return labels.title(caption(result.model, start), labels.joined(sweep.title, truncated))
 
 
 def _curves(sweep: Sweep, named: Mapping[str, Numbers]) -> Iterator[Curve]:
     for name, array in named.items():
         for x, y, run in sweep.runs(array):
             yield Curve(x, y, labels.joined(name, run), (name, run))
-
-
-def _by_index(
-    grid: Mapping[str, Numbers],
-    array: Numbers,
-    first: int,
-    x_label: str,
-    name: str,
-    y_label: str,
-) -> Chart:
-    """Points against the index on the array's last axis, counted from `first`."""
-    index = np.arange(array.shape[-1]) + first
-    sweep = Sweep({**_with_last_axis(grid), x_label: index}, x_label)
-    curves = [Curve(c.x, c.y, c.label, c.group, "points") for c in _curves(sweep, {name: array})]
-    return Chart(curves, x_label, y_label, sweep.title)
-
-
-def _with_last_axis(grid: Mapping[str, Numbers]) -> dict[str, Numbers]:
-    return {name: values[..., None] for name, values in grid.items()}

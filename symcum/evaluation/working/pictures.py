@@ -39,11 +39,26 @@ def drawing_after(
             Line("before the expansion", "converged", whole),
             Line("expansion", "series", formula),
         ]
-    quantity = None
-    if drawing.approximates and all(verb == "subs" for verb, _, _ in steps):
+    quantity = radius = None
+    given = {name_of(x): f for x, f in values.items() if f != x}
+    if all(verb == "subs" for verb, _, _ in steps):
         known = {name_of(x): f for x, f in values.items() if f.free_symbols <= {*own.arguments}}
-        quantity = Substituted(drawing.approximates, known)
+        quantity = drawing.approximates and Substituted(drawing.approximates, known)
+        # The radius stays if the expansion's parameter is neither replaced nor brought in again.
+        held = {name_of(x) for f in given.values() for x in f.free_symbols}
+        if drawing.radius and drawing.radius_in not in {*given, *held}:
+            radius = Substituted(drawing.radius, known)
     end = _FAR_REACH if far or drawing.positive_axis else DEFAULT_REACH
     end = end if axis is None else min(end, own.range_of(axis).high)
     positive = far or (drawing.positive_axis and axis == drawing.axis)
-    return Drawing(label, tuple(lines), axis, lambda _: end, quantity, positive_axis=positive)
+    return Drawing(
+        label,
+        tuple(lines),
+        axis,
+        lambda _: end,
+        quantity,
+        positive_axis=positive,
+        radius=radius,
+        radius_in=drawing.radius_in,
+        given=given,
+    )

@@ -1,7 +1,7 @@
 """The eigenvectors of the paper's matrix M, as power series."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -84,7 +84,8 @@ class Eigenvector(FormulaResult):
     def _drawing(self) -> Drawing:
         lines = (Line(entry_label(x), "line", x.expr, own_colour=True) for x in self.components)
         label = f"{self.side} eigenvector, to order {self.order}"
-        return Drawing([label], tuple(lines), self.parameter, self.components[-1]._reach)
+        last = self.components[-1]._drawing()
+        return replace(last, y_label=[label], lines=tuple(lines))
 
 
 def eigenvector_series(

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -29,6 +29,7 @@ from symcum.evaluation.drawing import (
     Label,
     Line,
     Quantity,
+    Radius,
     Setting,
 )
 from symcum.evaluation.grid import Grid
@@ -185,15 +186,21 @@ class SeriesResult(ExpressionResult):
         stretch = 1 if quantity is None else _PAST_THE_RADIUS
         if why_unvouched(self.model):
             label, quantity = [*label, ", not known to converge"], None
-        return Drawing(label, lines, self.parameter, self._reach, quantity, stretch)
+        drawing = Drawing(label, lines, self.parameter, self._reach, quantity, stretch)
+        return replace(
+            drawing, radius=Radius(self._radius_at), radius_in=names.name_of(self.parameter)
+        )
+
+    def _radius_at(self, at: Setting) -> float:
+        """The radius of convergence at a plot's setting, or infinity if it is not known."""
+        own = {names.name_of(x) for x in view(self).arguments if x != self.parameter}
+        with suppress(SymcumError):
+            return self.radius({name: x for name, x in at.items() if name in own}) or math.inf
+        return math.inf
 
     def _reach(self, at: Setting) -> float:
-        """The radius of convergence at a plot's setting, if that is known and finite."""
-        own = {*map(names.name_of, view(self).arguments)}
-        with suppress(SymcumError):
-            if 0 < (radius := self.radius({k: x for k, x in at.items() if k in own})) < math.inf:
-                return radius
-        return DEFAULT_REACH
+        radius = self._radius_at(at)
+        return radius if radius < math.inf else DEFAULT_REACH
 
 
 @dataclass(frozen=True, eq=False, repr=False)
