@@ -25,7 +25,7 @@ def test_the_formula_is_drawn_from_0_to_1():
 def test_numbers_are_drawn_along_the_longest_list():
     alphas, starts = np.array([-1.0, 1, 2]), np.linspace(0.1, 0.9, 5)
     ax = drawn(sc.fixation(MODEL, 0.1, parameters={"alpha": alphas}))
-    assert (len(ax.lines), ax.get_title()) == (4, "p = 0.1")
+    assert (len(ax.lines), ax.get_title()) == (4, r"$\beta$ = 0; p = 0.1")
     np.testing.assert_allclose(ax.lines[0].get_data(), [alphas, kimura(alphas, 0.1)])
     ax = drawn(sc.fixation(MODEL, starts, parameters={"alpha": alphas}))
     assert (len(ax.lines), ax.get_xlabel()) == (12, "starting frequency p")

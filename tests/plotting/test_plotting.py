@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from dataclasses import replace
 
 import matplotlib as mpl
 import numpy as np
@@ -207,7 +208,7 @@ def test_values_with_many_curves_keep_a_short_legend():
     ax = drawn(evaluate(SERIES, {"beta": betas, "alpha": alphas}))
     assert len(ax.lines) == 30
     assert len(legend(ax)) <= 12
-    _, y = line(ax, r"lambda_1, $\beta$ = 30")
+    _, y = line(ax, r"$\lambda_\mathrm{1}$, $\beta$ = 30")
     np.testing.assert_allclose(y, second_order(alphas, 30))
 
 
@@ -221,6 +222,34 @@ def test_simulation_and_check_have_error_bars(run):
     ax = drawn(verdict)
     np.testing.assert_allclose(line(ax, "$k_{1}$, theory")[1], verdict.theory[order, 0])
     assert "holds" in ax.get_title()
+
+
+def test_a_failed_check_marks_the_points_that_failed(tmp_path):
+    model = sc.wright_fisher(0, 1)
+    run = sc.simulate(model, [0.5, 1, 2], population_size=40, loci=200, replicates=8, seed=1)
+    assert "failed" not in legend(drawn(sc.check(run)))
+    theory = sc.solve(model, run.times)
+    wrong = replace(theory, cumulants=theory.cumulants + np.outer([0, 0.1, 0.2], [1, 0]))
+    sc.save(verdict := sc.check(run, wrong), tmp_path / "check.json")
+    ax = drawn(sc.load(tmp_path / "check.json"))
+    np.testing.assert_array_equal(line(ax, "failed"), [[1, 2], run.mean[1:, 0]])
+    assert line(drawn(replace(verdict, _failed=None)), "failed")[0].tolist() == [2]
+
+
+def test_a_series_marks_its_radius_where_that_is_known():
+    """A new mutant's 2 alpha / (1 - exp(-2 alpha)) has its nearest poles at alpha = +-pi i."""
+    series = sc.fixation_series(sc.wright_fisher(beta=0), 14, initial=0)
+    (mark,) = drawn(series, alpha=[-4, 0, 4]).collections
+    np.testing.assert_allclose([x for (x, _), _ in mark.get_segments()], [-np.pi, np.pi], 1e-3)
+    assert not drawn(series, alpha=[0, 3]).collections
+    assert not drawn(series.subs(alpha="2 s"), s=[0, 4]).collections
+    assert not drawn(SERIES, alpha=[0, 9], beta=0.1).collections
+
+
+def test_values_that_are_not_trusted_are_marked():
+    with pytest.warns(sc.AccuracyWarning):
+        values = evaluate(SERIES, {"alpha": [0, 0.1, 9], "beta": 0.1})
+    assert line(drawn(values), "not trusted")[0].tolist() == [9]
 
 
 def test_one_replicate_has_no_error_bars():

@@ -18,8 +18,14 @@ def drawn(result):
 def test_a_simulation_has_bars_of_one_standard_error():
     run = simulate(30)
     ax = drawn(run)
-    assert ax.get_title() == "N = 20, 30 replicates"
-    assert [bars.get_label() for bars in ax.containers] == ["p1", "p1 p2"]
+    assert ax.get_title().splitlines() == [
+        r"$\alpha$ = 0, $\beta$ = 0.1, m = 1; from p1 = 0.5, p2 = 0",
+        "N = 20, 30 replicates",
+    ]
+    assert [bars.get_label() for bars in ax.containers] == [
+        "E[p1], simulated",
+        "E[p1 p2], simulated",
+    ]
     ends = np.array(ax.containers[1].lines[2][0].get_segments())[:, :, 1]
     np.testing.assert_allclose(ends, run.mean[:, [1]] + run.standard_error[:, [1]] * [-1, 1])
 
@@ -34,5 +40,7 @@ def test_a_check_shows_the_theory_with_and_without_the_bias():
     ax = drawn(result)
     lines = {line.get_label(): line.get_ydata() for line in ax.lines}
     assert ax.get_title().endswith("the theory is rejected")
-    np.testing.assert_array_equal(lines["p1 p2, theory"], result.theory[:, 1])
-    np.testing.assert_allclose(lines["p1, with finite-N bias"], (result.theory + result.bias)[:, 0])
+    np.testing.assert_array_equal(lines["E[p1 p2], theory"], result.theory[:, 1])
+    np.testing.assert_allclose(
+        lines["E[p1], with finite-N bias"], (result.theory + result.bias)[:, 0]
+    )

@@ -10,16 +10,17 @@ NEUTRAL = sc.islands(2, 0, "beta", 1)
 
 def test_against_time_with_the_long_run_as_a_level():
     ax = drawn(sc.solve(NEUTRAL, [1, 0, "inf"], of=["p1", "p1^2"], parameters={"beta": 0.5}))
-    assert legend(ax) == ["p1", r"p1, t = $\infty$", "p1^2", r"p1^2, t = $\infty$"]
-    x, y = line(ax, "p1")
+    assert legend(ax) == ["E[p1]", r"E[p1], t = $\infty$", "E[p1^2]", r"E[p1^2], t = $\infty$"]
+    x, y = line(ax, "E[p1]")
     np.testing.assert_allclose(y, -np.expm1(-x) / 2)
 
 
 def test_at_one_time_against_a_parameter():
     ax = drawn(sc.solve(NEUTRAL, 1, of="p1", parameters={"beta": [0, 1, 2]}))
-    x, y = line(ax, "p1")
+    x, y = line(ax, "E[p1]")
     np.testing.assert_allclose(y, -np.expm1(-2 * x) / 2)
-    assert (ax.get_xlabel(), ax.get_title()) == (r"$\beta$", "t = 1")
+    assert ax.get_xlabel() == r"$\beta$"
+    assert ax.get_title() == r"$\alpha$ = 0, m = 1; from p1 = 0, p2 = 0; t = 1"
 
 
 def test_the_long_run_alone():
