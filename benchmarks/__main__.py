@@ -11,6 +11,7 @@ AREAS = [
     "theory",
     "models",
     "systems",
+    "in_time",
     "trait",
     "elimination",
     "fixation",
