@@ -111,10 +111,11 @@ class DegreeSearch:
         """Whether a degree would fall short, even if the errors fell as fast as exp(-degree^2)."""
         if self._work.done < Work.MODEST:  # a little more work may still meet a looser tolerance
             return False
-        if self._likely > 1.5 * furthest:
-            return True
-        if len(self._errors) < 3 or self._errors[-1][1] + math.log(self.tolerance) > math.log(0.01):
-            return False  # the errors have not begun to fall, and say nothing yet
+        if not self._errors or self._errors[-1][1] > math.log(0.01 / self.tolerance):
+            # The errors have not begun to fall, so only the strength of selection can tell.
+            return self._work.done > 2 * Work.MODEST and self._likely > 1.5 * furthest
+        if len(self._errors) < 3:
+            return False
         high, small = self._errors[-1]
         slope = max((large - small) / (high**2 - low**2) for low, large in self._errors[-3:-1])
         return small - slope * (furthest**2 - high**2) > math.log(10)

@@ -111,10 +111,14 @@ def _without_noise(entries: Floats, supports: Counts) -> Floats:
 
     What a small face receives may be a tiny rate of mutation, and larger faces add no noise to it.
     """
-    sizes, faces = abs(entries), np.bincount(supports).nonzero()[0]
-    floors = np.empty((len(entries), faces.max(initial=0) + 1))
-    for face in faces:
-        floors[:, face] = sizes.max(axis=1, initial=0, where=supports & ~face == 0)
+    sizes, order = abs(entries), supports.argsort(kind="stable")
+    faces, firsts = np.unique(supports[order], return_index=True)
+    bits = int(supports.max(initial=0)).bit_length()
+    floors = np.zeros((len(entries), 1 << bits))
+    floors[:, faces] = np.maximum.reduceat(sizes[:, order], firsts, axis=1)
+    for bit in range(bits):  # each face takes in those that lack one of its types
+        halves = floors.reshape(len(entries), -1, 2, 1 << bit)
+        np.maximum(halves[:, :, 1], halves[:, :, 0], out=halves[:, :, 1])
     return np.asarray(entries * (sizes > _NOISE * floors[:, supports]))
 
 
