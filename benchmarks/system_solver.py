@@ -1,4 +1,7 @@
-"""`solve` on two islands beside the moments package, in time and in error."""
+"""`solve` on two islands beside the moments package, and on background selection."""
+
+import gc
+from functools import _lru_cache_wrapper, partial
 
 import numpy as np
 from scipy.linalg import expm
@@ -37,12 +40,27 @@ def _truth(points=25):
     return np.array([expm(t * generator)[0] @ p[0] for t in TIMES])
 
 
+def _background_selection(alpha):
+    """E[q(1-q)] at equilibrium. Making the system is timed too, and nothing is kept from before."""
+    for kept in gc.get_objects():
+        if type(kept) is _lru_cache_wrapper and kept.__module__.startswith("symcum"):
+            kept.cache_clear()
+    return sc.solve(sc.two_loci(alpha, 1, 5, alpha_2=0), "inf", of="q(1-q)")
+
+
 def run() -> None:
     ours, theirs = _ours(), _theirs()  # and both are now imported
     report("solve on two islands at 4 times, against moments", *in_turns(_ours, _theirs, 7), 1)
 
     truth = _truth()
     report_errors(ours - truth, theirs - truth, 1e4)
+
+    assert abs(_background_selection(-100).means.item() - 0.199666776695) < 1e-8
+    for alpha in -100, -1000:
+        times = in_turns(
+            partial(_background_selection, alpha), partial(baselines.flint_series, 50), 1
+        )
+        report(f"background selection at alpha = {alpha}, against flint_series(50)", *times, 2)
 
 
 if __name__ == "__main__":
