@@ -27,7 +27,7 @@ from symcum.algebra.series.power_series import series_product
 Poles: TypeAlias = tuple[tuple[int, int], ...]  # known factors that hold s, each with its power
 
 
-class Mode(NamedTuple):
+class RootMode(NamedTuple):
     """t^power exp(s t), summed over the roots s of a known factor.
 
     Amplitudes with different `poles` are kept apart, since their sum would be far longer.
@@ -38,7 +38,7 @@ class Mode(NamedTuple):
     poles: Poles
 
 
-Modes: TypeAlias = dict[Mode, Factored]  # the amplitude of each
+Modes: TypeAlias = dict[RootMode, Factored]  # the amplitude of each
 
 
 class Transforms(FactoredField):
@@ -123,7 +123,7 @@ class Transforms(FactoredField):
         lead = self._whole(_coefficient(polynomial, degree))
         return outside * solver.times(column(numerator))[-1] / lead
 
-    def _residues(self, transform: Factored) -> Iterator[tuple[Mode, Factored]]:
+    def _residues(self, transform: Factored) -> Iterator[tuple[RootMode, Factored]]:
         outside, numerator, poles = self._parts(transform)
         for factor, count in poles:
             # 1/denominator = lead exp(integral of slope), where slope is its logarithm's derivative
@@ -140,7 +140,7 @@ class Transforms(FactoredField):
             lead = self._modulo(lead, factor)
             for j, a in enumerate(reversed(laurent)):
                 amplitude = self._modulo(lead * a, factor) / self.element(factorial(j))
-                yield Mode(factor, j, self._poles(amplitude)), amplitude
+                yield RootMode(factor, j, self._poles(amplitude)), amplitude
 
     def _find_near(self, other: int, factor: int, count: int) -> tuple[Factored, list[Factored]]:
         """1/g(0) and `count` - 1 terms of g'/g, where g(h) is one factor at h past another's root.

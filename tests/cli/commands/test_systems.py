@@ -76,3 +76,11 @@ def test_a_start_that_has_dropped_out_may_be_given(run):
 )
 def test_bad_input_names_the_cause(refusal, line, cause):
     assert cause in refusal(line)
+
+
+def test_a_mean_in_time(run):
+    line = f"expectation {LOCI} --beta 0 --of D --at D=0.1 --at R=1 --format csv"
+    for when in "--time t --at t=0.5", "--time 1/2":
+        assert numbers(run(f"{line} {when}"))[0, -1] == pytest.approx(0.0367879441)  # 0.1/e
+    line = "expectation --beta 0 --of p --order 1 --time t"
+    assert "alpha*(p*(1 - p) - p*(1 - p)*exp(-t))" in run(line).out
