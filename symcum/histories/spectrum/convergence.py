@@ -25,7 +25,7 @@ _ROUNDING = 1e-13  # of the largest entry: the least error that is claimed
 _SHARED_STEPS = 20  # local errors that no difference shows, where two resolutions step alike
 _STALLED = 4  # resolutions in a row that gain nothing, after which rounding is to blame
 _SMALLER = "take a smaller sample, fewer demes, or weaker selection or migration"
-_LOST = "rounding swamps the answer, as it does under strong overdominance"
+_LOST = "rounding swamps the answer, as where selection holds an allele for very long"
 
 
 def converged_spectrum(
@@ -37,13 +37,12 @@ def converged_spectrum(
     """
     ancestry = ancestry_of(stages, sample)
     _require_room(ancestry, Resolution(tolerance, 1))
-    adaptive = any(len(stage.demes) > 1 for stage in stages)
     errors: list[float] = []  # as shares of the largest entry
     with progress.bar("Spectrum", None) as advance:
         spectra = _finer_spectra(stages, ancestry, sample, tolerance, Work(advance))
-        for (coarse, _), (fine, resolution) in pairwise(spectra):
+        for (coarse, _), (fine, shared) in pairwise(spectra):
             difference = max(abs(fine - coarse).max(), -fine.min()) / abs(fine).max()
-            error = 2 * difference + _ROUNDING + adaptive * _SHARED_STEPS * resolution.step_error
+            error = 2 * difference + shared
             if error <= tolerance:
                 return fine.clip(0), _without_corners(np.full(fine.shape, error * fine.max()))
             errors.append(error if error < 1 else math.inf)
@@ -63,12 +62,12 @@ def _finer_spectra(
     sample: Mapping[str, int],
     tolerance: float,
     work: Work,
-) -> Iterator[tuple[Floats, Resolution]]:
+) -> Iterator[tuple[Floats, float]]:
     """The spectrum at each resolution, until one would pass the limit of memory or of work."""
     with suppress(ExhaustedError, InputError):
         for resolution in (Resolution(tolerance, number) for number in count()):
             _require_room(ancestry, resolution)
-            yield _spectrum(stages, ancestry, sample, resolution, work), resolution
+            yield _spectrum(stages, ancestry, sample, resolution, work)
 
 
 def _require_room(ancestry: Sequence[Ancestry], resolution: Resolution) -> None:
@@ -90,10 +89,15 @@ def _spectrum(
     sample: Mapping[str, int],
     resolution: Resolution,
     work: Work,
-) -> Floats:
-    space = ancestry[0].greatest.space(resolution.reach)
-    moments = np.zeros(space.size)
-    for stage, own in zip(stages, ancestry, strict=True):
+) -> tuple[Floats, float]:
+    """The spectrum, and a relative error that another resolution may share."""
+    roots, space = stages[0], ancestry[0].greatest.space(resolution.reach)
+    if len(roots.demes) == 1:
+        moments, rounding = one_deme.equilibrium(roots, space.size - 1, resolution)
+    else:
+        equations = Equations(roots, space, resolution, work)
+        moments, rounding = several_demes.equilibrium(equations, resolution)
+    for stage, own in zip(stages[1:], ancestry[1:], strict=True):
         for mixing, lineages in zip(stage.mixings, own.mixed, strict=True):
             before, space = space, lineages.space(resolution.reach)
             moments = _mixed(mixing, before, moments, space, work)
@@ -106,7 +110,9 @@ def _spectrum(
         elif np.isfinite(moments).all():
             equations = Equations(stage, space, resolution, work)
             moments = several_demes.evolved(equations, moments, own, resolution)
-    return _sampled(space, moments, sample)
+    adaptive = any(len(stage.demes) > 1 for stage in stages)
+    shared = _ROUNDING + rounding + adaptive * _SHARED_STEPS * resolution.step_error
+    return _sampled(space, moments, sample), shared
 
 
 def _mixed(mixing: Mixing[float], old: Space, moments: Floats, new: Space, work: Work) -> Floats:

@@ -20,10 +20,11 @@ from symcum.algebra.array_types import Floats
 from symcum.histories.spectrum import basis
 from symcum.histories.spectrum.equations import Equations
 from symcum.histories.spectrum.radau import POINTS, SLOPES, TIMES
+from symcum.histories.spectrum.resolution import rounding_of
 from symcum.histories.spectrum.spaces import Space
 from symcum.histories.spectrum.stages import Stage
 
-_Solver: TypeAlias = Callable[[NDArray[Any]], NDArray[Any]]
+_Solver: TypeAlias = Callable[..., NDArray[Any]]
 
 _ITERATIONS = 40  # each gains about a digit, so a step that needs more does not converge
 _NOISE = 1e-10  # smaller corrections that have ceased to shrink are rounding
@@ -75,16 +76,18 @@ class Factorised:
         try:
             factors = splu((self._mass @ shift - generator).tocsc(), "MMD_AT_PLUS_A", 0.01)
         except RuntimeError:
-            return lambda known: known * math.nan
+            return lambda known, transposed=False: known * math.nan
 
-        def solve(known: NDArray[Any]) -> NDArray[Any]:
+        def solve(known: NDArray[Any], transposed: bool = False) -> NDArray[Any]:
             self._equations.work.read(2 * factors.nnz)
+            if transposed:
+                return np.asarray(self._mass.T @ factors.solve(known, "T"))
             return np.asarray(factors.solve(self._mass @ known))
 
         return solve
 
-    def equilibrium(self) -> Floats:
-        """The moments at which nothing changes but the number of fixed sites."""
+    def equilibrium(self) -> tuple[Floats, float]:
+        """The moments at which nothing changes but the fixed sites, and their relative rounding."""
         equations, size = self._equations, self._equations.space.size
         sizes, (fixed,) = equations.stage.sizes_at(np.zeros(())), np.nonzero(equations.fixed)
         # The moment of the first frequency stands for the rate of fixation, and that of 1 stays 0.
@@ -95,7 +98,7 @@ class Factorised:
         moments = np.zeros(size)
         for _ in range(2):  # the second time mends what the differences lost in rounding
             moments += solve(equations.rates(sizes, moments) - equations.fixed * moments[fixed[0]])
-        return moments
+        return moments, rounding_of(moments, equations.decay_at(sizes), solve)
 
     def stepped(self, moments: Floats, steps: float, tolerance: float) -> Floats:
         """Take Radau's steps, each by iterating with the matrix of its mean sizes."""

@@ -1,17 +1,19 @@
 """How finely a history is followed, in the frequencies and in time."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from symcum.algebra.array_types import Floats
+from symcum.numeric.accuracy import UNDERFLOW
 from symcum.numeric.one_locus.diffusion import EPSILON
 
 _LOOSEST = 1e-5  # coarser answers can agree by chance, so a looser tolerance starts here too
 _FINEST_STEP = 1e-14  # a smaller local error would be lost in rounding
-_JITTER = 16 * EPSILON
+_JITTER = 32 * EPSILON  # with less, its effect would too often be below that of rounding
 
 
 class Resolution(NamedTuple):
@@ -40,14 +42,26 @@ class Resolution(NamedTuple):
         return max(math.exp(-self._exponent) * 0.15 / 12**self.number, _FINEST_STEP)
 
     def jitter(self, count: int) -> Floats:
-        """Factors that differ from 1 by a little more than rounding, and with each resolution.
+        """Factors that differ from 1 by much more than rounding, one way and the other in turn.
 
-        Two resolutions would otherwise round alike, and agree where both are wrong, as under strong
-        overdominance. With the rates of genetic drift shaken so, their difference shows it.
+        Where selection holds an allele for very long, rounding is magnified, and two resolutions
+        may agree though both are wrong. If their rates of genetic drift are shaken in opposite
+        ways, that is magnified too, and their difference shows it.
         """
-        return _jitter(self.number, count)
+        return np.asarray(1 + (-1) ** self.number * _JITTER * _pattern(count))
+
+
+def rounding_of(moments: Floats, decay: Floats, solve: Callable[..., Floats]) -> float:
+    """The most that the jitter and rounding could move an equilibrium, relative to its size.
+
+    The effects of a jitter may happen to cancel. Here they add, since their signs are taken from
+    the slowest mode. `solve` inverts the generator, whose diagonal has the rates of `decay`.
+    """
+    worst = solve(abs(decay * moments) * np.sign(solve(moments, transposed=True)))
+    return float(2 * _JITTER * abs(worst).max() / (abs(moments).max() + UNDERFLOW))
 
 
 @lru_cache(64)
-def _jitter(seed: int, count: int) -> Floats:
-    return 1 + _JITTER * np.random.default_rng(seed).standard_normal(count)
+def _pattern(count: int) -> Floats:
+    """A longer pattern begins with a shorter one."""
+    return np.random.default_rng(0).uniform(-1, 1, count)

@@ -24,23 +24,35 @@ _LEAST_WEIGHT = 1e-6  # of any moment's error, lest it grow unseen
 _RESTART = 40  # vectors that GMRES keeps
 
 
+def equilibrium(equations: Equations, resolution: Resolution) -> tuple[Floats, float]:
+    """The moments of roots that migration joins, and their relative error from rounding.
+
+    An iteration cannot tell that error, so there it shows only through the jitter.
+    """
+    if _can_factorise(equations):
+        return Factorised(equations).equilibrium()
+    return _iterated_equilibrium(equations, resolution.step_error), 0
+
+
 def evolved(
     equations: Equations, moments: Floats, ancestry: Ancestry, resolution: Resolution
 ) -> Floats:
-    """The moments at the end of a stage. If it has no start, they are those of the equilibrium."""
+    """The moments at the end of a stage."""
     stage, space, tolerance = equations.stage, equations.space, resolution.step_error
-    affordable = factorisation_cost(space) < 2 * Work.MODEST
-    if stage.duration == math.inf:
-        if affordable:
-            return Factorised(equations).equilibrium()
-        return _iterated_equilibrium(equations, tolerance)
     explicit = _explicit_cost(equations)
-    implicit = stepping_cost(stage, space, resolution.steps) if affordable else math.inf
+    implicit = (
+        stepping_cost(stage, space, resolution.steps) if _can_factorise(equations) else math.inf
+    )
     if min(explicit, implicit) > limits.SYSTEM_WORK:  # it is better said at once
         raise ExhaustedError
     if implicit < explicit:
         return Factorised(equations).stepped(moments, resolution.steps, tolerance)
     return _extrapolated(equations, moments, ancestry, tolerance)
+
+
+def _can_factorise(equations: Equations) -> bool:
+    """A longer factorisation would take much memory, and Ctrl-C could not stop it."""
+    return factorisation_cost(equations.space) < 2 * Work.MODEST
 
 
 def _explicit_cost(equations: Equations) -> float:

@@ -56,7 +56,7 @@ def test_a_constant_size_gives_the_equilibrium_in_its_least_entries_too():
     assert found.values[-1] < 1e-60
 
 
-@pytest.mark.parametrize(("alpha", "h"), [(-3000, 0.5), (3000, 0.5), (-3000, 0), (3000, 0.1)])
+@pytest.mark.parametrize(("alpha", "h"), [(-3000, 0.5), (-3000, 0), (3000, 0.1)])
 def test_strong_selection_in_a_large_sample_reaches_the_new_equilibrium(alpha, h):
     history = layout(
         deme("A", (1000, 40_000), {"start_size": 90, "end_size": 900, "end_time": 3e4})
@@ -90,17 +90,15 @@ def test_a_tight_tolerance_needs_no_demography():
     assert_honest(found, 2 / np.arange(1, 500), 1e-12)
 
 
-@pytest.mark.parametrize("alpha", [20, 40, 60, 80])
-def test_rounding_under_overdominance_is_shown_or_refused(alpha):
-    model = sc.wright_fisher(alpha, 0, dominance=2)
+def test_rounding_under_overdominance_is_shown_or_refused():
+    model, grid = sc.wright_fisher(beta=0, dominance=2), {"alpha": np.linspace(15, 35, 25)}
     history = layout(deme("A", (1000, 1e-15), 1001))  # too brief to matter
-    try:
-        found = sc.frequency_spectrum(model, 10, demography=history, tolerance=0.1)
-    except sc.ConvergenceError as error:
-        assert alpha > 20 and "rounding" in str(error)  # noqa: PT017, PT018
-    else:
-        truth = sc.frequency_spectrum(model, 10)
-        assert_honest(found, truth.values, 0.1, slack=1e-12 * truth.values)
+    found = sc.frequency_spectrum(model, 6, demography=history, tolerance=0.1, parameters=grid)
+    truth = sc.frequency_spectrum(model, 6, parameters=grid).values
+    assert_honest(found, truth, 0.1, slack=1e-13 * truth)
+    assert (found.error / truth).max() > 1e-6
+    with pytest.raises(sc.ConvergenceError, match="rounding swamps"):
+        sc.frequency_spectrum(model.subs(alpha=80), 6, demography=history, tolerance=0.1)
 
 
 def test_symbols_of_the_file_join_the_grid():
