@@ -8,7 +8,7 @@ determines it: the coefficient of xi^a is the coefficient of (d/dx)^a. Two opera
 so a few long products in FLINT do the work of trying one monomial after another.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import count
 from typing import TypeAlias
 
@@ -16,7 +16,7 @@ import sympy as sp
 from flint import fmpz_mpoly
 
 from symcum.algebra.linear.vectors import Index
-from symcum.algebra.polynomials import Ratio, Ring, over_one_denominator
+from symcum.algebra.polynomials import Ratio, Ring, by_powers, over_one_denominator
 
 Operator: TypeAlias = Ratio  # its denominator holds only parameters
 
@@ -73,16 +73,3 @@ class Operators:
     def coefficients(self, operator: Operator) -> dict[Index, Ratio]:
         """The coefficients that are not 0, by their counts of derivatives."""
         return {a: (part, operator[1]) for a, part in by_powers(operator[0], self._xi)}
-
-
-def by_powers(f: fmpz_mpoly, generators: Sequence[int]) -> Iterator[tuple[Index, fmpz_mpoly]]:
-    """The coefficients of a polynomial that are not 0, by the powers of some of its generators."""
-    degrees = f.degrees()
-    first = next((i for i, number in enumerate(generators) if degrees[number] > 0), None)
-    if first is None:
-        yield from [((0,) * len(generators), f)] if f else ()
-        return
-    generator, later = f.context().gen(generators[first]), generators[first + 1 :]
-    for n in range(degrees[generators[first]] + 1):
-        f, part = divmod(f, generator)
-        yield from (((*[0] * first, n, *powers), c) for powers, c in by_powers(part, later))

@@ -1,12 +1,12 @@
 """The bridge between SymPy's expressions and FLINT's integer polynomials."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import reduce
 from typing import Protocol, Self, SupportsInt, TypeAlias, TypeVar, overload
 
 import sympy as sp
-from flint import fmpq, fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
 from symcum.algebra.names import alphabetical
 from symcum.algebra.unevaluated import PolynomialWriter, product_of_powers
@@ -61,6 +61,31 @@ def variables_first(variables: Sequence[sp.Symbol], *expressions: sp.Expr) -> li
 def to_rational(number: Fractional) -> sp.Rational:
     """A fraction of any kind as SymPy's Rational."""
     return sp.Rational(int(number.numerator), int(number.denominator))
+
+
+def to_fmpq(number: sp.Rational) -> fmpq:
+    """SymPy's Rational as FLINT's."""
+    return fmpq(number.p, number.q)
+
+
+def occurring(f: fmpz_mpoly | fmpq_mpoly) -> list[int]:
+    """The numbers of the generators that a polynomial holds, in order."""
+    return [i for i, degree in enumerate(f.degrees()) if degree > 0]
+
+
+def by_powers(
+    f: fmpz_mpoly, generators: Sequence[int]
+) -> Iterator[tuple[tuple[int, ...], fmpz_mpoly]]:
+    """The coefficients of a polynomial that are not 0, by the powers of some of its generators."""
+    degrees = f.degrees()
+    first = next((i for i, number in enumerate(generators) if degrees[number] > 0), None)
+    if first is None:
+        yield from [((0,) * len(generators), f)] if f else ()
+        return
+    generator, later = f.context().gen(generators[first]), generators[first + 1 :]
+    for n in range(degrees[generators[first]] + 1):
+        f, part = divmod(f, generator)
+        yield from (((*[0] * first, n, *powers), c) for powers, c in by_powers(part, later))
 
 
 def over_one_denominator(ratios: Sequence[tuple[P, P]], one: P) -> tuple[list[P], P]:
@@ -253,7 +278,7 @@ def _reads_negative(factor: fmpz_mpoly) -> bool:
     """Whether its negative is the one to write: 1 - 2p and 4 beta + k - 1, not their negatives."""
     signs = [1 if coefficient > 0 else -1 for coefficient in factor.coeffs()]
     balance = sum(signs)
-    if balance and sum(degree > 0 for degree in factor.degrees()) > 1:
+    if balance and len(occurring(factor)) > 1:
         return balance < 0
     degrees = [sum(powers) for powers in factor.monoms()]
     return signs[degrees.index(min(degrees))] < 0

@@ -5,7 +5,6 @@ term holds: its support. A symbol x with the bound b is first written as b t/(t 
 that are not negative and not both 0. A symbol of any sign may occur in even powers.
 """
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import reduce
 from itertools import product
@@ -14,10 +13,9 @@ from operator import mul
 from typing import NamedTuple, TypeAlias
 
 import sympy as sp
-from flint import fmpq, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpq, fmpz_mpoly, fmpz_mpoly_ctx
 
-from symcum.algebra.linear.vectors import Index
-from symcum.algebra.polynomials import Ring
+from symcum.algebra.polynomials import Ring, by_powers, occurring
 
 # The numbers of some symbols. The ring's n symbols are followed by the u of each.
 Support: TypeAlias = frozenset[int]
@@ -68,7 +66,7 @@ class Region:
     def proved_definite(self, polynomial: fmpz_mpoly) -> Definite | None:
         """The sign and supports of a polynomial, if its terms or Pólya's multipliers show them."""
         lifted = self._unbounded(polynomial)
-        used = [i for i, degree in enumerate(lifted.degrees()) if degree > 0]
+        used = occurring(lifted)
         multiplier = 1 + sum(self._doubled.gen(i) for i in used if i not in self._signed)
         for _ in range(_POLYA_POWERS):
             if (found := self._of_terms(lifted)) or len(lifted) > _POLYA_TERMS:
@@ -102,20 +100,17 @@ class Region:
 
     def _unbounded(self, polynomial: fmpz_mpoly) -> fmpz_mpoly:
         """A positive multiple of the polynomial, in t and u for each bounded symbol."""
+        lifted = polynomial.project_to_context(self._doubled)
         if not self._bounded:
-            return polynomial.project_to_context(self._doubled)
+            return lifted
         count, degrees = self.ring.context.nvars(), polynomial.degrees()
-        gens = self._doubled.gens()
-        parts: dict[Index, dict[Index, fmpz]] = defaultdict(dict)
-        for powers, number in polynomial.terms():
-            parts[tuple(powers[i] for i in self._bounded)][*powers, *[0] * count] = number
-        total = self._doubled.constant(0)
-        for powers, terms in parts.items():
+        gens, total = self._doubled.gens(), self._doubled.constant(0)
+        for powers, part in by_powers(lifted, [*self._bounded]):
             scales = (
-                b.p**n * (b.q * (gens[i] + gens[i + count])) ** (degrees[i] - n)
+                (b.p * gens[i]) ** n * (b.q * (gens[i] + gens[i + count])) ** (degrees[i] - n)
                 for n, (i, b) in zip(powers, self._bounded.items(), strict=True)
             )
-            total += reduce(mul, scales, self._doubled.from_dict(terms))
+            total += reduce(mul, scales, part)
         return total
 
     def _of_terms(self, lifted: fmpz_mpoly) -> Definite | None:

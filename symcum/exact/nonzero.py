@@ -7,6 +7,7 @@ are left out, and each of the rest is put as plainly as it can be.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
 from itertools import chain
 from operator import mul
 
@@ -14,9 +15,10 @@ import sympy as sp
 from flint import fmpz_mpoly
 
 from symcum.algebra.fields.field import E
+from symcum.algebra.gathering import denominators_in
 from symcum.algebra.linear.minimal_polynomial import Sparse, annihilator
 from symcum.algebra.linear.resolvent import Resolvent
-from symcum.algebra.polynomials import Ring, factorised, over_one_denominator, symbols_of
+from symcum.algebra.polynomials import Ring, by_powers, factorised, over_one_denominator, symbols_of
 from symcum.algebra.vanishing import Region
 from symcum.exact.rate_symbols import rate_bounds
 from symcum.models.systems.constants import as_parameters
@@ -36,8 +38,8 @@ class Divisors:
         self.ring = Ring(symbols)
         self._region = Region(self.ring, rate_bounds(system, parameter))
         # The model itself is not defined where one of its denominators is 0, as a size is.
-        bases = (x.base for f in {*system.drift, *system.covariance} for x in _reciprocals(f))
-        self._given = [self.ring.ratio(base)[0] for base in set(bases)]
+        bases = denominators_in({*system.drift, *system.covariance})
+        self._given = [self.ring.ratio(base)[0] for base in bases]
         self._found: dict[str, fmpz_mpoly] = {}
         for polynomial in self._given:
             self._region.assume(polynomial)
@@ -45,14 +47,9 @@ class Divisors:
     def add(self, divisor: sp.Expr) -> None:
         """Take in a rational function. Its factors that hold other symbols are passed over."""
         wider = Ring([*dict.fromkeys([*self.ring.symbols, *symbols_of([divisor])])])
-        numerator, count = wider.ratio(divisor)[0], len(self.ring.symbols)
-        parts: dict[tuple[int, ...], dict[tuple[int, ...], int]] = {}
-        for powers, number in numerator.terms():
-            parts.setdefault(powers[count:], {})[powers[:count] or (0,)] = int(number)
-        common = self.ring.zero
-        for part in parts.values():
-            common = common.gcd(self.ring.context.from_dict(part))
-        self._add(common)
+        others = range(len(self.ring.symbols), len(wider.symbols))
+        parts = (part for _, part in by_powers(wider.ratio(divisor)[0], others))
+        self._add(reduce(fmpz_mpoly.gcd, parts, wider.zero).project_to_context(self.ring.context))
 
     def add_block(self, rows: Sparse) -> None:
         """Take in the product of those eigenvalues of a block that are not always 0."""
@@ -146,10 +143,6 @@ def condition_notes(
 def _is_positive(region: Region, polynomial: sp.Expr) -> bool:
     found = region.definite(region.ring.ratio(polynomial)[0])
     return found is not None and found.sign > 0
-
-
-def _reciprocals(expression: sp.Expr) -> Iterable[sp.Pow]:
-    return (power for power in expression.atoms(sp.Pow) if power.exp < 0)
 
 
 def blocks_of(resolvent: Resolvent[E], ring: Ring) -> Iterator[tuple[Sparse, fmpz_mpoly]]:

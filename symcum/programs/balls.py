@@ -8,8 +8,9 @@ from operator import methodcaller, mul, truediv
 from typing import TypeAlias
 
 import sympy as sp
-from flint import acb, arb, ctx, fmpq, fmpz_poly
+from flint import acb, arb, ctx, fmpz_poly
 
+from symcum.algebra.polynomials import to_fmpq
 from symcum.algebra.precision import working_precision
 from symcum.errors import ConvergenceError, InputError, brief
 from symcum.programs.integrals import Integrand
@@ -252,4 +253,4 @@ def _by_sympy(expression: sp.Expr, symbols: Sequence[sp.Symbol], point: ExactPoi
     if not value.is_Number:
         raise InputError(f"SymPy cannot give a number for {brief(expression)}")
     number = sp.Rational(value)
-    return arb(fmpq(number.p, number.q)) * arb(1, (1, -ctx.prec))
+    return arb(to_fmpq(number)) * arb(1, (1, -ctx.prec))

@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from symcum.algebra.horner_form import ELEMENTARY, RECIPROCAL_OF, Run, exact_number, gathered
 from symcum.algebra.names import alphabetical, name_of
+from symcum.algebra.polynomials import to_fmpq
 from symcum.algebra.root_sums import parts_of_root_sum
 from symcum.errors import InputError, brief
 from symcum.programs.program import (
@@ -71,7 +72,7 @@ class _Builder(Assembly):
     def _factored(self, expression: sp.Expr) -> PowerProduct:
         if expression.is_Number:
             number = exact_number(expression)
-            return fmpq(number.p, number.q), {}
+            return to_fmpq(number), {}
         if expression.is_Add:
             return self.sum(expression.args)
         if expression.is_Mul:
@@ -169,7 +170,7 @@ class _Builder(Assembly):
     def polynomial(self, run: Run) -> PowerProduct:
         """A polynomial, scaled so that its coefficients stay within the range of floats."""
         outside = fmpq(1), {self.result(symbol): n for symbol, n in run.outside.items()}
-        exact = fmpq_poly([fmpq(number.p, number.q) for number in run.coefficients])
+        exact = fmpq_poly([to_fmpq(number) for number in run.coefficients])
         if run.x is None:
             return _product([outside, (exact[0], {})])
         whole = tuple(map(int, exact.numer().coeffs()))

@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_mat, fmpz, nmod, nmod_mat
 from symcum.algebra.fields.factored import FactoredField
 from symcum.algebra.fields.field import MatrixField, PlainSums
 from symcum.algebra.linear.vectors import Index, Vector
-from symcum.algebra.polynomials import Ring, symbols_of, to_rational
+from symcum.algebra.polynomials import Ring, symbols_of, to_fmpq, to_rational
 
 _PRIME_BITS = 63  # so many that no polynomial is 0 at the point by accident
 
@@ -29,7 +29,7 @@ class Rationals(PlainSums[fmpq], MatrixField[fmpq]):
         self.one = fmpq(1)
 
     def element(self, value: sp.Expr | int) -> fmpq:
-        return fmpq(value) if isinstance(value, int) else fmpq(value.p, value.q)
+        return fmpq(value) if isinstance(value, int) else to_fmpq(value)
 
     def expression(self, value: fmpq) -> sp.Expr:
         return to_rational(value)

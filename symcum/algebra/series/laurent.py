@@ -13,7 +13,7 @@ from functools import reduce
 from typing import NamedTuple, TypeAlias
 
 import sympy as sp
-from flint import fmpz, fmpz_mpoly
+from flint import fmpz_mpoly
 
 from symcum import limits, progress
 from symcum.algebra.gathering import (
@@ -25,7 +25,7 @@ from symcum.algebra.gathering import (
     vanishes,
     with_values,
 )
-from symcum.algebra.polynomials import Ring, variables_first
+from symcum.algebra.polynomials import Ring, by_powers, variables_first
 from symcum.errors import InputError, brief
 
 Coefficients: TypeAlias = dict[int, sp.Expr]  # those that are not 0, by the power of the distance
@@ -162,7 +162,7 @@ class _Expander:
         names = stand_ins(functions_in(formula))
         plain, back = formula.xreplace(names), {name: f for f, name in names.items()}
         ring = Ring(variables_first([x], plain))
-        above, below = (self._by_power(part, ring) for part in ring.ratio(plain))
+        above, below = map(self._by_power, ring.ratio(plain))
         while back and vanishes(ring.expression(below[min(below)]).xreplace(back)):
             del below[min(below)]
         if not above:
@@ -183,12 +183,9 @@ class _Expander:
                 terms[n] = factor * value.xreplace(back)
         return self._sum([terms], start - pole + self.depth)
 
-    def _by_power(self, polynomial: fmpz_mpoly, ring: Ring) -> dict[int, fmpz_mpoly]:
+    def _by_power(self, polynomial: fmpz_mpoly) -> dict[int, fmpz_mpoly]:
         """The coefficients of a polynomial in x, by the power of x, or at infinity of 1/x."""
-        parts: dict[int, dict[tuple[int, ...], fmpz]] = defaultdict(dict)
-        for (n, *others), number in polynomial.terms():
-            parts[int(-n if self.approach.infinite else n)][0, *others] = number
-        return {n: ring.context.from_dict(part) for n, part in parts.items()}
+        return {-n if self.approach.infinite else n: c for (n,), c in by_powers(polynomial, [0])}
 
     def _sum(self, parts: Iterable[Coefficients], known: float) -> _Series:
         alike: dict[int, list[sp.Expr]] = defaultdict(list)

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
-from flint import arb, fmpq
+from flint import arb
 
 from symcum import limits
 from symcum.algebra.fields.field import E, Field, Sums
 from symcum.algebra.names import listed
-from symcum.algebra.polynomials import coefficients_in
+from symcum.algebra.polynomials import coefficients_in, to_fmpq
 from symcum.algebra.precision import working_precision
 from symcum.algebra.series.pade import best_approximant, checked_degrees, logarithms_in
 from symcum.algebra.series.radius import nearest_stable_pole
@@ -63,7 +63,7 @@ class PowerSeries:
 
 def _rounded_logarithm(x: sp.Rational) -> sp.Rational:
     """The logarithm of x, with bits to spare for terms that cancel it, which are as long as x."""
-    exact = fmpq(x.p, x.q)
+    exact = to_fmpq(x)
     with working_precision(_LOGARITHM_BITS + 4 * exact.height_bits()):
         mantissa, exponent = arb(exact).log().mid().man_exp()
     return int(mantissa) * sp.Integer(2) ** int(exponent)

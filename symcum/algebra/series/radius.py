@@ -12,6 +12,7 @@ from typing import NamedTuple, cast
 import sympy as sp
 from flint import acb, fmpq, fmpq_mat, fmpq_poly
 
+from symcum.algebra.polynomials import to_fmpq
 from symcum.algebra.precision import working_precision
 from symcum.algebra.series.pade import spacing
 from symcum.errors import ConvergenceError
@@ -40,7 +41,7 @@ def nearest_stable_pole(coefficients: Sequence[sp.Rational], delay: int = 0) -> 
         return math.inf
     # The constant term says nothing of the singularities, and can hide the spacing of the others.
     first, step = spacing([0, *coefficients[1:]])
-    terms = [_shortened(fmpq(c.p, c.q)) for c in coefficients[first::step][-_MOST:]]
+    terms = [_shortened(to_fmpq(c)) for c in coefficients[first::step][-_MOST:]]
     if len(terms) >= _FEWEST:
         with working_precision(_ROOT_BITS):
             earlier = [*_poles(terms[:-1]), *_poles(terms[:-2])]

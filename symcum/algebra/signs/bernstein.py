@@ -16,6 +16,8 @@ from typing import NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
+from symcum.algebra.polynomials import occurring
+
 # Some of the unknowns for each simplex, by number. They are 0 or more, and sum to 1 at most.
 Simplices: TypeAlias = tuple[tuple[int, ...], ...]
 Point: TypeAlias = dict[int, fmpq]  # by the number of the unknown; those left out are 0
@@ -57,8 +59,7 @@ def bounds(f: fmpq_mpoly, simplices: Simplices) -> tuple[fmpq, fmpq]:
     if f.total_degree() > 1:
         return Minimum(f, simplices).lower, -Minimum(-f, simplices).lower
     origin = f[(0,) * f.context().nvars()]
-    used = (i for i, degree in enumerate(f.degrees()) if degree > 0)
-    slopes, zero = dict(zip(used, f.coeffs(), strict=False)), fmpq(0)  # both in the order lex
+    slopes, zero = dict(zip(occurring(f), f.coeffs(), strict=False)), fmpq(0)  # in one order
     changes = [[zero, *(slopes.get(i, zero) for i in own)] for own in simplices]
     return sum(map(min, changes), origin), sum(map(max, changes), origin)
 
@@ -172,7 +173,7 @@ def _part(terms: _Terms, simplices: Simplices) -> _Fixed | _Bisection:
 
 def _separated(f: fmpq_mpoly, simplices: Simplices) -> tuple[fmpq, list[tuple[_Terms, Simplices]]]:
     """The constant, and groups of terms that share no simplex, each with the unknowns it holds."""
-    used = [i for i, degree in enumerate(f.degrees()) if degree > 0]
+    used = occurring(f)
     terms = {tuple((i, int(m[i])) for i in used if m[i]): c for m, c in f.terms()}
     constant = terms.pop((), fmpq(0))
     held = [own for simplex in simplices if (own := tuple(i for i in simplex if i in used))]

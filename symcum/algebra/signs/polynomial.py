@@ -10,6 +10,7 @@ from itertools import count
 
 from flint import fmpq, fmpq_mpoly
 
+from symcum.algebra.polynomials import occurring
 from symcum.algebra.signs.bernstein import Minimum, Point, Simplices, bounds, value_at
 from symcum.algebra.signs.descent import between, random_point, search
 
@@ -52,7 +53,7 @@ def _changing_factors(f: fmpq_mpoly, simplices: Simplices) -> fmpq_mpoly:
 
 def _bisected(f: fmpq_mpoly, simplices: Simplices) -> Minimum:
     """Bounds that settle the sign if they can. In one unknown, with simple roots, they will."""
-    least, sure = Minimum(f, simplices), sum(degree > 0 for degree in f.degrees()) == 1
+    least, sure = Minimum(f, simplices), len(occurring(f)) == 1
     for step in count():
         tired = not sure and (step == _BISECTIONS or least.work > _WORK)
         if least.lower >= 0 or least.upper < 0 or tired or not least.tighten():

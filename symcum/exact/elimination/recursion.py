@@ -22,8 +22,8 @@ from symcum import limits, progress
 from symcum.algebra.fields.numbers import exact_field
 from symcum.algebra.linear.blocks import Blocks, require_few_monomials, require_small_block
 from symcum.algebra.linear.vectors import Index
-from symcum.algebra.operators import Operator, Operators, by_powers
-from symcum.algebra.polynomials import Ratio, symbols_of
+from symcum.algebra.operators import Operator, Operators
+from symcum.algebra.polynomials import Ratio, by_powers, symbols_of
 from symcum.errors import InputError
 from symcum.models.generator import Generator, Term
 from symcum.models.systems.ito import Polynomials

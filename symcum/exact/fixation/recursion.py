@@ -16,7 +16,7 @@ import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly
 
 from symcum import progress
-from symcum.algebra.polynomials import Ring, factorised
+from symcum.algebra.polynomials import Ring, factorised, to_fmpq
 from symcum.errors import InputError
 from symcum.models.model import Model, p
 
@@ -114,7 +114,7 @@ class FixationRecursion:
 
     def _at_start(self, terms: Terms) -> Terms:
         start = self._start
-        return terms if start.is_Symbol else _at(terms, fmpq(start.p, start.q))
+        return terms if start.is_Symbol else _at(terms, to_fmpq(start))
 
     def _written(self, term: fmpq_mpoly, n: int, *others: sp.Expr) -> sp.Expr:
         """The coefficient of the n-th power, times any `others`, with its factors 1 - p apart."""

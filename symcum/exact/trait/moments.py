@@ -12,10 +12,10 @@ from math import comb
 from typing import TypeAlias
 
 import sympy as sp
-from flint import fmpq, fmpq_poly
+from flint import fmpq_poly
 
 from symcum.algebra.linear.vectors import Index
-from symcum.algebra.polynomials import symbols_of, terms_of, to_rational
+from symcum.algebra.polynomials import symbols_of, terms_of, to_fmpq, to_rational
 from symcum.models.traits import generating_function as gf
 from symcum.models.traits.model import TraitModel, in_cumulants, order_of, value_of
 
@@ -102,7 +102,7 @@ class Moments:
         """The nth moment, in those whose powers are no higher than the number of loci."""
         if self.highest_power is None or n <= self.highest_power:
             return [((n,), sp.S.One)]
-        origin, vanishing = fmpq(self._origin.p, self._origin.q), fmpq_poly([1])
+        origin, vanishing = to_fmpq(self._origin), fmpq_poly([1])
         for value in range(self.highest_power + 1):
             vanishing *= fmpq_poly([origin - value, 1])
         remainder = enumerate((fmpq_poly([0, 1]) ** n % vanishing).coeffs())

@@ -19,7 +19,7 @@ import sympy as sp
 
 from symcum import progress
 from symcum.algebra.linear.vectors import Index
-from symcum.algebra.polynomials import Native, Ring, over_one_denominator
+from symcum.algebra.polynomials import Native, Ring, by_powers, over_one_denominator
 from symcum.exact.trait.moments import Moments
 
 
@@ -126,15 +126,13 @@ def _without_denominators(
     coefficients: Sequence[sp.Expr], ring: Ring, parameter: sp.Symbol
 ) -> Mapping[sp.Expr, dict[int, Native]]:
     """Each coefficient by powers of the parameter, in a unit of time that makes all polynomials."""
-    wider = Ring([parameter, *ring.symbols])
+    wider = Ring([*ring.symbols, parameter])
     numerators, _ = over_one_denominator([*map(wider.ratio, coefficients)], wider.one)
-    series = {}
-    for coefficient, numerator in zip(coefficients, numerators, strict=True):
-        orders: dict[int, dict[Index, int]] = defaultdict(dict)
-        for (j, *powers), number in numerator.terms():
-            orders[int(j)][tuple(powers) or (0,)] = int(number)
-        series[coefficient] = {j: ring.native(ring.context.from_dict(x)) for j, x in orders.items()}
-    return series
+    orders = (by_powers(numerator, [len(ring.symbols)]) for numerator in numerators)
+    return {
+        coefficient: {j: ring.native(x.project_to_context(ring.context)) for (j,), x in own}
+        for coefficient, own in zip(coefficients, orders, strict=True)
+    }
 
 
 def _cancelled(numerators: list[Native], denominator: Native) -> Order:

@@ -20,7 +20,7 @@ from flint import fmpq, fmpq_mpoly_ctx
 
 from symcum.algebra.array_types import Floats
 from symcum.algebra.decimals import decimal
-from symcum.algebra.polynomials import Ring, factorised, symbols_of
+from symcum.algebra.polynomials import Ring, factorised, symbols_of, to_fmpq
 from symcum.algebra.signs.bernstein import Point, substituted
 from symcum.algebra.signs.floats import as_float, enclosure
 from symcum.algebra.signs.matrix import indefinite_at
@@ -134,7 +134,7 @@ def _require_some_variance(model: AnyModel) -> None:
     constant = fmpq_mpoly_ctx.get(("x", 1), "lex").constant
     fixed = [i for i, row in enumerate(rows) if row[i].is_Rational]
     fixed = [i for i in fixed if all(rows[i][j].is_Rational for j in fixed)]
-    matrix = [[constant(fmpq(rows[i][j].p, rows[i][j].q)) for j in fixed] for i in fixed]
+    matrix = [[constant(to_fmpq(rows[i][j])) for j in fixed] for i in fixed]
     variances = (row[i] for i, row in enumerate(rows) if not row[i].has(*model.parameters))
     if indefinite_at(matrix, ()) is not None or any(map(_nowhere_positive, variances)):
         raise InputError(

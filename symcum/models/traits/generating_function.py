@@ -13,9 +13,10 @@ from operator import add
 from typing import NamedTuple
 
 import sympy as sp
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from symcum.algebra.linear.vectors import Index
+from symcum.algebra.polynomials import to_fmpq
 
 g, h = sp.symbols("g h")
 G, M = sp.symbols("G M", cls=sp.Function)
@@ -108,7 +109,7 @@ class _Series:
         if f in self._symbols:
             return self._symbols[f]
         if f.is_Rational:
-            return self._context.constant(fmpq(f.p, f.q))
+            return self._context.constant(to_fmpq(f))
         if f.is_Add or f.is_Mul:
             return reduce(add if f.is_Add else self._times, map(self.of, f.args))
         if isinstance(f, sp.Subs):  # a slope at 0

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpq
 
+from symcum.algebra.polynomials import occurring
 from symcum.numeric.systems.diffusion import (
     Coordinates,
     Polynomial,
@@ -102,4 +103,4 @@ def _constants(problem: Problem) -> Fixed:
 
 
 def _variables_in(polynomials: Iterable[Polynomial]) -> set[int]:
-    return {i for f in polynomials for i, degree in enumerate(f.degrees()) if degree > 0}
+    return {i for f in polynomials for i in occurring(f)}

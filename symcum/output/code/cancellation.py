@@ -12,7 +12,7 @@ from flint import fmpq, fmpq_poly
 
 from symcum.algebra.decimals import decimal
 from symcum.algebra.horner_form import Run, gathered
-from symcum.algebra.polynomials import symbols_of
+from symcum.algebra.polynomials import symbols_of, to_fmpq
 from symcum.output.code.complex_rates import meetings
 from symcum.output.code.trial_points import WANTED, RangeOf, at_point, faults, placed
 from symcum.output.code.values import TrialPoint
@@ -95,7 +95,7 @@ def _orders(formula: Formula) -> Iterator[tuple[str | None, sp.Basic]]:
 
 def _lost(runs: list[Run], range_of: RangeOf) -> tuple[float, TrialPoint]:
     symbols = symbols_of([s for run in runs for s in (*run.outside, run.x) if s is not None])
-    signed = [fmpq_poly([fmpq(c.p, c.q) for c in run.coefficients]) for run in runs]
+    signed = [fmpq_poly([to_fmpq(c) for c in run.coefficients]) for run in runs]
     absolute = [fmpq_poly([abs(c) for c in polynomial.coeffs()]) for polynomial in signed]
 
     def size(polynomials: list[fmpq_poly], point: Mapping[sp.Symbol, fmpq]) -> float:

@@ -15,7 +15,7 @@ from flint import fmpq
 
 from symcum.algebra.horner_form import monomial
 from symcum.algebra.names import alphabetical
-from symcum.algebra.polynomials import Ring, to_rational
+from symcum.algebra.polynomials import Ring, to_fmpq, to_rational
 from symcum.algebra.root_sums import parts_of_root_sum, root_sum
 from symcum.output.term_order import Collected, symbol_of
 from symcum.output.tex.nesting import Factored, Nested, Nester
@@ -138,7 +138,7 @@ class _Grouper:
             return None
         coefficients: dict[tuple[int, ...], fmpq] = defaultdict(fmpq)
         for number, powers in monomials:
-            coefficients[tuple([powers.get(x, 0) for x in symbols])] += fmpq(number.p, number.q)
+            coefficients[tuple([powers.get(x, 0) for x in symbols])] += to_fmpq(number)
         nester, ring = self.nester(symbols)
         before = nester.work
         found = nester.best(nester.context.from_dict(coefficients))
