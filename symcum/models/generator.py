@@ -96,11 +96,18 @@ def diffusion_generator(
     covariance: Sequence[Sequence[sp.Expr]],
 ) -> Generator[sp.Expr]:
     """The generator of a diffusion whose drift and covariance are polynomials in `variables`."""
-    each = range(len(variables))
-    parts: dict[Index, sp.Expr] = {(i,): drift[i] for i in each}
-    for i, j in combinations_with_replacement(each, 2):
-        parts[i, j] = covariance[i][j] / 2 if i == j else covariance[i][j]
+    each, parts = range(len(variables)), generator_parts(drift, covariance, lambda b: b / 2)
     return operator({tuple(map(by.count, each)): terms_of(f, variables) for by, f in parts.items()})
+
+
+def generator_parts(
+    drift: Sequence[C], covariance: Sequence[Sequence[C]], halved: Callable[[C], C]
+) -> dict[Index, C]:
+    """The coefficient of d/dx_i by (i,), and that of d^2/dx_i dx_j by (i, j), for i <= j."""
+    parts: dict[Index, C] = {(i,): a for i, a in enumerate(drift)}
+    for i, j in combinations_with_replacement(range(len(drift)), 2):
+        parts[i, j] = halved(covariance[i][j]) if i == j else covariance[i][j]
+    return parts
 
 
 def operator(polynomials: Mapping[Index, Mapping[Index, C]]) -> Generator[C]:

@@ -14,7 +14,6 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from itertools import combinations_with_replacement
 
 import sympy as sp
 
@@ -25,7 +24,7 @@ from symcum.algebra.linear.vectors import Index
 from symcum.algebra.operators import Operator, Operators
 from symcum.algebra.polynomials import Ratio, by_powers, symbols_of
 from symcum.errors import InputError
-from symcum.models.generator import Generator, Term
+from symcum.models.generator import Generator, Term, generator_parts
 from symcum.models.systems.ito import Polynomials
 
 
@@ -110,10 +109,7 @@ class Elimination:
     def _on_y(self, diffusion: Polynomials, fast: int) -> list[Generator[Operator]]:
         """S and F, as operators in y whose coefficients are operators in z."""
         each, count = range(self._y.stop), self._y.start
-        parts: dict[Index, Ratio] = {(i,): a for i, a in enumerate(diffusion.drift)}
-        for i, j in combinations_with_replacement(each, 2):
-            above, below = diffusion.covariance[i][j]
-            parts[i, j] = above, 2 * below if i == j else below
+        parts = generator_parts(diffusion.drift, diffusion.covariance, lambda b: (b[0], 2 * b[1]))
         both: list[dict[tuple[Index, Index], list[Operator]]] = [defaultdict(list) for _ in "SF"]
         for by, (above, below) in progress.track(parts.items(), "Separating"):
             derivatives = tuple(map(by.count, each))

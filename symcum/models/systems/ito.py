@@ -61,16 +61,13 @@ class Polynomials:
 
     def changed(self, new: Sequence[Ratio]) -> "Polynomials":
         """The same diffusion, with some polynomials for its variables."""
-        changed = self
-        for step in steps(self.ring, new):
-            changed = changed.after(step)
-        return changed
+        return reduce(Polynomials._after, steps(self.ring, new), self)
 
     def rewritten(self, f: sp.Expr) -> Ratio:
         """A polynomial in the variables that were stated, as one in the present variables."""
         return reduce(self.ring.substituted, (s.backward for s in self.history), self.ring.ratio(f))
 
-    def after(self, step: Step) -> "Polynomials":
+    def _after(self, step: Step) -> "Polynomials":
         """The same diffusion after one step of a change of variables."""
         ring = self.ring
 

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, combinations_with_replacement, pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from symcum.algebra.linear.vectors import Vector
+from symcum.models.generator import generator_parts
 from symcum.models.systems.faces import Pools as Pools
 from symcum.models.systems.faces import State as State
 
@@ -38,10 +39,7 @@ class SystemDiffusion:
     @cached_property
     def parts(self) -> dict[tuple[int, ...], Polynomial]:
         """The polynomial that multiplies each derivative in the generator."""
-        each = range(len(self.drift))
-        parts: dict[tuple[int, ...], Polynomial] = {(i,): self.drift[i] for i in each}
-        for i, j in combinations_with_replacement(each, 2):
-            parts[i, j] = self.covariance[i][j] / (2 if i == j else 1)
+        parts = generator_parts(self.drift, self.covariance, lambda b: b / 2)
         return {by: f for by, f in parts.items() if not f.is_zero()}
 
     @cached_property
