@@ -4,8 +4,8 @@ A face is *closed* if it is never left, because no absent type has a drift or a 
 """
 
 import random
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice, product
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import accumulate, islice, pairwise, product
 from typing import TypeAlias
 
 from flint import fmpq, fmpq_mpoly
@@ -13,6 +13,11 @@ from flint import fmpq, fmpq_mpoly
 Face: TypeAlias = tuple[frozenset[int], ...]  # the types that are present in each pool
 Pools: TypeAlias = tuple[int, ...]  # how many frequencies each has: one less than its types
 State: TypeAlias = tuple[fmpq, ...]  # a value for each variable
+
+
+def members(pools: Pools) -> list[range]:
+    """The numbers of the frequencies in each pool."""
+    return [range(*ends) for ends in pairwise([0, *accumulate(pools)])]
 
 
 def with_last_types(pools: Pools, values: Iterable[fmpq], total: int = 1) -> list[list[fmpq]]:
@@ -28,6 +33,18 @@ def state_from(weights: Sequence[Sequence[int]]) -> State:
 
 def corners(pools: Pools) -> Iterator[Face]:
     return product(*([frozenset([j]) for j in range(k + 1)] for k in pools))
+
+
+def is_whole(face: Face, pools: Pools) -> bool:
+    """Whether every type is present on a face."""
+    return sum(map(len, face)) == sum(pools) + len(pools)
+
+
+def least_faces(faces: Collection[Face]) -> list[Face]:
+    """The faces that hold none of the others."""
+    return [
+        f for f in faces if not any(g != f and all(map(frozenset.issubset, g, f)) for g in faces)
+    ]
 
 
 def closures(
@@ -62,7 +79,4 @@ def closures(
 
 def closed_faces(pools: Pools, drift: Sequence[fmpq_mpoly]) -> list[Face]:
     """The least faces that cannot be left: the whole with mutation, and corners without it."""
-    faces = [*closures(corners(pools), pools, drift)]
-    return [
-        f for f in faces if not any(g != f and all(map(frozenset.issubset, g, f)) for g in faces)
-    ]
+    return least_faces([*closures(corners(pools), pools, drift)])

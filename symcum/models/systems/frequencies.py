@@ -1,7 +1,6 @@
 """A model's drift and covariance as FLINT's polynomials in its frequencies and its parameters."""
 
 from functools import cached_property, lru_cache
-from itertools import accumulate, pairwise
 from typing import TypeAlias
 
 import sympy as sp
@@ -11,6 +10,7 @@ from symcum.algebra.names import name_of
 from symcum.algebra.polynomials import Ratio, over_one_denominator
 from symcum.algebra.signs.bernstein import Simplices
 from symcum.models.model import Model, p
+from symcum.models.systems.faces import members
 from symcum.models.systems.ito import Polynomials
 from symcum.models.systems.system import AnyModel, Parts, over_frequencies
 
@@ -28,9 +28,9 @@ class Frequencies:
         self.model, self.parameters = model, [*map(name_of, model.parameters)]
         self.variables = (p,) if isinstance(model, Model) else model.variables
         self.pools: _Pools = ((p,),) if isinstance(model, Model) else model.pools
-        ends = [0, *accumulate(map(len, self.pools))]
-        self.simplices: Simplices = tuple(tuple(range(*own)) for own in pairwise(ends))
-        self.count = ends[-1]
+        sizes = tuple(map(len, self.pools))
+        self.simplices: Simplices = tuple(map(tuple, members(sizes)))
+        self.count = sum(sizes)
         self.context = fmpq_mpoly_ctx.get(("x", self.count + len(self.parameters)), "lex")
 
     def types(self, pool: int) -> list[sp.Expr]:

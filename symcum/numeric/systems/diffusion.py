@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, pairwise
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -18,11 +17,6 @@ Polynomial: TypeAlias = fmpq_mpoly
 
 def unknowns(count: int) -> tuple[Polynomial, ...]:
     return tuple(fmpq_mpoly_ctx.get(("x", count), "lex").gens())
-
-
-def members(pools: Pools) -> list[range]:
-    """The numbers of the frequencies in each pool."""
-    return [range(*ends) for ends in pairwise([0, *accumulate(pools)])]
 
 
 def vector_of(polynomial: Polynomial) -> Vector[fmpq]:

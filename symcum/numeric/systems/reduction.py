@@ -12,11 +12,11 @@ from typing import Any, TypeAlias
 from flint import fmpq
 
 from symcum.algebra.polynomials import occurring
+from symcum.models.systems.faces import members
 from symcum.numeric.systems.diffusion import (
     Coordinates,
     Polynomial,
     SystemDiffusion,
-    members,
     unknowns,
 )
 from symcum.numeric.systems.problem import Problem

@@ -11,10 +11,10 @@ from flint import fmpz_poly
 from scipy import sparse
 
 from symcum.algebra.array_types import Counts, Flags, Floats
-from symcum.models.systems.faces import Face, with_last_types
+from symcum.models.systems.faces import Face, members, with_last_types
 from symcum.numeric.systems.bases.interval import Factor, IntervalBasis, Terms
 from symcum.numeric.systems.bases.simplex import SimplexBasis
-from symcum.numeric.systems.diffusion import Polynomial, Pools, State, members
+from symcum.numeric.systems.diffusion import Polynomial, Pools, State
 
 PoolFactors: TypeAlias = tuple[Factor, ...]  # one for each frequency of a pool
 Entries: TypeAlias = tuple[Counts, Counts, Floats]  # rows, each pool's index in columns, values

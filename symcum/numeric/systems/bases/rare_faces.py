@@ -12,7 +12,14 @@ from flint import fmpq
 
 from symcum.algebra.fields.numbers import Rationals
 from symcum.algebra.linear.span import Span
-from symcum.models.systems.faces import Face, corners, state_from, with_last_types
+from symcum.models.systems.faces import (
+    Face,
+    corners,
+    is_whole,
+    least_faces,
+    state_from,
+    with_last_types,
+)
 from symcum.numeric.systems.diffusion import Polynomial, Pools, State
 
 RARE = 0.01  # of the rate of sampling: a type that arises more often costs few digits
@@ -37,8 +44,7 @@ def rare_faces(pools: Pools, drift: Sequence[Polynomial], noise: float) -> dict[
         common = [larger for larger, rate in arrivals(face) if rate > RARE]
         return grown(tuple(map(frozenset.union, *common, face))) if common else face
 
-    seeds = {*map(grown, corners(pools))}
-    pending = {f: 1.0 for f in seeds if not any(g != f and _within(g, f) for g in seeds)}
+    pending = dict.fromkeys(least_faces({*map(grown, corners(pools))}), 1.0)
     found: dict[Face, float] = {}
     while pending and len(found) < _FACES:
         face = max(pending, key=pending.__getitem__)
@@ -85,11 +91,3 @@ def adapted(
                     shares = ((i, row.get((j + 1,))) for (i,), row in span.rows.items())
                     taken[j] = {i - 1: x for i, x in shares if x}
     return taken
-
-
-def is_whole(face: Face, pools: Pools) -> bool:
-    return sum(map(len, face)) == sum(pools) + len(pools)
-
-
-def _within(face: Face, other: Face) -> bool:
-    return all(map(frozenset.issubset, face, other))

@@ -9,11 +9,11 @@ from collections.abc import Iterator, Mapping
 from flint import fmpq
 
 from symcum.algebra.linear.vectors import Index
+from symcum.models.systems.faces import members
 from symcum.numeric.systems.bases.interval import Factor, Terms, power
 from symcum.numeric.systems.diffusion import (
     Polynomial,
     Pools,
-    members,
     unknowns,
     vector_of,
 )

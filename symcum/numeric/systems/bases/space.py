@@ -24,14 +24,13 @@ from symcum.algebra.fields.numbers import Rationals
 from symcum.algebra.linear.blocks import EndlessError, reachable
 from symcum.algebra.linear.span import Span
 from symcum.algebra.linear.vectors import Index
-from symcum.models.systems.faces import Face, with_last_types
+from symcum.models.systems.faces import Face, is_whole, with_last_types
 from symcum.numeric.systems.bases import shares
 from symcum.numeric.systems.bases.interval import Terms
 from symcum.numeric.systems.bases.products import ProductBasis, degree_of, product_basis, size_of
 from symcum.numeric.systems.bases.rare_faces import (
     adapted,
     add_face,
-    is_whole,
     rare_faces,
     state_on,
 )
