@@ -23,3 +23,12 @@ def collect(field: Field[E], terms: Iterable[tuple[K, E]]) -> dict[K, E]:
 def scaled(factor: E, vector: Vector[E]) -> Iterator[tuple[Index, E]]:
     """The terms of a multiple of a vector."""
     return ((index, factor * value) for index, value in vector.items())
+
+
+def index_count(weights: Iterable[int], degree: int) -> int:
+    """How many monomials there are up to a degree, if the variables count with these weights."""
+    counts = [1] + [0] * degree
+    for weight in weights:
+        for n in range(weight, degree + 1):
+            counts[n] += counts[n - weight]
+    return sum(counts)

@@ -18,7 +18,7 @@ from sympy.utilities.iterables import multiset_permutations
 
 from symcum.algebra.fields.field import E, Field
 from symcum.algebra.linear.eigenspace import Operator
-from symcum.algebra.linear.vectors import Index, Vector, collect
+from symcum.algebra.linear.vectors import Index, Vector, collect, index_count
 from symcum.algebra.polynomials import polynomial_of, terms_of
 from symcum.algebra.series.power_series import taylor
 from symcum.models.generator import Generator, diffusion_generator
@@ -72,15 +72,11 @@ class Monomials:
             exponents[:, members] = np.sort(exponents[:, members], axis=1)
         return exponents
 
-    def count(self, degree: int) -> float:
+    def count(self, degree: int) -> int:
         """How many indices there are up to a degree."""
         # A class of n variables has as many as n variables of the weights 1, 2, ..., n would.
         weights = [n for members in self._classes for n in range(2, len(members) + 1)]
-        counts = [1.0] + [0.0] * degree
-        for weight in weights + [1] * (len(self._variables) - len(weights)):
-            for n in range(weight, degree + 1):
-                counts[n] += counts[n - weight]
-        return sum(counts)
+        return index_count(weights + [1] * (len(self._variables) - len(weights)), degree)
 
     def _arranged(self, exponents: Index, within_classes: Sequence[Sequence[int]]) -> Index:
         arranged = list(exponents)

@@ -14,7 +14,7 @@ from typing import TypeAlias
 import sympy as sp
 from flint import fmpq_poly
 
-from symcum.algebra.linear.vectors import Index
+from symcum.algebra.linear.vectors import Index, index_count
 from symcum.algebra.polynomials import symbols_of, terms_of, to_fmpq, to_rational
 from symcum.models.traits import generating_function as gf
 from symcum.models.traits.model import TraitModel, in_cumulants, order_of, value_of
@@ -147,11 +147,7 @@ class Moments:
 
     def count(self, degree: int) -> int:
         """The number of indices up to a degree."""
-        counts = [1] + [0] * degree
-        for power in range(1, min(degree, self.highest_power or degree) + 1):
-            for total in range(power, degree + 1):
-                counts[total] += counts[total - power]
-        return sum(counts)
+        return index_count(range(1, min(degree, self.highest_power or degree) + 1), degree)
 
 
 def without(index: Index, power: int) -> Index:
