@@ -58,7 +58,7 @@ def exact_number(number: sp.Expr) -> sp.Rational:
     return sp.Rational(decimal_text(number))
 
 
-def gathered(terms: Iterable[sp.Expr]) -> tuple[list[Run], list[sp.Expr]]:
+def in_runs(terms: Iterable[sp.Expr]) -> tuple[list[Run], list[sp.Expr]]:
     """The monomials among some terms, as runs in the Symbol of highest degree; and the rest."""
     monomials, rest = [], []
     degrees: Counter[sp.Symbol] = Counter()

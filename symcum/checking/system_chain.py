@@ -31,7 +31,7 @@ from symcum.simulation.replicates import epochs_of
 from symcum.simulation.systems import simplex
 from symcum.simulation.systems.plan import SystemPlan, SystemStep
 from symcum.simulation.systems.planning import make_plan
-from symcum.simulation.systems.polynomials import Polynomials
+from symcum.simulation.systems.polynomials import FloatPolynomials
 from symcum.simulation.systems.result import SystemSimulation
 
 _Multiplier: TypeAlias = Callable[[Floats], Floats]  # of a row of coefficients in the basis
@@ -163,7 +163,7 @@ def _statistics_and_squares(plan: SystemPlan, basis: DubinerBasis) -> Floats:
     return np.array(rows)
 
 
-def _on_rows(polynomials: Polynomials, variables: Sequence[_Multiplier]) -> list[_Multiplier]:
+def _on_rows(polynomials: FloatPolynomials, variables: Sequence[_Multiplier]) -> list[_Multiplier]:
     """What multiplies a row by each polynomial. No matrix is formed, and no unused monomial."""
 
     def times(coefficients: Floats, row: Floats) -> Floats:
@@ -206,7 +206,7 @@ def _draw(plan: SystemPlan, step: SystemStep, basis: DubinerBasis) -> Floats:
 
 
 def _times(
-    polynomials: Polynomials, variables: Sequence[csr_array], basis: DubinerBasis
+    polynomials: FloatPolynomials, variables: Sequence[csr_array], basis: DubinerBasis
 ) -> list[csr_array]:
     """The matrix that multiplies by each polynomial, given those that multiply by its variables."""
     monomials = [basis.identity, *variables]

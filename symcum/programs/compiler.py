@@ -8,7 +8,7 @@ import sympy as sp
 from flint import fmpq, fmpq_poly
 from sympy.core.function import AppliedUndef
 
-from symcum.algebra.horner_form import ELEMENTARY, RECIPROCAL_OF, Run, exact_number, gathered
+from symcum.algebra.horner_form import ELEMENTARY, RECIPROCAL_OF, Run, exact_number, in_runs
 from symcum.algebra.names import alphabetical, name_of
 from symcum.algebra.polynomials import to_fmpq
 from symcum.algebra.root_sums import parts_of_root_sum
@@ -137,7 +137,7 @@ class _Builder(Assembly):
         return self.emit("sum", *terms) if len(terms) > 1 else terms[0]
 
     def sum(self, terms: Iterable[sp.Expr]) -> PowerProduct:
-        runs, rest = gathered(terms)
+        runs, rest = in_runs(terms)
         parts = [*map(self.polynomial, runs), *map(self.factored, rest)]
         if len(parts) == 1:
             return parts[0]

@@ -22,16 +22,16 @@ from symcum.programs.program import (
 )
 
 
-class Mode(NamedTuple):
+class TimeFactor(NamedTuple):
     """x^power exp(rate x), where the rate is the index of its instruction, or None for 0."""
 
     rate: int | None
     power: int
 
 
-Amplitudes: TypeAlias = dict[Mode, int]  # the index of the instruction that gives each
+Amplitudes: TypeAlias = dict[TimeFactor, int]  # the index of the instruction that gives each
 
-STEADY, _LINEAR = Mode(None, 0), Mode(None, 1)
+STEADY, _LINEAR = TimeFactor(None, 0), TimeFactor(None, 1)
 _MOST_MODES = 2_000  # in a product: more would take longer to multiply out than they could save
 _HIGHEST_POWER = 100  # of x, for the same reason
 
@@ -101,7 +101,7 @@ class _ModeAlgebra:
                 return self.exp(parts[0]) if name == "exp" else self.two_exps(name, parts[0])
         raise _NotModes
 
-    def collected(self, terms: Iterable[tuple[Mode, int]]) -> Amplitudes:
+    def collected(self, terms: Iterable[tuple[TimeFactor, int]]) -> Amplitudes:
         alike = defaultdict(list)
         for mode, amplitude in terms:
             alike[mode].append(amplitude)
@@ -111,12 +111,12 @@ class _ModeAlgebra:
         return x if y == self.one else y if x == self.one else self.emit("product", x, y)
 
     def product(self, first: Amplitudes, second: Amplitudes) -> Amplitudes:
-        def mode(a: Mode, b: Mode) -> Mode:
+        def mode(a: TimeFactor, b: TimeFactor) -> TimeFactor:
             if a.power + b.power > _HIGHEST_POWER:
                 raise _NotModes
             if a.rate is None or b.rate is None:
-                return Mode(b.rate if a.rate is None else a.rate, a.power + b.power)
-            return Mode(self.emit("sum", *sorted([a.rate, b.rate])), a.power + b.power)
+                return TimeFactor(b.rate if a.rate is None else a.rate, a.power + b.power)
+            return TimeFactor(self.emit("sum", *sorted([a.rate, b.rate])), a.power + b.power)
 
         if len(first) * len(second) > _MOST_MODES:
             raise _NotModes
@@ -129,7 +129,9 @@ class _ModeAlgebra:
         if others or power:
             raise _NotModes
         if rate is not None:
-            dividend = self.product(dividend, {Mode(self.times(self.minus_one, rate), 0): self.one})
+            dividend = self.product(
+                dividend, {TimeFactor(self.times(self.minus_one, rate), 0): self.one}
+            )
         return {mode: self.emit("quotient", x, amplitude) for mode, x in dividend.items()}
 
     def series(self, x: Amplitudes, rising: list[Amplitudes]) -> Amplitudes:
@@ -140,13 +142,13 @@ class _ModeAlgebra:
 
     def exp(self, linear: Amplitudes) -> Amplitudes:
         amplitude = self.emit(Call("exp"), linear[STEADY]) if STEADY in linear else self.one
-        return {Mode(linear.get(_LINEAR), 0): amplitude}
+        return {TimeFactor(linear.get(_LINEAR), 0): amplitude}
 
     def two_exps(self, name: str, linear: Amplitudes) -> Amplitudes:
         """A sine or a cosine, circular or hyperbolic, as (exp(u x) +- exp(-u x)) / 2."""
         self.rewrote = True
         unit = self.one if name.endswith("h") else self.emit("imaginary_unit")
-        terms: list[tuple[Mode, int]] = []
+        terms: list[tuple[TimeFactor, int]] = []
         for u in unit, self.times(self.minus_one, unit):
             half = self.emit(Constant(1, 2))
             weight = self.emit("quotient", half, u) if name.startswith("sin") else half

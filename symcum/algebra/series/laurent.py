@@ -73,7 +73,7 @@ def leading(formula: sp.Expr, approach: Approach) -> tuple[int, sp.Expr]:
     return min(_deepened(formula, approach, (), 1, lambda s: bool(s.terms)).terms.items())
 
 
-class _Series(NamedTuple):
+class _KnownTerms(NamedTuple):
     """Some terms of a series. Those with powers below `known` are all there."""
 
     terms: Coefficients
@@ -96,8 +96,8 @@ def _deepened(
     approach: Approach,
     outer: Collection[sp.Symbol],
     depth: int,
-    enough: Callable[[_Series], bool],
-) -> _Series:
+    enough: Callable[[_KnownTerms], bool],
+) -> _KnownTerms:
     """Take more terms of each part until enough are left, since poles and cancelling use some."""
     rational = not any(f.has(approach.x) for f in functions_in(formula))
     most = 2 * limits.ORDER if rational else limits.SERIES_TERMS
@@ -123,7 +123,7 @@ class _Expander:
     depth: int
     outer: Collection[sp.Symbol]
 
-    def series(self, formula: sp.Expr) -> _Series:
+    def series(self, formula: sp.Expr) -> _KnownTerms:
         x = self.approach.x
         if x not in formula.free_symbols:
             return self._sum([{0: formula}], math.inf)
@@ -153,7 +153,7 @@ class _Expander:
             return self.series(formula.rewrite(sp.exp))
         raise self.approach.no_series(formula)
 
-    def _rational(self, formula: sp.Expr) -> _Series:
+    def _rational(self, formula: sp.Expr) -> _KnownTerms:
         """Long division, in which the k-th quotient is kept times the k-th power of the divisor."""
         x, point, side = self.approach.x, self.approach.point, self.approach.side
         factor, formula = formula.as_independent(x, as_Add=False)
@@ -166,7 +166,7 @@ class _Expander:
         while back and vanishes(ring.expression(below[min(below)]).xreplace(back)):
             del below[min(below)]
         if not above:
-            return _Series({}, math.inf)
+            return _KnownTerms({}, math.inf)
         start, pole = min(above), min(below)
         divisor, powers, quotients, terms = below[pole], [ring.one], list[fmpz_mpoly](), {}
         for k in range(self.depth):
@@ -187,7 +187,7 @@ class _Expander:
         """The coefficients of a polynomial in x, by the power of x, or at infinity of 1/x."""
         return {-n if self.approach.infinite else n: c for (n,), c in by_powers(polynomial, [0])}
 
-    def _sum(self, parts: Iterable[Coefficients], known: float) -> _Series:
+    def _sum(self, parts: Iterable[Coefficients], known: float) -> _KnownTerms:
         alike: dict[int, list[sp.Expr]] = defaultdict(list)
         for part in parts:
             for n, coefficient in part.items():
@@ -197,16 +197,16 @@ class _Expander:
         terms = {n: c for n, c in sums.items() if c != 0}
         while terms and vanishes(terms[min(terms)]):
             del terms[min(terms)]
-        return _Series(terms, known)
+        return _KnownTerms(terms, known)
 
     def _total(self, terms: Iterable[sp.Expr]) -> sp.Expr:
         return gathered(sp.Add(*terms), self.outer)
 
-    def _product(self, a: _Series, b: _Series) -> _Series:
+    def _product(self, a: _KnownTerms, b: _KnownTerms) -> _KnownTerms:
         rows = ({m + n: c * d for n, d in b.terms.items()} for m, c in a.terms.items())
         return self._sum(rows, min(a.known + b.first, b.known + a.first))
 
-    def _power(self, formula: sp.Pow) -> _Series:
+    def _power(self, formula: sp.Pow) -> _KnownTerms:
         """With f = u^a, the recurrence is that of u f' = a u' f."""
         base, a = self.series(formula.base), formula.exp
         start, lead = self._lowest(base)
@@ -219,7 +219,7 @@ class _Expander:
             [{k + int(shift): lead**a * c for k, c in enumerate(f)}], count + int(shift)
         )
 
-    def _exponential(self, formula: sp.Expr, exponent: sp.Expr) -> _Series:
+    def _exponential(self, formula: sp.Expr, exponent: sp.Expr) -> _KnownTerms:
         """With f = exp(u), the recurrence is that of f' = u' f."""
         u = self.series(exponent)
         scale, count = sp.exp(self._value(u, formula)), int(min(u.known, u.first + self.depth))
@@ -235,7 +235,7 @@ class _Expander:
             f.append(self._total(weight(j, k) * c * f[k - j] for j, c in u.items() if 0 < j <= k))
         return f
 
-    def _from_slope(self, formula: sp.Expr, constant: sp.Expr) -> _Series:
+    def _from_slope(self, formula: sp.Expr, constant: sp.Expr) -> _KnownTerms:
         """Integrate the series of the formula's derivative."""
         x = self.approach.x
         slope = self.series(formula.diff(x) / self.approach.distance.diff(x))
@@ -246,7 +246,7 @@ class _Expander:
             raise self.approach.no_series(formula)
         return self._sum([{0: constant}, terms], slope.known + 1)
 
-    def _integral(self, formula: sp.Integral) -> _Series:
+    def _integral(self, formula: sp.Integral) -> _KnownTerms:
         """The symbol may be in the ends or in the integrand, whose terms must stay finite."""
         x, ((y, *ends),) = self.approach.x, formula.limits
         if not formula.function.has(x):
@@ -258,7 +258,7 @@ class _Expander:
             raise self.approach.no_series(formula)
         return self._sum([{n: integral(c, y, *ends) for n, c in inner.terms.items()}], inner.known)
 
-    def _taylor(self, formula: sp.RootSum) -> _Series:
+    def _taylor(self, formula: sp.RootSum) -> _KnownTerms:
         """Differentiate again and again, which serves where the roots stay apart."""
         x, terms, slope = self.approach.x, {}, formula
         if self.depth > limits.ROOT_SUM_TERMS and x in formula.poly.free_symbols:
@@ -273,12 +273,12 @@ class _Expander:
             terms[n] = self.approach.side**n * value / sp.factorial(n)
         return self._sum([terms], self.depth)
 
-    def _lowest(self, series: _Series) -> tuple[int, sp.Expr]:
+    def _lowest(self, series: _KnownTerms) -> tuple[int, sp.Expr]:
         if not series.terms:
             raise _TooShallowError
         return min(series.terms.items())
 
-    def _value(self, argument: _Series, formula: sp.Expr) -> sp.Expr:
+    def _value(self, argument: _KnownTerms, formula: sp.Expr) -> sp.Expr:
         """The limit of a function's argument, which must be finite."""
         if argument.known < 1:
             raise _TooShallowError

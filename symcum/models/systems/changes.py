@@ -79,14 +79,14 @@ class SystemRing(Ring):
         return Ring([*variables, *self.symbols[self.count :]])
 
 
-class Step(NamedTuple):
+class ChangeStep(NamedTuple):
     """The new variables in the old, and the old in the new."""
 
     forward: list[Ratio]
     backward: list[Ratio]
 
 
-def steps(ring: SystemRing, new: Sequence[Ratio]) -> list[Step]:
+def steps(ring: SystemRing, new: Sequence[Ratio]) -> list[ChangeStep]:
     """The nonlinear and the affine part of a change, leaving out one that changes nothing."""
     if new == ring.variables:
         return []
@@ -101,7 +101,10 @@ def steps(ring: SystemRing, new: Sequence[Ratio]) -> list[Step]:
     rows = zip(slopes, shifts, strict=True)
     affine = [ring.sum([ring.dot(row, ring.variables), shift]) for row, shift in rows]
     nonlinear = undone(new)
-    both = Step(nonlinear, _inverse_series(ring, nonlinear)), Step(affine, undone(ring.variables))
+    both = (
+        ChangeStep(nonlinear, _inverse_series(ring, nonlinear)),
+        ChangeStep(affine, undone(ring.variables)),
+    )
     return [step for step in both if step.forward != ring.variables]
 
 

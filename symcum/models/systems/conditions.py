@@ -26,7 +26,7 @@ _ROUNDING = fmpq(1, 10**15)  # relative: a few operations on floats
 _RANGE = "must lie in [0, 1], as every variable must where numbers are computed"
 
 
-class Term(NamedTuple):
+class WeightedShape(NamedTuple):
     """A polynomial in the parameters, times one in the frequencies that is from `low` to `high`."""
 
     weight: fmpq_mpoly
@@ -55,7 +55,7 @@ class Condition:
         common = below if below.is_constant() else above.gcd(below) * below.leading_coefficient()
         self.fault, self.simplices, self.strict, self.slack = fault, simplices, strict, slack
         self.terms = [
-            Term(weight, shape, *bounds(shape, simplices))
+            WeightedShape(weight, shape, *bounds(shape, simplices))
             for weight, shape in _separated(above / common, model.count)
         ]
         ((self.denominator, _),) = _separated(below / common, model.count)

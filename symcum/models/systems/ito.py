@@ -10,7 +10,7 @@ import sympy as sp
 
 from symcum import progress
 from symcum.algebra.polynomials import Ratio
-from symcum.models.systems.changes import Step, SystemRing, steps
+from symcum.models.systems.changes import ChangeStep, SystemRing, steps
 
 
 class Stated(Protocol):
@@ -36,7 +36,7 @@ class Polynomials:
     drift: list[Ratio]
     covariance: list[list[Ratio]]
     pools: list[list[Ratio]]
-    history: tuple[Step, ...] = ()  # the changes of variables since it was stated
+    history: tuple[ChangeStep, ...] = ()  # the changes of variables since it was stated
 
     @classmethod
     def of(cls, system: Stated, *others: sp.Expr) -> Self:
@@ -67,7 +67,7 @@ class Polynomials:
         """A polynomial in the variables that were stated, as one in the present variables."""
         return reduce(self.ring.substituted, (s.backward for s in self.history), self.ring.ratio(f))
 
-    def _after(self, step: Step) -> "Polynomials":
+    def _after(self, step: ChangeStep) -> "Polynomials":
         """The same diffusion after one step of a change of variables."""
         ring = self.ring
 

@@ -61,7 +61,7 @@ def _in_moments(f: sp.Expr) -> sp.Expr:
     return sp.expand(f.replace(G, sp.Lambda(g, cumulants())).doit().subs(M(0), 1))
 
 
-class Term(NamedTuple):
+class DerivativeTerm(NamedTuple):
     """A whole number, times a constant of the model, times a product of cumulants or of moments."""
 
     number: int
@@ -70,24 +70,26 @@ class Term(NamedTuple):
 
 
 @lru_cache(64)
-def derivatives(f: Callable[[], sp.Expr], m: int, n: int = 0) -> dict[tuple[int, int], list[Term]]:
+def derivatives(
+    f: Callable[[], sp.Expr], m: int, n: int = 0
+) -> dict[tuple[int, int], list[DerivativeTerm]]:
     """The derivatives of one of the functions above at 0, up to the mth in g and the nth in h.
 
-    >>> derivatives(moments, 2)[2, 0]
-    [Term(number=1, constant=1, orders=(1, 1)), Term(number=1, constant=1, orders=(2,))]
+    >>> [term.orders for term in derivatives(moments, 2)[2, 0]]
+    [(1, 1), (2,)]
     """
-    series = _Series(m, n)
+    series = _BivariateSeries(m, n)
     found = defaultdict(list)
     for (i, j, *powers), coefficient in series.of(f()).terms():
         own, others = powers[: series.count], powers[series.count :]
         orders = (k for k in range(series.count, 0, -1) for _ in range(own[k - 1]))
         constant = series.constants[others.index(1)] if 1 in others else sp.S.One
         number = int((coefficient * factorial(i) * factorial(j)).p)
-        found[int(i), int(j)].append(Term(number, constant, tuple(orders)))
+        found[int(i), int(j)].append(DerivativeTerm(number, constant, tuple(orders)))
     return dict(found)
 
 
-class _Series:
+class _BivariateSeries:
     """Power series in FLINT that are cut after g^m and h^n."""
 
     def __init__(self, m: int, n: int) -> None:

@@ -161,7 +161,7 @@ class TraitModel(Result):
         """The drift of K1, whose mean is the speed at which the trait changes."""
         return self.drift(1)
 
-    def _polynomial(self, terms: Iterable[gf.Term], count: int) -> sp.Expr:
+    def _polynomial(self, terms: Iterable[gf.DerivativeTerm], count: int) -> sp.Expr:
         return collected(in_cumulants(terms, lambda c: value_of(self, c)), cumulants(count))
 
     def _with(self, put_in: Callable[[sp.Expr], sp.Expr]) -> "TraitModel":
@@ -210,7 +210,9 @@ def order_of(symbol: sp.Symbol, letter: str = "K") -> int:
     return int(match[1]) if match else 0
 
 
-def in_cumulants(terms: Iterable[gf.Term], value: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
+def in_cumulants(
+    terms: Iterable[gf.DerivativeTerm], value: Callable[[sp.Expr], sp.Expr]
+) -> sp.Expr:
     """The sum of some terms, with the `value` of each one's constant."""
     return sp.Add(
         *(

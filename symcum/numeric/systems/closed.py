@@ -20,7 +20,7 @@ from symcum.numeric.accuracy import UNDERFLOW, Goal, Shortfall
 from symcum.numeric.epochs import ScheduledEpoch
 from symcum.numeric.matrices.work import ExhaustedError, Work
 from symcum.numeric.systems.diffusion import Polynomial, SystemDiffusion, vector_of
-from symcum.numeric.systems.exponentials import Stage, in_balls, in_floats, limit_of
+from symcum.numeric.systems.exponentials import LinearEpoch, in_balls, in_floats, limit_of
 from symcum.numeric.systems.problem import Problem, no_single_equilibrium
 
 _SPAN = 24  # combinations of monomials; the numbers in a longer echelon form grow too fast
@@ -49,7 +49,7 @@ def closed_means(problem: Problem, goal: Goal, work: Work) -> tuple[Floats, Floa
 
 
 def _attempts(
-    start: fmpq_mat, stages: list[Stage], goal: Goal, work: Work
+    start: fmpq_mat, stages: list[LinearEpoch], goal: Goal, work: Work
 ) -> Iterator[tuple[Floats, Floats]]:
     """Use floats, and where those have cancelled too much, balls with ever more bits."""
     yield in_floats(start, stages, goal.ratios, work)
@@ -57,7 +57,7 @@ def _attempts(
         yield in_balls(start, stages, goal.ratios, 160 << doubling, work)
 
 
-def _stages(problem: Problem) -> tuple[fmpq_mat, list[Stage]] | None:
+def _stages(problem: Problem) -> tuple[fmpq_mat, list[LinearEpoch]] | None:
     """Find the exact means at the start, as a column, and the equations of each epoch."""
     each: list[_Equations] = []  # each must supply all that the next one follows
     for diffusion in reversed(problem.diffusions):
@@ -76,7 +76,7 @@ def _stages(problem: Problem) -> tuple[fmpq_mat, list[Stage]] | None:
     for epoch, equations in zip(problem.epochs, each, strict=True):
         handed = _coordinates([*equations.functions.values()], functions)
         rows = _coordinates(problem.statistics, functions := equations.functions)
-        stages.append(Stage(handed, ScheduledEpoch(equations.matrix, *epoch[1:]), rows))
+        stages.append(LinearEpoch(handed, ScheduledEpoch(equations.matrix, *epoch[1:]), rows))
     return fmpq_mat(exact), stages
 
 

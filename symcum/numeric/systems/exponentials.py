@@ -27,7 +27,7 @@ _MANY, _STIFF = 40, 18  # equations, for which balls are slow; and squarings, wh
 _BALL = 200  # a product of balls of 64 bits, in a matrix, costs as much as so many of floats
 
 
-class Stage(NamedTuple):
+class LinearEpoch(NamedTuple):
     """In an epoch, the means x obey dx/dt = matrix x, and `rows` times x is what is wanted."""
 
     handed: fmpq_mat  # gives x from the x of the stage before
@@ -36,7 +36,7 @@ class Stage(NamedTuple):
 
 
 def in_floats(
-    start: fmpq_mat, stages: list[Stage], ratios: bool, work: Work
+    start: fmpq_mat, stages: list[LinearEpoch], ratios: bool, work: Work
 ) -> tuple[Floats, Floats]:
     """Find the means, a row for each time, and bounds on their errors."""
     # The same sums are taken over absolute values, to bound what rounding can do to them.
@@ -60,7 +60,7 @@ def in_floats(
 
 
 def in_balls(
-    start: fmpq_mat, stages: list[Stage], ratios: bool, bits: int, work: Work
+    start: fmpq_mat, stages: list[LinearEpoch], ratios: bool, bits: int, work: Work
 ) -> tuple[Floats, Floats]:
     """Find the same in balls of so many bits. For ratios, each row is scaled by its last mean."""
     found: list[list[arb]] = []

@@ -11,7 +11,7 @@ import sympy as sp
 from flint import fmpq, fmpq_poly
 
 from symcum.algebra.decimals import decimal
-from symcum.algebra.horner_form import Run, gathered
+from symcum.algebra.horner_form import Run, in_runs
 from symcum.algebra.polynomials import symbols_of, to_fmpq
 from symcum.output.code.complex_rates import meetings
 from symcum.output.code.trial_points import WANTED, RangeOf, at_point, faults, placed
@@ -72,7 +72,7 @@ def _losses(expression: sp.Basic, range_of: RangeOf) -> Iterator[tuple[float, Tr
     while pending:
         if (part := pending.pop()) not in seen and not isinstance(part, sp.RootSum):
             seen.add(part)
-            runs, rest = gathered(part.args) if part.is_Add else ([], part.args)
+            runs, rest = in_runs(part.args) if part.is_Add else ([], part.args)
             pending.extend(rest)
             if len({number > 0 for run in runs for number in run.coefficients if number}) > 1:
                 yield _lost(runs, range_of)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from symcum.algebra.horner_form import RECIPROCAL_OF, Run, exact_number, gathered
+from symcum.algebra.horner_form import RECIPROCAL_OF, Run, exact_number, in_runs
 from symcum.algebra.names import name_of
 from symcum.algebra.root_sums import parts_of_root_sum
 from symcum.output.code.complex_rates import imaginary_parts
@@ -102,7 +102,7 @@ class FunctionBody:
         if expression.is_Symbol:
             return Snippet(self.identifiers[name_of(expression)])
         if expression.is_Add:
-            runs, rest = gathered(expression.args)
+            runs, rest = in_runs(expression.args)
             if self.fits(expression):
                 return self._sum([*map(self._horner, runs), *self._terms(rest)])
             if rest:
@@ -194,7 +194,7 @@ class FunctionBody:
             return self._call("number", self.plain(expression).code, "0")
         if expression.is_Mul:
             return self._over("product", [self.wide(factor) for factor in expression.args])
-        runs, rest = gathered(expression.args)
+        runs, rest = in_runs(expression.args)
         return self._over("sum", [*map(self._wide_run, runs), *map(self.wide, rest)])
 
     def _wide_run(self, run: Run) -> str:

@@ -18,7 +18,7 @@ from symcum.algebra.names import alphabetical
 from symcum.algebra.polynomials import Ring, to_fmpq, to_rational
 from symcum.algebra.root_sums import parts_of_root_sum, root_sum
 from symcum.output.term_order import Collected, symbol_of
-from symcum.output.tex.nesting import Factored, Nested, Nester
+from symcum.output.tex.nesting import Factorisation, NestedSum, Nester
 from symcum.output.views import FREQUENCY, Formula, Formulas
 
 # Longer polynomials are not read by eye, and factorising them would hold up a long series.
@@ -150,13 +150,13 @@ class _Grouper:
         variables = [k for k, x in enumerate(symbols) if x in self.formulas.ranges]
         return Nester(len(symbols), {*variables, *frequencies}, frequencies), Ring(symbols)
 
-    def _term(self, factored: Factored, ring: Ring) -> _Term:
+    def _term(self, factored: Factorisation, ring: Ring) -> _Term:
         whole = _Term(to_rational(factored.number), {})
         for nested, n in factored.factors:
             whole = whole.times(self._bracket(nested, ring), n)
         return whole
 
-    def _bracket(self, nested: Nested, ring: Ring) -> _Term:
+    def _bracket(self, nested: NestedSum, ring: Ring) -> _Term:
         """A factor, with only whole numbers inside its brackets."""
         if not nested.terms:
             whole = {powers: c.p for powers, c in nested.polynomial.terms()}

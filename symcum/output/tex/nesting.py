@@ -25,17 +25,17 @@ _OVERHEAD = 10  # of a factorisation, in terms
 _CLEARLY_SHORTER = 0.8  # in parameters alone the expanded form is the familiar one, so it is kept
 
 
-class Nested(NamedTuple):
+class NestedSum(NamedTuple):
     """A polynomial as a sum of `terms`, or multiplied out if there are none."""
 
     polynomial: fmpq_mpoly
     length: float  # about how many numbers, symbols and signs a reader has to take in
-    terms: tuple["Factored", ...] = ()
+    terms: tuple["Factorisation", ...] = ()
 
 
-class Factored(NamedTuple):
+class Factorisation(NamedTuple):
     number: fmpq
-    factors: tuple[tuple[Nested, int], ...]
+    factors: tuple[tuple[NestedSum, int], ...]
     length: float
 
 
@@ -50,14 +50,14 @@ class Nester:
         self.generators = self.context.gens()
         self._whole = [1 - n * self.generators[k] for k in frequencies for n in (1, 2)]
         self.work = 0  # about how many terms it has factorised
-        self._found: dict[tuple[str, int], Factored] = {}
+        self._found: dict[tuple[str, int], Factorisation] = {}
 
-    def best(self, polynomial: fmpq_mpoly) -> Factored:
+    def best(self, polynomial: fmpq_mpoly) -> Factorisation:
         """A polynomial's factors, each in its shortest form."""
         depth = next((depth for most, depth in _DEPTHS if len(polynomial) <= most), 0)
         return self._factored(polynomial, depth)
 
-    def _factored(self, polynomial: fmpq_mpoly, depth: int) -> Factored:
+    def _factored(self, polynomial: fmpq_mpoly, depth: int) -> Factorisation:
         key = polynomial.str(), depth
         if key not in self._found:
             number, factors = polynomial.factor()
@@ -69,11 +69,11 @@ class Nester:
             found.sort(key=lambda power: sorted(self._occurring(power[0].polynomial)))
             length = 1.0 + (abs(number.p) != 1) + (number.q != 1) + _HIDING * self._bare(found)
             length += sum(x.length + (len(x.polynomial) > 1) for x, _ in found)
-            self._found[key] = Factored(number, tuple(found), length)
+            self._found[key] = Factorisation(number, tuple(found), length)
             self.work += len(polynomial) + _OVERHEAD
         return self._found[key]
 
-    def _bare(self, factors: Sequence[tuple[Nested, int]]) -> int:
+    def _bare(self, factors: Sequence[tuple[NestedSum, int]]) -> int:
         """How many frequencies p are raised to a power, and have no 1 - p beside them."""
         present = [x.polynomial for x, _ in factors]
         raised = (x.polynomial for x, n in factors if n > 1 and len(x.polynomial) == 1)
@@ -89,10 +89,10 @@ class Nester:
             return lowest
         return 1 if balance > 0 else -1
 
-    def _nested(self, polynomial: fmpq_mpoly, depth: int) -> Nested:
+    def _nested(self, polynomial: fmpq_mpoly, depth: int) -> NestedSum:
         if polynomial in self._whole:
-            return Nested(polynomial, 0.5)
-        shortest = Nested(polynomial, self._expanded_length(polynomial))
+            return NestedSum(polynomial, 0.5)
+        shortest = NestedSum(polynomial, self._expanded_length(polynomial))
         if len(polynomial) < 3 or not depth:
             return shortest
         in_frequencies = self.frequencies & self._occurring(polynomial)
@@ -102,7 +102,7 @@ class Nester:
                 terms = tuple(self._factored(part, depth - 1) for part in parts)
                 length = sum(term.length for term in terms)
                 if (score := length * (1 if number else _FIRST_CHOICE)) < to_beat:
-                    shortest, to_beat = Nested(polynomial, length, terms), score
+                    shortest, to_beat = NestedSum(polynomial, length, terms), score
         return shortest
 
     def _expanded_length(self, polynomial: fmpq_mpoly) -> float:

@@ -9,13 +9,13 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from symcum.algebra.array_types import Floats
 from symcum.algebra.names import name_of
 from symcum.errors import InputError
-from symcum.simulation.systems.polynomials import Polynomials, Statistics
+from symcum.simulation.systems.polynomials import FloatPolynomials, Statistics
 
 _LARGEST = 10**100  # of a coefficient, so that a variance is still a float
 _CANCELLATION = 1e10  # of terms over their sum. That leaves six digits, which is far below noise
 
 
-def polynomials(expressions: Sequence[sp.Expr], variables: Sequence[sp.Symbol]) -> Polynomials:
+def polynomials(expressions: Sequence[sp.Expr], variables: Sequence[sp.Symbol]) -> FloatPolynomials:
     return _in_floats([_exact(f, variables) for f in expressions], len(variables))
 
 
@@ -43,7 +43,7 @@ def statistics(
     return Statistics(_in_floats(factors, len(variables)), tuple(products), tuple(highest))
 
 
-def require_digits(polynomials: Polynomials, points: Floats, what: str) -> None:
+def require_digits(polynomials: FloatPolynomials, points: Floats, what: str) -> None:
     largest = abs(polynomials(points)).max(axis=1)
     if (polynomials.sizes(points).max(axis=1) > _CANCELLATION * largest).any():
         raise InputError(
@@ -61,9 +61,9 @@ def _exact(expression: sp.Expr, variables: Sequence[sp.Symbol]) -> fmpq_mpoly:
     return context.from_dict({k: fmpq(int(c.numerator), int(c.denominator)) for k, c in terms})
 
 
-def _in_floats(exact: Sequence[fmpq_mpoly], variables: int) -> Polynomials:
+def _in_floats(exact: Sequence[fmpq_mpoly], variables: int) -> FloatPolynomials:
     terms = [{tuple(map(int, k)): _float(c) for k, c in f.terms()} for f in exact]
-    return Polynomials.of(terms, variables)
+    return FloatPolynomials.of(terms, variables)
 
 
 def _float(coefficient: fmpq) -> float:

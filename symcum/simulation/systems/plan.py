@@ -8,7 +8,7 @@ import numpy as np
 
 from symcum.algebra.array_types import Floats
 from symcum.simulation.plan import Plan
-from symcum.simulation.systems.polynomials import Polynomials, Statistics
+from symcum.simulation.systems.polynomials import FloatPolynomials, Statistics
 from symcum.simulation.systems.pools import ReplicatePools
 
 _FREQUENCIES_IN_A_BATCH = 24_000
@@ -19,7 +19,7 @@ class SystemStep:
     """A generation: each pool is drawn multinomially at the frequencies x + a(x)/N."""
 
     sizes: tuple[int | None, ...]  # the genomes in each pool; None where there is no sampling
-    change: Polynomials  # a(x)/N
+    change: FloatPolynomials  # a(x)/N
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,7 @@ class SystemPlan(Plan[SystemStep]):
     population_size: int
     names: tuple[tuple[str, ...], ...]  # of every type in each pool, the last included
     start: Floats
-    variables: Polynomials  # in the frequencies
+    variables: FloatPolynomials  # in the frequencies
     statistics: Statistics  # in the variables
 
     recorded = "statistics"

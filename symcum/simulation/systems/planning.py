@@ -17,7 +17,7 @@ from symcum.output.text import text_of
 from symcum.simulation.planning import genomes, in_epoch, require_numbers, stages_of
 from symcum.simulation.systems import float_forms, simplex
 from symcum.simulation.systems.plan import SystemPlan, SystemStep
-from symcum.simulation.systems.polynomials import Polynomials
+from symcum.simulation.systems.polynomials import FloatPolynomials
 
 _TIES = 64  # ways of rounding a start that are compared: all of them, for up to six types
 
@@ -96,7 +96,7 @@ def _start(
     initial: dict[str, Fraction],
     system: System,
     sizes: Sequence[int | None],
-    variables: Polynomials,
+    variables: FloatPolynomials,
 ) -> Floats:
     """Round the start to whole genomes. A tie goes to the state nearest in the variables."""
     pools = zip(states.frequencies_at(initial, system), sizes, strict=True)

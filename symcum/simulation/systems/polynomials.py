@@ -12,7 +12,7 @@ Coefficients: TypeAlias = Mapping[tuple[int, ...], float]  # by the exponents of
 
 
 @dataclass(frozen=True, eq=False)
-class Polynomials:
+class FloatPolynomials:
     """Several polynomials in the same monomials.
 
     The monomials are 1, then the variables, then for each of `products` that of two earlier ones.
@@ -47,14 +47,14 @@ class Polynomials:
 
     def sizes(self, points: Floats) -> Floats:
         """The sum of each polynomial's absolute terms. Its rounding is in proportion to that."""
-        return Polynomials(self.products, abs(self.coefficients))(abs(points))
+        return FloatPolynomials(self.products, abs(self.coefficients))(abs(points))
 
 
 @dataclass(frozen=True, eq=False)
 class Statistics:
     """Polynomials as products of factors. Multiplied out, p^10 (1-p)^10 would lose nine digits."""
 
-    factors: Polynomials
+    factors: FloatPolynomials
     products: tuple[tuple[float, tuple[int, ...]], ...]  # a constant, and its factors with repeats
     degrees: tuple[int, ...]  # at most, in the frequencies
 
@@ -72,7 +72,7 @@ class Statistics:
 class Evaluation:
     """The values of polynomials at `points`, which may be changed in place between calls."""
 
-    def __init__(self, polynomials: Polynomials, points: Floats) -> None:
+    def __init__(self, polynomials: FloatPolynomials, points: Floats) -> None:
         self._coefficients = polynomials.coefficients
         self._monomials = rows = np.ones((self._coefficients.shape[1], points.shape[1]))
         self.points = rows[1 : len(points) + 1]

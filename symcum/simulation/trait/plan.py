@@ -8,7 +8,7 @@ import numpy as np
 
 from symcum.simulation.plan import Plan
 from symcum.simulation.systems.polynomials import Statistics
-from symcum.simulation.trait.populations import Classes, Individuals, TraitStep, most_mutations
+from symcum.simulation.trait.populations import Classes, Genomes, TraitStep, most_mutations
 
 _ENTRIES_IN_A_BATCH = 40_000
 # The classes span about so many standard deviations of a neutral trait. A class takes about as long
@@ -28,8 +28,8 @@ class TraitPlan(Plan[TraitStep]):
     recorded = "statistics"
     to_save_memory = "lower population_size"
 
-    def populations(self, replicates: int, random: np.random.Generator) -> Classes | Individuals:
-        return (Classes if self._classes else Individuals)(self, replicates, random)
+    def populations(self, replicates: int, random: np.random.Generator) -> Classes | Genomes:
+        return (Classes if self._classes else Genomes)(self, replicates, random)
 
     @property
     def record_shape(self) -> tuple[int, int]:

@@ -1,7 +1,7 @@
 """Replicate populations of genomes that never recombine, a generation at a time.
 
 Each child copies one parent, who is drawn with the fitness exp(s Z), and then mutates. Children are
-independent, so the numbers of them at each value of Z are multinomial. `Individuals` draws each
+independent, so the numbers of them at each value of Z are multinomial. `Genomes` draws each
 child and `Classes` draws those numbers, which is the same process.
 """
 
@@ -39,7 +39,7 @@ class TraitStep:
     mutations: tuple[tuple[int, float], ...]
 
 
-class Individuals:
+class Genomes:
     """`traits` has a row for each replicate, with the trait of every genome."""
 
     def __init__(self, plan: TraitPlan, replicates: int, random: np.random.Generator) -> None:

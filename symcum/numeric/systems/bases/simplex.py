@@ -136,7 +136,7 @@ def _radial(d: Counts | int, j: Counts, u: Floats, order: int) -> Floats:
     return np.where(j > 0, scale * product, float(not order))
 
 
-class _Rule:
+class _RadialRule:
     """Gauss's rule with both ends added, and `duals`, which take values there to coefficients."""
 
     def __init__(self, degree: int, extra: int) -> None:
@@ -169,4 +169,4 @@ class _Rule:
         return np.asarray(rows * (1 if index is None else self._multipliers[index]))
 
 
-_rule = lru_cache(12)(_Rule)
+_rule = lru_cache(12)(_RadialRule)
