@@ -12,7 +12,8 @@ from symcum.algebra.array_types import Flags
 from symcum.errors import InputError, SymcumError
 from symcum.evaluation.convergence import Doubt, TruncatedSeries
 from symcum.evaluation.formula_result import FormulaResult
-from symcum.evaluation.grid import Grid, finite, missing_from, on_grid, point_of, shape_of
+from symcum.evaluation.grid import Grid, missing_from, on_grid, point_of, shape_of
+from symcum.models.arrays import finite
 from symcum.output.result import view
 from symcum.output.text import sentence
 

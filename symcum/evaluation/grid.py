@@ -16,7 +16,6 @@ Grid: TypeAlias = Mapping[str, Floats]  # arrays with equally many axes, which b
 Nested: TypeAlias = "sp.Expr | Sequence[Nested]"
 
 _BLOCK = 2_000_000  # numbers held at once
-_HUGE = 1e15  # stands for inf, where a polynomial's sign or a rough value is all that is wanted
 _SAMPLES = 12  # points of a grid that get a check in SymPy, which takes milliseconds for each
 
 
@@ -30,11 +29,6 @@ def mesh(points: Mapping[str, Floats]) -> dict[str, Floats]:
 
 def shape_of(grid: Grid) -> tuple[int, ...]:
     return np.broadcast_shapes(*(values.shape for values in grid.values()))
-
-
-def finite(values: Floats) -> Floats:
-    """The values, with a huge number of the same sign for each infinity."""
-    return np.where(np.isinf(values), np.copysign(_HUGE, values), values)
 
 
 def missing_from(grid: Iterable[str], expressions: Iterable[sp.Basic]) -> list[sp.Symbol]:

@@ -13,6 +13,7 @@ from symcum.models import labelled
 from symcum.models.parsing.values import is_infinite, number
 
 _SMALLEST, _LARGEST = 1e-307, 1e308  # just inside the range in which a float has all its digits
+_HUGE = 1e15  # stands for inf, where a polynomial's sign or a rough value is all that is wanted
 
 
 def real(value: object, what: str) -> float:
@@ -64,3 +65,8 @@ def broadcast_shape(arrays: Mapping[str, NDArray[np.generic]]) -> tuple[int, ...
     except ValueError:
         shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
         raise InputError(f"these shapes do not broadcast together: {shapes}") from None
+
+
+def finite(values: Floats) -> Floats:
+    """The values, with a huge number of the same sign for each infinity."""
+    return np.where(np.isinf(values), np.copysign(_HUGE, values), values)

@@ -11,7 +11,8 @@ from symcum import limits
 from symcum.algebra.names import name_of
 from symcum.algebra.polynomials import symbols_of
 from symcum.errors import InputError, brief
-from symcum.evaluation.grid import Grid, finite, missing_from, on_grid
+from symcum.evaluation.grid import Grid, missing_from, on_grid
+from symcum.models.arrays import finite
 from symcum.models.parameters import by_name, find_parameter, one_symbol_a_name
 from symcum.models.parsing.values import expression, is_infinite
 from symcum.output.text import sentence

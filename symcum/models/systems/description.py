@@ -144,10 +144,9 @@ def _trait_call(model: TraitModel) -> str:
 def _enclosing(system: System, x: sp.Symbol) -> Range:
     """A range that holds every value of a variable, such as D, that is made of frequencies."""
     frequencies = frequencies_of(system)
-    above, below = frequencies.quotient(x)
-    if any(n > 0 for n in (above * below).degrees()[frequencies.count :]):
+    if (f := frequencies.without_parameters(x)) is None:
         return REAL
-    low, high = bounds(above / below, frequencies.simplices)
+    low, high = bounds(f, frequencies.simplices)
     return Range(int(low.p) / int(low.q), int(high.p) / int(high.q))
 
 

@@ -7,7 +7,7 @@ import sympy as sp
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from symcum.algebra.names import name_of
-from symcum.algebra.polynomials import Ratio, over_one_denominator
+from symcum.algebra.polynomials import Ratio, occurring, over_one_denominator
 from symcum.algebra.signs.bernstein import Simplices
 from symcum.models.model import Model, p
 from symcum.models.systems.faces import members
@@ -55,6 +55,13 @@ class Frequencies:
     def quotient(self, f: sp.Expr) -> Quotient:
         """A polynomial in the model's variables, as one in its frequencies."""
         return self._rational(self._polynomials.rewritten(f))
+
+    def without_parameters(self, f: sp.Expr) -> fmpq_mpoly | None:
+        """A polynomial as one in the frequencies alone, or None if that holds a parameter."""
+        above, below = self.quotient(f)
+        if any(i >= self.count for i in occurring(above * below)):
+            return None
+        return above / below
 
     @cached_property
     def _polynomials(self) -> Polynomials:

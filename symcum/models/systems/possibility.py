@@ -25,6 +25,7 @@ from symcum.algebra.signs.bernstein import Point, substituted
 from symcum.algebra.signs.floats import as_float, enclosure
 from symcum.algebra.signs.matrix import indefinite_at
 from symcum.errors import InputError
+from symcum.models.arrays import finite
 from symcum.models.model import Model
 from symcum.models.systems import states
 from symcum.models.systems.conditions import Condition, conditions_of, indefinite
@@ -34,7 +35,6 @@ from symcum.models.systems.system import AnyModel, has_any_range
 from symcum.models.traits.model import TraitModel
 from symcum.models.traits.possibility import require_possible_trait
 
-_HUGE = 1e15  # stands for inf, since only signs are wanted
 # Of the points that bounds leave in doubt, the worst and a spread of the rest are tried exactly.
 # Each takes up to a millisecond.
 _WORST, _SPREAD = 500, 1_500
@@ -60,10 +60,7 @@ def require_possible_at(model: Any, values: Mapping[str, Floats]) -> None:
     The arrays broadcast together. Any names may be left out, and other names are ignored.
     """
     frequencies = frequencies_of(model)
-    arrays = {
-        name: np.clip(x, -_HUGE, _HUGE, where=np.isinf(x), out=np.array(x, float))
-        for name, x in values.items()
-    }
+    arrays = {name: finite(np.asarray(x, float)) for name, x in values.items()}
     any_range = _has_any_range(frequencies)
     if isinstance(model, Model) or not any_range:
         states.require_possible_states(frequencies, arrays)

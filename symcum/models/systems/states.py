@@ -96,12 +96,11 @@ def _known_frequencies(model: Frequencies, values: Mapping[str, Floats]) -> Iter
 
 def _require_in_range(model: Frequencies, x: sp.Symbol, values: Floats) -> None:
     """Refuse a value that a variable has at no state, such as D = 0.3."""
-    above, below = model.quotient(x)
-    numbers = values[~np.isnan(values)]
-    if not numbers.size or any(n > 0 for n in (above * below).degrees()[model.count :]):
+    f, numbers = model.without_parameters(x), values[~np.isnan(values)]
+    if f is None or not numbers.size:
         return
     for sign, value in (1, numbers.min()), (-1, numbers.max()):
-        gap = sign * (above / below - decimal(value)) - fmpq(*_ROUNDING.as_integer_ratio())
+        gap = sign * (f - decimal(value)) - fmpq(*_ROUNDING.as_integer_ratio())
         if never_negative(gap, model.simplices):
             side = "small" if sign > 0 else "large"
             raise InputError(
