@@ -9,7 +9,6 @@ from typing import Any, Self
 
 import sympy as sp
 
-import symcum as sc
 from symcum import limits
 from symcum.algebra import names
 from symcum.algebra.polynomials import degree_in, symbols_of, terms_of
@@ -307,15 +306,19 @@ class Series(SeriesResult):
         return () if exact else super()._truncated_series()
 
     def _lengthened(self, numbers: Mapping[str, float]) -> "Series":
+        # These two modules import this one.
+        from symcum.exact.series.eigenvalues import eigenvalue_series
+        from symcum.exact.series.eigenvectors import eigenvector_series
+
         x = self.parameter
         model, put_in = with_numbers(self.model, numbers, [x])
         if not isinstance(model, Model):
             order = longer_system_order(self.order, model)
-            return sc.eigenvalue_series(model, put_in(self.mode), order, parameter=x)
+            return eigenvalue_series(model, put_in(self.mode), order, parameter=x)
         order = longer_order(self.order, model, self.mode)
         if self.side is None or self.component is None:
-            return sc.eigenvalue_series(model, self.mode, order, parameter=x)
-        return sc.eigenvector_series(
+            return eigenvalue_series(model, self.mode, order, parameter=x)
+        return eigenvector_series(
             model, int(self.mode), order, self.component, side=self.side, parameter=x
         ).components[-1]
 

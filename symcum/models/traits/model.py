@@ -10,7 +10,6 @@ from typing import Any, Self, TypeAlias
 
 import sympy as sp
 
-import symcum as sc
 from symcum import limits
 from symcum.algebra.names import name_of
 from symcum.algebra.polynomials import lowest_terms, symbols_of, terms_of
@@ -166,16 +165,18 @@ class TraitModel(Result):
 
     def _with(self, put_in: Callable[[sp.Expr], sp.Expr]) -> "TraitModel":
         """The model that its preset makes when every value is changed."""
+        from symcum.models.traits import presets  # which imports this module
+
         fields = fields_of(self).items()
         given: dict[str, Any] = {k: put_in(x) for k, x in fields if isinstance(x, sp.Expr)}
         if self.loci is not None:
-            return sc.linked_loci(**given)
+            return presets.linked_loci(**given)
         if not isinstance(self.effects, tuple):
-            return sc.infinite_sites(**given, effects=str(self.effects))
+            return presets.infinite_sites(**given, effects=str(self.effects))
         shares: dict[Value, sp.Expr] = defaultdict(int)
         for effect, share in self.effects:
             shares[put_in(effect)] += put_in(share)
-        return sc.infinite_sites(**given, effects=shares)
+        return presets.infinite_sites(**given, effects=shares)
 
     def __view__(self) -> Formulas:
         # An entry is shown if the equations of the means of K1 to K3, and of K1 K2, take it.
