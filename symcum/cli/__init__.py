@@ -20,7 +20,7 @@ from symcum.errors import InputError, SymcumError
 
 @click.group(
     cls=Group,
-    commands=COMMANDS,
+    headed=COMMANDS,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="""\b
 Examples:
@@ -35,7 +35,8 @@ Exit status: 0 for success, 1 when a check fails or the accuracy is out of reach
 def program() -> None:
     """Cumulant dynamics of selection, mutation and genetic drift: exact, numerical and simulated.
 
-    Time is in units of N generations, alpha = N s and beta = N u, for N haploid genomes.
+    Time is in units of N generations, alpha = N s and beta = N u, for N haploid genomes. The
+    cumulant k1 is the mean frequency, and k2 is the mean of p(1-p), half the heterozygosity.
     """
 
 

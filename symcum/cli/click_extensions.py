@@ -6,11 +6,15 @@ import stat
 import sys
 import warnings
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from itertools import chain
+from typing import Any
 
 import click
 
 from symcum import limits
+from symcum.cli.help import write_options
 from symcum.errors import InputError, brief
 
 # What to use for a system, in place of a command that is for one locus.
@@ -37,6 +41,9 @@ class WholeNumber(click.types.IntParamType):
 
 
 class Command(click.Command):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        write_options(self, ctx, formatter)
+
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         self._refuse_system(args)
         *_, given = self.make_parser(ctx).parse_args([*args])
@@ -58,7 +65,20 @@ class Command(click.Command):
 
 
 class Group(Command, click.Group):
-    pass
+    """The program, whose help lists its commands under headings."""
+
+    def __init__(self, *, headed: Mapping[str, Sequence[click.Command]], **settings: Any) -> None:
+        super().__init__(commands=[*chain(*headed.values())], **settings)
+        self._headed = headed
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for heading, commands in self._headed.items():
+            with formatter.section(heading):
+                width = max(map(len, self.commands))
+                formatter.write_dl(
+                    [(f"{c.name:{width}}", c.get_short_help_str(200)) for c in commands]
+                )
+        click.Command.format_options(self, ctx, formatter)
 
 
 def _warn_of_repeat(option: click.Option) -> None:

@@ -1,8 +1,8 @@
 """The options that several commands share."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import fields
-from functools import reduce, wraps
+from functools import partial, reduce, wraps
 from typing import Any, TypeAlias
 
 import click
@@ -13,7 +13,21 @@ from symcum.cli.demography_options import DemographyOptions
 from symcum.cli.destination import Destination
 from symcum.cli.expansion_options import ExpansionOptions
 from symcum.cli.formula_options import FormulaOptions
+from symcum.cli.help import (
+    DEMOGRAPHY,
+    HISTORY,
+    MODEL,
+    OUTPUT,
+    RUNNING,
+    SERIES,
+    SYSTEM,
+    WORKING,
+    Formats,
+    Option,
+    listed_under,
+)
 from symcum.cli.model_options import ModelOptions
+from symcum.output.formats import CODE
 
 Callback: TypeAlias = Callable[..., int | None]  # a command's function, which may give the status
 Decorator: TypeAlias = Callable[[Callback], Callback]
@@ -29,7 +43,7 @@ def option(*names: str, help: str, **settings: Any) -> Decorator:
     """An option that shows its default. One with no type is read by symcum's own parser."""
     if settings.get("type") is int:
         settings = {"metavar": "N", **settings, "type": WholeNumber()}
-    return click.option(*names, help=help, show_default=True, **settings)
+    return click.option(*names, cls=Option, help=help, **{"show_default": True} | settings)
 
 
 def examples(*lines: str) -> str:
@@ -44,6 +58,11 @@ def was_given(name: str) -> bool:
 
 def together(*decorators: Decorator) -> Decorator:
     return lambda function: reduce(lambda f, decorate: decorate(f), reversed(decorators), function)
+
+
+def under(heading: str, *decorators: Decorator) -> Decorator:
+    """Some options, which help lists under a heading."""
+    return listed_under(heading, together(*decorators))
 
 
 def as_one_argument(name: str, holder: type, keys: Collection[str] = ()) -> Decorator:
@@ -75,63 +94,78 @@ def _without_default(name: str) -> Decorator:
 
 
 _ONE_LOCUS = {
-    "alpha": "Selection, N s. Symbolic unless given.",
-    "beta": "Mutation, N u. Symbolic unless given.",
-    "beta_back": "Back mutation, if it differs from beta.",
+    "alpha": "Selection, N s, for an allele of fitness 1 + s.",
+    "beta": "Mutation, N u, for a rate of u per generation.",
+    "beta_back": "Back mutation, N v, if it differs from beta.",
     "dominance": "Dominance h, if it is not 1/2.",
     "relative_size": "The population's size over N, if not 1.",
-    "drift": "A model of your own: the mean change of p.",
+    "drift": "A model of your own: the mean change of p per N generations, as a polynomial.",
     "variance": "The variance of that change, if not p(1-p).",
 }
 _settings = option(
-    "--set", "settings", metavar="NAME=VALUE", multiple=True, help="A parameter's value."
+    "--set",
+    "settings",
+    metavar="NAME=VALUE",
+    multiple=True,
+    help="A value for any other parameter. It may be repeated.",
 )
 
 
-def _model_option(name: str, *, of_presets: bool) -> Decorator:
-    """An option, with its help for one locus and perhaps that of each preset which takes it."""
-    records = [*presets.takers(name).values()] * of_presets
+def _model_option(name: str, records: Sequence[presets.Option] = ()) -> Decorator:
+    """An option, with its help for one locus and that of each preset's record of it."""
     helps = dict.fromkeys([_ONE_LOCUS.get(name), *(record.help for record in records)])
     usual = "TEXT" if name in ("drift", "variance") else "VALUE"
     metavar = records[0].metavar if records else usual
-    return option(presets.flag(name), metavar=metavar, help=" ".join(filter(None, helps)))
+    text = " ".join(filter(None, helps))
+    return option(presets.flag(name), metavar=metavar, help=text, hidden=not text)
 
 
-def any_model_but(*taken: str, **replaced: Decorator) -> Decorator:
-    """The options of one locus and of systems, but for names that the command has `taken`."""
+def any_model_but(*taken: str, traits: bool = True, **replaced: Decorator) -> Decorator:
+    """The options of one locus and of systems, but for names that the command has `taken`.
+
+    Without `traits`, help says nothing of them. The library refuses one, and says what to use.
+    """
+
+    def offered(name: str) -> Decorator:
+        return replaced.get(name) or _model_option(name, [*presets.takers(name, traits).values()])
+
     names = [name for name in presets.OPTIONS if name not in (*_ONE_LOCUS, *taken)]
+    systems = [name for name, preset in presets.PRESETS.items() if traits or not preset.is_trait]
+    system = option(
+        "--system",
+        metavar="NAME|FILE",
+        help=f"One of {', '.join(systems)}; or a TOML or JSON file. Then a list gives a value for "
+        "each island, allele or locus, as in --alpha 4,-2.",
+    )
     return together(
-        *(_model_option(name, of_presets=True) for name in _ONE_LOCUS),
-        _settings,
-        option(
-            "--system",
-            metavar="NAME|FILE",
-            help=f"Several frequencies, or a trait: {', '.join(presets.PRESETS)}, or a TOML or "
-            "JSON file. A list gives a value for each island, allele or locus, as in --alpha 4,-2.",
-        ),
-        *(replaced.get(name) or _model_option(name, of_presets=True) for name in names),
+        under(MODEL, *map(offered, _ONE_LOCUS), _settings),
+        under(SYSTEM, system, *map(offered, names)),
         *map(_without_default, replaced),
         as_one_argument("model_options", ModelOptions, [*_ONE_LOCUS, "settings", "system", *names]),
     )
 
 
-model = together(
-    *(_model_option(name, of_presets=False) for name in _ONE_LOCUS),
+model = under(
+    MODEL,
+    *map(_model_option, _ONE_LOCUS),
     _settings,
     as_one_argument("model_options", ModelOptions, [*_ONE_LOCUS, "settings"]),
 )
 any_model = any_model_but()
+frequency_model = any_model_but(traits=False)
 simulated_model = any_model_but(
     "loci",
-    recombination=click.option(
+    recombination=option(
         "--recombination",
+        show_default=False,
         metavar="VALUE",
         default="0.5",
         help="With --system, R = N r, or a list for multilocus. With no --system, the "
         "probability of a crossover between neighbouring loci, by default 0.5.",
     ),
 )
-demography = together(
+demography = under(
+    DEMOGRAPHY,
     option("--demography", metavar="FILE", help="A Demes file. The model acts within each deme."),
     option(
         "--symbol",
@@ -144,36 +178,45 @@ demography = together(
         "--ancient",
         metavar="NAME=DEME:TIME",
         multiple=True,
-        help="An ancient sample, which is a deme as it was at that time.",
+        help="An ancient sample, which is a deme as it was at that time, in the file's units.",
     ),
     option("--reference-size", metavar="DIPLOIDS", help="N/2, if not the root's first size."),
     as_one_argument("demography_options", DemographyOptions),
 )
 
 
-def output_to(destination: type[Destination]) -> Decorator:
-    """The options that say where a result goes, with the formats that a destination offers."""
-    formats = click.Choice(destination.formats)
-    return together(
-        option("--format", type=formats, help="By default, that of -o, or else text."),
+def output_to(destination: type[Destination], *, code: bool = True) -> Decorator:
+    """The options that say where a result goes. Only a command for formulas writes `code`."""
+    formats = [name for name in destination.formats if code or name not in CODE]
+    text = "By default, that of -o's extension, or else text." + " Code holds only formulas." * code
+    name = "In code, the function's name, or a prefix for several."
+    return under(
+        OUTPUT,
+        option("--format", type=Formats(formats), help=text),
         option("--standalone", is_flag=True, help="LaTeX as a whole document."),
-        option(
-            "--name", metavar="NAME", help="In code, the function's name, or a prefix for several."
-        ),
+        option("--name", metavar="NAME", help=name, hidden=not code),
         option("-o", "--output", metavar="FILE", help="Write here, and not to standard output."),
         as_one_argument("destination", destination),
     )
 
 
 output = output_to(Destination)
-plot = option("--plot", metavar="FILE", help="Also draw the result, as PNG, PDF or SVG.")
-at = option(
-    "--at",
-    metavar="NAME=LIST",
-    multiple=True,
-    help="Give numbers at these values, a,b,c or start:stop:count. Several make a grid.",
+table_output = output_to(Destination, code=False)
+plot = under(
+    OUTPUT,
+    option("--plot", metavar="FILE", help="Also draw the result, as in a .png, .pdf or .svg."),
 )
-working = together(
+at = under(
+    MODEL,
+    option(
+        "--at",
+        metavar="NAME=LIST",
+        multiple=True,
+        help="Give numbers at these values, a,b,c or start:stop:count. Several make a grid.",
+    ),
+)
+working = under(
+    WORKING,
     option("--subs", metavar="NAME=VALUE", multiple=True, help="Put this in the formula."),
     option("--diff", metavar="NAME", multiple=True, help="Then differentiate."),
     option("--limit", metavar="NAME=POINT", multiple=True, help="Then take a limit, as R=inf."),
@@ -185,38 +228,60 @@ working = together(
     ),
     as_one_argument("work", FormulaOptions),
 )
-expansion = together(  # after a command's own --order
+expansion = under(  # after a command's own --order
+    SERIES,
     option("--parameter", metavar="NAME", default="alpha", help="What to expand in."),
     option("--pade", is_flag=True, help="Give the highest diagonal Padé approximant."),
     option("--numerator", type=int, help="Give the Padé approximant with this degree above."),
     option("--denominator", type=int, help="Give the Padé approximant with this degree below."),
     as_one_argument("expansion", ExpansionOptions),
 )
-cumulants = option("--cumulants", type=int, default=2, help="How many to give, from k1.")
-truncation = option("--truncation", type=int, help="The paper's method: set those above N to 0.")
+cumulants = option(
+    "--cumulants",
+    type=int,
+    default=2,
+    help="How many to give. k1 is the mean frequency, and k2 the mean of p(1-p).",
+)
+truncation = option(
+    "--truncation", type=int, help="The paper's method: set all above this order to 0."
+)
 basis = option(
     "--basis",
     type=click.Choice(["cumulants", "moments"]),
     default="cumulants",
     help="What the equations are written in, and truncated in.",
 )
-seed = option("--seed", type=int, help="The same seed gives the same numbers.")
-workers = option("--workers", type=int, default=1, help="How many local processes to use.")
-history = together(
-    option("--times", metavar="LIST", required=True, help="a,b,c or start:stop:count."),
-    option(
+seed = under(RUNNING, option("--seed", type=int, help="The same seed gives the same numbers."))
+workers = under(
+    RUNNING, option("--workers", type=int, default=1, help="How many local processes to use.")
+)
+tolerance = partial(option, "--tolerance", metavar="NUMBER")
+
+
+def history_with(more_times: str = "", more_starts: str = "") -> Decorator:
+    """The times, the start and the epochs. A command may have more to say of the first two."""
+    times = option(
+        "--times",
+        metavar="LIST",
+        required=True,
+        help=f"In N generations, as a,b,c or start:stop:count. {more_times}".strip(),
+    )
+    initial = option(
         "--initial",
         metavar="VALUE",
         default="0",
-        help="A frequency; a mixture over loci, as 0:0.7,1:0.3; a system's state, as p=0.5,q=0.5; "
-        "or, for solve, stationary.",
-    ),
-    option(
+        help="The starting frequency; a mixture over loci, as 0:0.7,1:0.3; or a system's state, "
+        f"as p=0.5,q=0.5. {more_starts}".strip(),
+    )
+    epochs = option(
         "--epoch",
         "epochs",
         metavar="DURATION[:NAME=VALUE,...]",
         multiple=True,
-        help="A duration, and what differs in it from the model. The last may be inf.",
-    ),
-    cumulants,
-)
+        help="A duration in N generations, and what differs in it from the model. Repeat it for "
+        "each epoch. The last may last for inf.",
+    )
+    return together(under(HISTORY, times, initial, epochs), cumulants)
+
+
+history = history_with()

@@ -42,6 +42,7 @@ class Preset:
 
     function: str
     options: tuple[Option, ...]
+    is_trait: bool = False
 
     def make(self, typed: Typed) -> "EveryModel":
         given: dict[str, Option] = {}
@@ -64,25 +65,25 @@ PRESETS = {
         (
             Option("alpha", one_or_list),
             Option("beta", one_or_list),
-            Option("recombination", help="For two loci, R = N r."),
-            Option("alpha_2", help="Selection at the second of two loci, if it differs."),
-            Option("beta_2", help="Mutation at the second of two loci, if it differs."),
-            Option("epistasis", help="The extra fitness of AB, for two loci."),
+            Option("recombination", help="For two-loci, R = N r, with r per generation."),
+            Option("alpha_2", help="Selection, N s, at the second of two loci, if it differs."),
+            Option("beta_2", help="Mutation, N u, at the second of two loci, if it differs."),
+            Option("epistasis", help="For two-loci, N times the extra fitness of AB."),
             Option("relative_size"),
         ),
     ),
     "islands": Preset(
         "islands",
         (
-            _count("count", "The same as --islands."),
+            _count("count", "For islands, the same as --islands."),
             _count("islands", "How many islands, if not 2."),
             Option("alpha", one_or_list),
             Option("beta", one_or_list),
             Option(
                 "migration",
                 one_or_matrix,
-                'N m, or a matrix whose row i has the rates into i: with "0,1;5,0", the second '
-                "island receives from the first at the rate 5.",
+                'Migration, N m, or a matrix whose row i has the rates into i: with "0,1;5,0", '
+                "the second island receives from the first at the rate 5.",
             ),
             Option("relative_size", one_or_list),
         ),
@@ -110,8 +111,8 @@ PRESETS = {
             Option("recombination", one_or_list, "For multilocus, one R, or one for each gap."),
             Option(
                 "fitness",
-                help="For multilocus, a diploid's further fitness, in the alleles x1, x2, ... of "
-                "one gamete and y1, y2, ... of the other. With no y, a gamete's.",
+                help="For multilocus, N times a diploid's further fitness, in the alleles x1, x2, "
+                "... of one gamete and y1, y2, ... of the other. With no y, a gamete's.",
                 metavar="TEXT",
             ),
             Option("selfing", help="For multilocus, the share of offspring from selfing."),
@@ -124,12 +125,15 @@ PRESETS = {
             _count("loci", "For linked-loci, a number or a symbol, if not L.", "loci"),
             *map(Option, ("alpha", "beta", "beta_back", "relative_size")),
         ),
+        is_trait=True,
     ),
     "infinite-sites": Preset(
         "infinite_sites",
         (
             Option("alpha"),
-            Option("mutation", help="For infinite-sites, N times a genome's rate, if not U."),
+            Option(
+                "mutation", help="For infinite-sites, a genome's mutation rate times N, if not U."
+            ),
             Option(
                 "effects",
                 effects,
@@ -138,6 +142,7 @@ PRESETS = {
             ),
             Option("relative_size"),
         ),
+        is_trait=True,
     ),
 }
 DEMES = (
@@ -149,6 +154,8 @@ _CHOICES["--demes"] = DEMES
 OPTIONS = tuple(dict.fromkeys(option.name for own in _CHOICES.values() for option in own))
 
 
-def takers(name: str) -> dict[str, Option]:
+def takers(name: str, traits: bool = True) -> dict[str, Option]:
     """The choices that bring the option of this name, each with its own record of it."""
-    return {choice: o for choice, own in _CHOICES.items() for o in own if o.name == name}
+    left_out = [f"--system {key}" for key, x in PRESETS.items() if x.is_trait and not traits]
+    choices = {choice: own for choice, own in _CHOICES.items() if choice not in left_out}
+    return {choice: o for choice, own in choices.items() for o in own if o.name == name}

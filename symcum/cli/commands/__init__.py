@@ -19,22 +19,23 @@ from symcum.cli.commands import (
     systems,
 )
 
-COMMANDS = (
-    series.series,
-    equations.equations,
-    equations.coefficients,
-    identities.identities,
-    long_run.fixed_point,
-    long_run.adiabatic,
-    fixation.fixation,
-    fixation.frequency_spectrum,
-    systems.moments,
-    systems.expectation,
-    eliminate.eliminate,
-    evaluate.evaluate,
-    solve.solve,
-    eigenvalues.eigenvalues,
-    simulate.simulate,
-    simulate.check,
-    paper.paper,
-)
+COMMANDS = {
+    "Formulas": (
+        systems.expectation,
+        systems.moments,
+        series.series,
+        equations.equations,
+        long_run.fixed_point,
+        long_run.adiabatic,
+        eliminate.eliminate,
+        evaluate.evaluate,
+    ),
+    "Numbers": (
+        solve.solve,
+        eigenvalues.eigenvalues,
+        fixation.fixation,
+        fixation.frequency_spectrum,
+    ),
+    "Simulation": (simulate.simulate, simulate.check),
+    "The paper": (equations.coefficients, identities.identities, paper.paper),
+}

@@ -19,13 +19,13 @@ from symcum.cli.options import command, examples, option
 )
 @option("--count", "-n", type=int, default=4, help="How many, from the slowest.")
 @option("--digits", type=int, help="Give so many digits, where floats hold too few.")
-@option("--tolerance", help="The relative accuracy to reach, from 1e-12 to 0.1.")
+@options.tolerance(help="The relative accuracy to reach, from 1e-12 to 0.1.")
 @options.truncation
 @options.basis
-@options.any_model_but("count")
+@options.any_model_but("count", traits=False)
 @options.at
 @options.plot
-@options.output
+@options.table_output
 def eigenvalues(
     count: int,
     digits: int | None,
@@ -36,7 +36,11 @@ def eigenvalues(
     at: tuple[str, ...],
     destination: Destination,
 ) -> None:
-    """The slowest decay rates, as numbers."""
+    """The slowest decay rates, as numbers.
+
+    A mode decays as exp(-eigenvalue t), with t in N generations. The column error estimates each
+    rate's absolute error.
+    """
     destination.require_table()
     grid = notations.at_mesh(at)
     model: Any = require_numbers(model_options.model(), grid)  # the library refuses a trait

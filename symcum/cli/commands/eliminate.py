@@ -26,7 +26,7 @@ from symcum.cli.options import command, examples, option
     help="A slow variable, as in z=p1+p2. Repeat it for each. By default they are found.",
 )
 @option("--of", metavar="STATISTIC", help="Give the quasi-equilibrium value of this instead.")
-@options.any_model
+@options.frequency_model
 @options.working
 @options.at
 @options.plot
@@ -41,7 +41,10 @@ def eliminate(
     at: tuple[str, ...],
     destination: Destination,
 ) -> None:
-    """The smaller model that is left when a process is fast, in powers of 1/fast."""
+    """The smaller model that is left when a process is fast, in powers of 1/fast.
+
+    It is given by the mean change a, and the covariance b, of its slow variables.
+    """
     named = notations.assignments(slow, "--slow") or None
 
     def compute() -> object:

@@ -29,7 +29,10 @@ def equations(
     model_options: ModelOptions,
     destination: Destination,
 ) -> None:
-    """The equations of motion of the cumulants, the moments or the density."""
+    """The equations of motion of the cumulants, the moments or the density.
+
+    The cumulant k1 is the mean frequency, and k2 the mean of p(1-p). Time is in N generations.
+    """
     from symcum.output.result import view
     from symcum.output.views import Formula, Formulas
 

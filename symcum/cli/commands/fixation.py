@@ -11,6 +11,7 @@ from symcum.cli.demography_options import DemographyOptions
 from symcum.cli.destination import Destination
 from symcum.cli.expansion_options import ExpansionOptions
 from symcum.cli.formula_options import FormulaOptions
+from symcum.cli.help import SERIES
 from symcum.cli.model_options import ModelOptions, require_numbers
 from symcum.cli.options import command, examples, option
 from symcum.errors import InputError, brief
@@ -30,15 +31,18 @@ _FOR_SERIES = ("quantity", "parameter", "pade", "numerator", "denominator")
 @option(
     "--initial",
     metavar="LIST",
-    help="Give numbers from these frequencies, a,b,c or start:stop:count. For a series: one "
-    "frequency, a symbol, or 0 for a new mutant.",
+    help="Give numbers from these starting frequencies, a,b,c or start:stop:count. For a "
+    "series: one frequency, a symbol, or 0 for a new mutant.",
 )
-@option("--order", type=int, help="Give a series up to this power.")
-@option(
-    "--quantity",
-    type=click.Choice(["probability", "fixation-time"]),
-    default="probability",
-    help="What the series is of.",
+@options.under(
+    SERIES,
+    option("--order", type=int, help="Give a series up to this power."),
+    option(
+        "--quantity",
+        type=click.Choice(["probability", "fixation-time"]),
+        default="probability",
+        help="What the series is of.",
+    ),
 )
 @options.expansion
 @options.model
@@ -58,7 +62,7 @@ def fixation(
     """The fixation probability and times: a formula, numbers or a series.
 
     Here beta is 0 unless it is given. With neither --initial nor --order, it prints the formula
-    for the probability, in the starting frequency p.
+    for the probability, in the starting frequency p. The times are means, in N generations.
     """
     model_options = _without_mutation(model_options, at)
     if expansion.order is not None:
@@ -129,12 +133,12 @@ class _SpectrumDestination(Destination):
     required=True,
     help="How many genomes are sampled, or how many from each of some demes.",
 )
-@option("--tolerance", help="The error to allow, as a share of the largest entry; 1e-8 by default.")
+@options.tolerance(help="The error to allow, as a share of the largest entry; 1e-8 by default.")
 @options.model
 @options.demography
 @options.at
 @options.plot
-@options.output_to(_SpectrumDestination)
+@options.output_to(_SpectrumDestination, code=False)
 def frequency_spectrum(
     sample_size: str,
     tolerance: Any,
@@ -181,6 +185,8 @@ def _sample(text: str, by_deme: bool) -> Any:
 for _option in (*fixation.params, *frequency_spectrum.params):
     if isinstance(_option, click.Option) and _option.name == "beta":
         _option.help = "Mutation, N u. It is 0 here, so that both ends absorb."
+    elif isinstance(_option, click.Option) and _option.name == "beta_back":
+        _option.hidden = True  # it can only be 0
 
 
 def _named(given: ModelOptions, at: tuple[str, ...]) -> set[str]:

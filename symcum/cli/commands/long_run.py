@@ -56,7 +56,10 @@ def adiabatic(
     at: tuple[str, ...],
     destination: Destination,
 ) -> None:
-    """The slow mode under weak mutation, with the fast cumulants eliminated."""
+    """The slow mode under weak mutation, with the fast cumulants eliminated.
+
+    It gives the higher cumulants, and the velocity dk1/dt, in terms of the mean frequency k1.
+    """
     scaled = None if small.lower() == "none" else [name.strip() for name in small.split(",")]
     deliver_formulas(
         lambda: sc.adiabatic(

@@ -1,11 +1,15 @@
 """`symcum paper`."""
 
 from symcum.cli import options
+from symcum.cli.help import OUTPUT
 from symcum.cli.options import command, examples, option
 
 
 @command(epilog=examples("paper -o figures --quick", "paper -o figures --figure 4"))
-@option("-o", "--output", metavar="FOLDER", required=True, help="Where to put everything.")
+@options.under(
+    OUTPUT,
+    option("-o", "--output", metavar="FOLDER", required=True, help="Where to put everything."),
+)
 @option("--figure", "figures", type=int, multiple=True, help="Only this one, from 1 to 5.")
 @options.seed
 @options.workers

@@ -10,6 +10,7 @@ from symcum.cli import notations, options
 from symcum.cli.destination import Destination
 from symcum.cli.expansion_options import ExpansionOptions
 from symcum.cli.formula_options import FormulaOptions
+from symcum.cli.help import SERIES
 from symcum.cli.model_options import ModelOptions
 from symcum.cli.options import command, examples, option
 from symcum.errors import InputError
@@ -88,13 +89,18 @@ class SeriesOptions:
     help="From 1, or a symbol such as k for all. With --system, a statistic such as p + q.",
 )
 @option("--components", type=int, default=3, help="How many entries of an eigenvector.")
-@option("--cumulant", type=int, default=1, help="Which cumulant a trajectory follows.")
-@option("--initial", metavar="VALUE", default="0", help="A frequency, a symbol, or 0:0.7,1:0.3.")
+@option("--cumulant", type=int, default=1, help="A trajectory's; 1 is the mean frequency.")
+@option(
+    "--initial",
+    metavar="VALUE",
+    default="0",
+    help="A trajectory's start: a frequency, a symbol, or a mixture over loci, as 0:0.7,1:0.3.",
+)
 @option("--strong", is_flag=True, help="A decay rate for large alpha, in powers of 1/alpha.")
 @option("--near", metavar="VALUE", help="With --strong: the zero of selection that it lives near.")
 @option("--level", metavar="N|NAME", help="With --strong: which mode there, if not the lowest.")
 @options.as_one_argument("asked", SeriesOptions)
-@option("--order", type=int, default=4, help="The highest power.")
+@options.under(SERIES, option("--order", type=int, default=4, help="The highest power."))
 @options.expansion
 @options.any_model
 @options.working
@@ -109,7 +115,10 @@ def series(
     at: tuple[str, ...],
     destination: Destination,
 ) -> None:
-    """An exact power series for a decay rate, an eigenvector or a trajectory."""
+    """An exact power series for a decay rate, an eigenvector or a trajectory.
+
+    A rate lambda is per N generations, and the time t is in N generations.
+    """
     _require_fitting(asked, model_options)
     expansion.deliver(
         lambda model, order: asked.series(model, order, expansion.parameter),

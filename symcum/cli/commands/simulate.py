@@ -9,6 +9,7 @@ import click
 import symcum as sc
 from symcum.cli import notations, options
 from symcum.cli.destination import Destination
+from symcum.cli.help import RUNNING
 from symcum.cli.model_options import ModelOptions
 from symcum.cli.options import command, examples, option
 from symcum.errors import InputError
@@ -85,7 +86,13 @@ class SimulationOptions:
 
 _population = options.together(
     options.history,
-    option("-N", "--population-size", type=int, required=True, help="Haploid genomes."),
+    option(
+        "-N",
+        "--population-size",
+        type=int,
+        required=True,
+        help="The number of haploid genomes; twice that of diploids.",
+    ),
     option(
         "-L",
         "--loci",
@@ -104,14 +111,17 @@ _population = options.together(
         "--method",
         type=click.Choice(["individual", "frequency"]),
         default="individual",
-        help="Whole genomes, or the frequencies at independent loci.",
+        help="With no --system: whole genomes, or the frequencies at independent loci.",
     ),
     options.workers,
-    option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."),
+    options.under(
+        RUNNING,
+        option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."),
+    ),
     options.as_one_argument("asked", SimulationOptions),
     options.simulated_model,
     options.plot,
-    options.output,
+    options.table_output,
 )
 
 
@@ -128,7 +138,12 @@ _population = options.together(
 def simulate(
     asked: SimulationOptions, model_options: ModelOptions, destination: Destination
 ) -> None:
-    """The cumulants or statistics of a finite population, generation by generation."""
+    """The cumulants or statistics of a finite population, generation by generation.
+
+    The column k1 is the mean frequency over loci, and k2 the mean of p(1-p). With --system there is
+    a column for each statistic. Each is a mean over replicates, beside its standard error. For
+    whole genomes, trait_k1, trait_k2, ... are the cumulants of their counts of alleles, per locus.
+    """
     destination.require_table()
     destination.deliver(asked.simulation(model_options))
 
@@ -146,7 +161,12 @@ def simulate(
     default=30,
     help=f"How many independent populations; with --system, {_SYSTEM_REPLICATES} unless given.",
 )
-@option("--level", metavar="VALUE", default="0.001", help="How often a true theory may fail.")
+@option(
+    "--level",
+    metavar="VALUE",
+    default="0.001",
+    help="The probability, at most, that a true theory is rejected.",
+)
 @option(
     "--theory",
     metavar="FILE",
@@ -163,7 +183,12 @@ def check(
     model_options: ModelOptions,
     destination: Destination,
 ) -> int:
-    """Simulate, and judge the theory by the result."""
+    """Simulate, and judge the theory by the result.
+
+    Each row is a time and a statistic or a cumulant, of which the first is the mean frequency. The
+    bias is what a finite population adds, and z is simulated - theory - bias, in standard errors.
+    The exit status is 1 if the theory is rejected.
+    """
     from symcum.checking.comparison import conclusion
     from symcum.checking.mean_formulas import MeanTheory
     from symcum.checking.significance import checked_level
