@@ -18,6 +18,7 @@ Simulated_co = TypeVar("Simulated_co", bound=SimulationResult, covariant=True)
 # The share of a theory's value, from its origin, that is excused. It is a hundred times what a
 # kernel may lose, and few simulations could show it.
 THEORY_ROUNDING = 1e-9
+_LEGEND = "bias is what a finite N adds; z is (simulated - theory - bias) in standard errors"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,7 +81,7 @@ class Comparison(Result, Generic[Simulated_co]):
         }
         rough = ["standard_error", "bias", "z"]
         formulas = dict(zip(self.simulation._names, self.simulation._statistics, strict=False))
-        return Table(columns, (*description, *conclusion(self)), rough, formulas)
+        return Table(columns, (*description, _LEGEND, *conclusion(self)), rough, formulas)
 
     def _require_shapes(self) -> None:
         shape = self.simulated.shape

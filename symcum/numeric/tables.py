@@ -14,6 +14,9 @@ from symcum.models.arrays import broadcast_shape
 
 _Column: TypeAlias = Sequence[object] | NDArray[np.generic]
 
+TIME_NOTE = "t is in N generations"
+ERROR_NOTE = "; each error is an estimate of the absolute numerical error"
+
 
 def check_shape(name: str, array: NDArray[np.generic], shape: tuple[int, ...]) -> None:
     """Refuse an array of a damaged result."""

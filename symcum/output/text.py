@@ -101,8 +101,11 @@ def text_of(expression: sp.Basic) -> str:
     return str(_Printer(expression).doprint(expression))
 
 
-def sentence(*words: str | sp.Basic) -> Typeset:
+def sentence(*words: str | sp.Basic, starts: Iterable[sp.Symbol] = ()) -> Typeset:
     """A note of prose and formulas, which is typeset where it can be.
+
+    If it says that some symbols are starting values, they are given as `starts`. Then LaTeX says so
+    too where it would hide the note in a comment.
 
     >>> sentence("where ", sp.Eq(sp.Symbol("x"), 2))
     'where x = 2'
@@ -115,7 +118,9 @@ def sentence(*words: str | sp.Basic) -> Typeset:
 
     first, *others = words
     capital = first[:1].upper() + first[1:] if isinstance(first, str) else first
-    return Typeset("".join(map(plain, words)), [capital, *others])
+    note = Typeset("".join(map(plain, words)), [capital, *others])
+    note.starts = tuple(starts)
+    return note
 
 
 def render_text(shown: Formulas | Table) -> str:

@@ -31,6 +31,7 @@ class Typeset(str):  # released pickles of Values name this class and this modul
     """
 
     words: Sentence
+    starts: tuple[sp.Symbol, ...] = ()  # the symbols that it says are starting values
 
     def __new__(cls, text: str, words: Sentence = ()) -> Self:  # a pickle sets the words afterwards
         note = super().__new__(cls, text)

@@ -59,6 +59,14 @@ class SimulationResult(Result):
         """The lines that describe the model, the population and the start."""
         raise NotImplementedError
 
+    def _legend(self) -> Sequence[str]:
+        """The lines that say what the columns are, if their names do not."""
+        return ()
+
+    def _more_legend(self) -> Sequence[str]:
+        """The same for `_more_columns`."""
+        return ()
+
     def _more_columns(self) -> dict[str, Floats]:
         """What the table shows after the means and their standard errors."""
         return {}
@@ -97,7 +105,11 @@ class SimulationResult(Result):
         """What was simulated, in a few lines."""
         self._require_shapes()
         runs = "one replicate" if self.replicates == 1 else f"mean of {self.replicates} replicates"
-        return (*self._setting(), f"{runs}, seed {self.seed}")
+        return (
+            *self._setting(),
+            f"{runs}, seed {self.seed}; t is in N generations",
+            *self._legend(),
+        )
 
     @np.errstate(all="ignore")
     def __view__(self) -> Table:
@@ -115,7 +127,8 @@ class SimulationResult(Result):
                 columns[errors[-1]] = error[:, j]
                 if statistics:
                     formulas[errors[-1]] = sp.Function("SE")(statistics[j])
-        return Table(columns | self._more_columns(), description, errors, formulas)
+        notes = (*description, *self._more_legend())
+        return Table(columns | self._more_columns(), notes, errors, formulas)
 
 
 def epochs_of(

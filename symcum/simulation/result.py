@@ -8,6 +8,7 @@ import numpy as np
 from symcum.algebra.array_types import Floats
 from symcum.errors import InputError
 from symcum.models.model import Model, describe
+from symcum.output.legends import cumulant_legend
 from symcum.simulation.replicates import SimulationResult
 
 
@@ -102,6 +103,14 @@ class Simulation(SimulationResult):
             return {}
         means = zip(self._names, self.trait_cumulants.mean(axis=0).T, strict=True)
         return {f"trait_{name}": column for name, column in means}
+
+    def _legend(self) -> list[str]:
+        return [cumulant_legend(self.cumulants.shape[2])]
+
+    def _more_legend(self) -> list[str]:
+        if self.trait_cumulants is None:
+            return []
+        return ["trait_k1, trait_k2, ... are the cumulants of a genome's count of alleles, over L"]
 
     def _require_shapes(self) -> None:
         super()._require_shapes()

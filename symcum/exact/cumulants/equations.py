@@ -18,6 +18,7 @@ from symcum.evaluation.grid import Grid
 from symcum.exact.cumulants.generating_function import cumulant_rates
 from symcum.models import arguments
 from symcum.models.model import Model, describe, locus_generator, t
+from symcum.output.legends import cumulant_legend
 from symcum.output.views import Formula, Formulas
 
 
@@ -82,12 +83,13 @@ class Equations(FormulaResult):
         """This is algebra of the generator, which holds whether or not the model is possible."""
 
     def __view__(self) -> Formulas:
+        legend = [cumulant_legend(len(self.variables))] * (self.basis == "cumulants")
         return Formulas(
             tuple(
                 Formula(f"d{variable}_dt", side, sp.Derivative(variable, t))
                 for variable, side in zip(self.variables[: self.n], self.rhs, strict=True)
             ),
-            (f"Equations of motion of the {self.basis}", describe(self.model)),
+            (f"Equations of motion of the {self.basis}", describe(self.model), *legend),
             (*self.model.parameters, *self.variables),
         )
 

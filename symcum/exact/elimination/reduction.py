@@ -19,6 +19,7 @@ from symcum.models.systems.notation import Notation
 from symcum.models.systems.possibility import require_possible
 from symcum.models.systems.statistics import statistic
 from symcum.models.systems.system import AnyModel, System, as_system
+from symcum.output.text import sentence
 from symcum.output.views import Formula, Formulas
 
 _GROWTH = 2.0  # of the work from one order to the next, roughly; it paces the progress bar
@@ -139,11 +140,15 @@ class Reduction(FastExpansion):
         return sorted(found | {(i,) * n for i in each for n in (1, 2)}, key=lambda x: (len(x), x))
 
     def __view__(self) -> Formulas:
-        note = self._notation.legend
+        words = self._notation.legend
         if len(self._derivatives()[-1]) > 2:
-            letter = self._notation.letters[2]
-            note += f". In the generator, each {letter} multiplies the derivative by its variables"
-        return self._shown(note)
+            letter = sp.Symbol(self._notation.letters[2])
+            words += (
+                ". In the generator, each ",
+                letter,
+                " multiplies the derivative by its variables",
+            )
+        return self._shown(sentence(*words))
 
     def _lengthened(self, numbers: Mapping[str, float]) -> "Reduction":
         longer = _reduction(self._separation, self.order + FURTHER)

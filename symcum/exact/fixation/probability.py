@@ -45,12 +45,12 @@ class FixationProbability(ExpressionResult):
     expr: sp.Expr
 
     def __view__(self) -> Formulas:
-        words = ["The fixation probability from the frequency ", p]
+        words = ["The fixation probability from the starting frequency ", p]
         factors = sp.Mul.make_args(lowest_terms(self.model.variance))
         if any(factor.free_symbols > {p} for factor in factors):
             words.append(", if the variance is positive between 0 and 1")
         formula = Formula("fixation_probability", self.expr, sp.Symbol("P_fix"))
-        notes = describe(self.model), sentence(*words)
+        notes = describe(self.model), sentence(*words, starts=[p])
         return Formulas((formula,), notes, (*self.model.parameters, p), {p: FREQUENCY})
 
     def _require_possible(self, grid: Grid) -> None:

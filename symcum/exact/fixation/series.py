@@ -92,7 +92,7 @@ class FixationSeries(SeriesResult):
                 sp.Symbol("P_fix"),
                 "The fixation probability",
             )
-        note = sentence(f"{what} from the frequency ", start)
+        note = sentence(f"{what} from the starting frequency ", start, starts=start.free_symbols)
         if start == 0:
             note = sentence(f"{what} of a new mutant, in the limit of a low frequency ", p)
             if self.quantity == "probability":

@@ -14,6 +14,7 @@ from symcum.exact.cumulants.equations import cumulant_labels, right_hand_sides
 from symcum.exact.long_run import wright_density
 from symcum.models import arguments
 from symcum.models.model import Model, describe, p
+from symcum.output.legends import cumulant_legend
 from symcum.output.views import FREQUENCY, Formula, Formulas
 
 
@@ -49,7 +50,7 @@ class FixedPoint(FormulaResult):
             heading = "Fixed point, from Wright's density"
             items.append(Formula("density", self.density))
         ranges = {} if self.density is None else {p: FREQUENCY}
-        notes = heading, describe(self.model)
+        notes = heading, describe(self.model), cumulant_legend(len(self.cumulants))
         return Formulas(tuple(items), notes, self.model.parameters, ranges)
 
 

@@ -25,6 +25,7 @@ from symcum.models import arguments
 from symcum.models.model import Model, coefficients, describe, p, t
 from symcum.models.parameters import Name, find_parameter
 from symcum.models.parsing.bounded import BoundedRing
+from symcum.output.legends import cumulant_legend
 from symcum.output.views import FREQUENCY, Formula, Formulas
 
 (k1,) = variables(1)
@@ -78,7 +79,7 @@ class SlowMode(FormulaResult):
                 Formula("velocity", _as_in_the_paper(self.velocity), sp.Derivative(k1, t)),
                 Formula("rate", self.rate),
             ),
-            (heading, describe(self.model)),
+            (heading, describe(self.model), cumulant_legend(len(self.cumulants))),
             (*self.model.parameters, k1),
             {k1: FREQUENCY},
         )

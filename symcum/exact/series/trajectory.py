@@ -32,10 +32,11 @@ from symcum.exact.series.lengthening import (
 from symcum.exact.series.projection import Projection
 from symcum.exact.series.series import series_line
 from symcum.models import arguments
-from symcum.models.model import Model, describe, t
+from symcum.models.model import Model, describe, p, t
 from symcum.models.parameters import Name, Value, constant, one_symbol_a_name
 from symcum.models.systems.possibility import require_possible
-from symcum.output.text import text_of
+from symcum.output.legends import cumulant_legend
+from symcum.output.text import sentence, text_of
 from symcum.output.views import FREQUENCY, NONNEGATIVE, Formula, Formulas
 
 SeriesCoefficients: TypeAlias = tuple[sp.Expr, ...]
@@ -90,13 +91,19 @@ class Trajectory(ExpressionResult):
 
     def __view__(self) -> Formulas:
         name = f"k{self.cumulant}"
-        start = ", ".join(f"{text_of(x)} (share {text_of(share)})" for x, share in self.initial)
-        if len(self.initial) == 1:
-            start = text_of(self.initial[0][0])
+        start: list[str | sp.Expr] = [
+            "starting from ",
+            sp.Eq(p, self.initial[0][0], evaluate=False),
+        ]
+        if len(self.initial) > 1:
+            start = ["starting from ", p, " = "]
+            for i, (x, share) in enumerate(self.initial):
+                start += [*[", "] * bool(i), x, " (share ", share, ")"]
         formula = Formula(name, self.expr, sp.Function(name)(t), (self.parameter, self.order))
         symbols = symbols_of([*self.model.parameters, t, *(x for x, _ in self.initial)])
         ranges = {t: NONNEGATIVE} | {x: FREQUENCY for x, _ in self.initial if x.is_Symbol}
-        notes = describe(self.model), f"starting from p = {start}"
+        origin = sentence(*start, starts=[x for x in ranges if x != t])
+        notes = describe(self.model), origin, cumulant_legend(self.cumulant)
         return Formulas((formula,), notes, symbols, ranges)
 
     def _truncated_series(self) -> tuple[TruncatedSeries, ...]:

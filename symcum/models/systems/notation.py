@@ -1,10 +1,9 @@
 """The names under which the coefficients of a generator are shown."""
 
 from collections.abc import Sequence
+from itertools import chain
 
 import sympy as sp
-
-from symcum.output.text import text_of
 
 _LETTERS = "abc", "ABC", "fgw"  # for a drift, a covariance and any higher derivative
 
@@ -17,9 +16,11 @@ class Notation:
         symbols = (x for x in (*parameters, *variables) if "_" in x.name or not self._plain)
         stems = {x.name.partition("_")[0] for x in symbols}
         self.letters = next(filter(stems.isdisjoint, _LETTERS), _LETTERS[0])
-        self.legend = (
-            f"The drift {self.letters[0]} and the covariance {self.letters[1]} of "
-            f"{', '.join(map(text_of, variables))}. A covariance that is not shown is 0"
+        a, b = map(sp.Symbol, self.letters[:2])
+        listed = [*chain(*((", ", x) for x in variables))][1:]
+        self.legend: tuple[str | sp.Expr, ...] = (  # the words of a sentence
+            *("The drift ", a, " and the covariance ", b, " of ", *listed),
+            ". A covariance that is not shown is 0",
         )
 
     def coefficient(self, by: Sequence[sp.Symbol]) -> tuple[str, sp.Expr]:

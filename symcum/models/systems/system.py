@@ -24,7 +24,7 @@ from symcum.models.systems.notation import Notation
 from symcum.models.systems.reading import Covariances, Pools, Sizes
 from symcum.models.traits.model import refuse_trait
 from symcum.output.result import Result, fields_of
-from symcum.output.text import text_of
+from symcum.output.text import sentence, text_of
 from symcum.output.views import Formula, Formulas
 
 
@@ -265,7 +265,7 @@ class System(Result):
         )
         items = (*map(formula, self.drift, self.variables), *covariance)
         symbols = (*self.parameters, *self.variables)
-        return Formulas(items, (notation.legend,), symbols, ranges_of(self))
+        return Formulas(items, (sentence(*notation.legend),), symbols, ranges_of(self))
 
 
 AnyModel: TypeAlias = Model | System

@@ -46,6 +46,8 @@ _Number = TypeVar("_Number", float, complex)
 
 _FLOAT_RANGE = 307  # decimal digits below 1
 
+_LEGEND = "each eigenvalue is the decay rate of a mode, per N generations"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Spectrum(Result):
@@ -138,7 +140,7 @@ class Spectrum(Result):
             del columns["error"]  # it is that of the floats, and every digit shown is right
         return Table(
             long_columns(self.parameters, "mode", np.arange(1, count + 1), columns),
-            (*heading_of(self.model), *truncation_notes(self.truncation, self.basis)),
+            (*heading_of(self.model), *truncation_notes(self.truncation, self.basis), _LEGEND),
             rough=["error"],
         )
 

@@ -106,7 +106,11 @@ class Fixation(Result):
             columns[name] = values.ravel()
         return Table(
             long_columns(self.parameters, "initial", self.initial.ravel(), columns),
-            (describe(self.model), "Times are means, in units of N generations"),
+            (
+                describe(self.model),
+                "initial is the starting frequency, and probability is that of fixation",
+                "Times are means, in N generations: given fixation, given loss, and to either",
+            ),
         )
 
 

@@ -8,12 +8,15 @@ from symcum.errors import InputError
 from symcum.models.arrays import broadcast_shape
 from symcum.models.model import Model, describe
 from symcum.numeric.tables import (
+    ERROR_NOTE,
+    TIME_NOTE,
     check_shape,
     long_columns,
     mixture_note,
     truncation_notes,
     width_of,
 )
+from symcum.output.legends import cumulant_legend
 from symcum.output.result import Result
 from symcum.output.views import Table
 
@@ -95,4 +98,10 @@ class Solution(Result):
             notes.append(f"from the equilibrium of {describe(self.initial)}")
         else:
             notes.append(mixture_note(self.initial))
-        return (*notes, *truncation_notes(self.truncation, self.basis))
+        notes.append(cumulant_legend(self.cumulants.shape[-1]))
+        if self.sample_size is not None:
+            notes.append(
+                f"copies_j is the probability of j copies in a sample of {self.sample_size}"
+            )
+        truncated = truncation_notes(self.truncation, self.basis)
+        return (*notes, *truncated, TIME_NOTE + ERROR_NOTE * (not truncated))

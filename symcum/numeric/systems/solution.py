@@ -15,7 +15,7 @@ from symcum.models.demography.demography import Demography
 from symcum.models.demography.scenario import heading_within
 from symcum.models.systems.description import heading_of
 from symcum.models.systems.system import AnyModel, System
-from symcum.numeric.tables import check_shape, long_columns, mixture_note
+from symcum.numeric.tables import ERROR_NOTE, TIME_NOTE, check_shape, long_columns, mixture_note
 from symcum.output.result import Result
 from symcum.output.text import text_of
 from symcum.output.views import Table
@@ -89,7 +89,9 @@ class SystemSolution(Result):
             errors[f"error_{name}"] = self.error[..., j].ravel()
             formulas |= {name: statistic, f"error_{name}": sp.Function("error")(statistic)}
         columns = long_columns(self.parameters, "t", self.times, means | errors)
-        return Table(columns, (*self._heading(), *self._ratio()), [*errors], formulas)
+        return Table(
+            columns, (*self._heading(), *self._ratio(), self._legend()), [*errors], formulas
+        )
 
     def _heading(self) -> Sequence[str]:
         if isinstance(model := self.model, tuple):
@@ -98,6 +100,10 @@ class SystemSolution(Result):
         if self.demography is not None:
             return heading_within(model, self.demography)
         return [*heading_of(model), *self._start(model)]
+
+    def _legend(self) -> str:
+        time = TIME_NOTE if self.demography is None else "t is before the present"
+        return f"{time}; a statistic's column is its mean{ERROR_NOTE}"
 
     def _ratio(self) -> list[str]:
         return (

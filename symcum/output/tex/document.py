@@ -2,8 +2,9 @@
 
 import re
 import textwrap
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import TypeVar
 
 import sympy as sp
@@ -29,10 +30,13 @@ _DECIMAL_LINE = re.compile(r"(?:e[-+]?[0-9]+|.){1,40}")  # an exponent is never 
 
 
 def render_latex(shown: Formulas | Table, standalone: bool = False) -> str:
-    """LaTeX for a view. A fragment has its notes as comments, and a document prints them."""
+    """LaTeX for a view. A document prints its notes, and a fragment has them as comments.
+
+    But a fragment's last row says which symbols are starting values, lest it mislead.
+    """
     if standalone:
         return document(body(shown))
-    return _displays(shown, _comment)
+    return _displays(shown, _comment, _starts(shown))
 
 
 def body(shown: Formulas | Table) -> str:
@@ -46,9 +50,9 @@ def document(content: str) -> str:
 
 
 def paragraph(note: str) -> str:
-    """A note as a paragraph, in plain text if its formulas would not fit on a line."""
+    """A note as a paragraph. A long formula in it runs on over several lines."""
     pieces = set_pieces(note, _ROOM) if isinstance(note, Typeset) else []
-    if pieces and all(isinstance(x, str) or x.width < _INLINE for x in pieces):
+    if pieces:
         text = "".join(map(_in_sentence, pieces, [*pieces[1:], ""])).strip()
         text = text.removesuffix(".") + "."
     else:
@@ -58,9 +62,11 @@ def paragraph(note: str) -> str:
 
 def _in_sentence(piece: str | Box, following: str | Box) -> str:
     if isinstance(piece, Box):
-        return f"${piece.tex}$"
+        first, *others = fill(piece, _INLINE) if piece.width >= _INLINE else [piece.tex]
+        return "\n".join([f"${first}$", *(f"${{}}{line}$" for line in others)])
     prose = " ".join(map(_breakable, re.split(r"\s+", piece)))
-    return _TIED.sub(r"\1~", prose) if isinstance(following, Box) else prose
+    is_tied = isinstance(following, Box) and following.width < _INLINE
+    return _TIED.sub(r"\1~", prose) if is_tied else prose
 
 
 def _breakable(word: str) -> str:
@@ -100,18 +106,36 @@ def sections(formulas: Formulas) -> list[Formulas]:
     return [Formulas(tuple(items), notes) for items, notes in parts]
 
 
-def _displays(shown: Formulas | Table, note: Callable[[str], str]) -> str:
+def _displays(shown: Formulas | Table, note: Callable[[str], str], last: Sequence[str] = ()) -> str:
     if isinstance(shown, Table):
         return "".join([*map(note, shown.notes), *_tabulars(shown)])
     pieces: list[str] = []
-    for section in sections(shown):
+    for section in (parts := sections(shown)):
         pieces += map(note, section.notes)
-        for rows in _groups(list(lines(section)), _DISPLAY_LINES):
+        closing = last if section is parts[-1] else ()
+        for rows in _groups([*lines(section), *closing], _DISPLAY_LINES):
             aligned = " \\\\\n".join(rows)
             pieces.append(
                 f"{{\\allowdisplaybreaks\n\\begin{{align*}}\n{aligned}\n\\end{{align*}}}}%\n"
             )
     return "".join(pieces)
+
+
+def _starts(shown: Formulas | Table) -> list[str]:
+    """The rows that say which symbols of the formulas are starting values, if any are."""
+    if isinstance(shown, Table):
+        return []
+    notes = chain(shown.notes, *(item.notes for item in shown.items))
+    named = dict.fromkeys(x for note in notes if isinstance(note, Typeset) for x in note.starts)
+    held = [x for x in named if any(item.value.has(x) for item in shown.items)]
+    if not held:
+        return []
+    setter = _setter(*(item.value for item in shown.items))
+    *others, final = map(setter.expression, held)
+    words = "is the starting value" if not others else "are starting values"
+    boxes = [Box(r"\text{where }", 30), *(attach(None, x, Box(",", 6)) for x in others), final]
+    text = row([*boxes, Box(rf"\text{{ {words}}}", 95)])
+    return [rf"&\quad {line}" for line in fill(text, _ROOM)]
 
 
 def _terms(formula: Formula, setter: Setter) -> list[Box]:
