@@ -70,7 +70,8 @@ def _draw_curve(curve: Curve, ax: Axes, style: dict[str, Any], factor: float) ->
         return ax.axhline(factor * curve.y.item().real, **style).get_color()
     if curve.style == "radius":
         colour: ColorType = "grey" if style["color"] is None else style["color"]
-        ax.vlines(curve.x, 0, 1, transform=ax.get_xaxis_transform(), **style | {"color": colour})
+        style["color"] = colour
+        ax.vlines(curve.x, 0, 1, transform=ax.get_xaxis_transform(), **style)
         return colour
     if factor != 1:  # the line still holds its true values
         style["transform"] = Affine2D().scale(1, factor) + ax.transData

@@ -36,9 +36,10 @@ def test_prose_and_formulas_alternate_in_any_way(words, on_paper, in_jupyter):
     assert heading(note) == in_jupyter
 
 
-def test_a_formula_wider_than_the_page_gives_way_to_the_plain_text():
-    wide = sum(y**n for n in range(40))
-    assert paragraph(Typeset("a long sum", ["Both ", y, " and ", wide])) == paragraph("a long sum")
+def test_a_formula_wider_than_the_page_is_typeset_on_several_lines(pdflatex):
+    text = paragraph(Typeset("plain", ["Both ", y, " and ", sum(y**n for n in range(90))]))
+    assert all(f"y^{{{n}}}" in text for n in range(2, 90))
+    pdflatex(document(text))
 
 
 def test_notes_fit_the_page(pdflatex):
