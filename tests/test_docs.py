@@ -105,6 +105,10 @@ def test_the_calls_in_the_table_of_questions_run():
         assert str(eval(call, names)), call
 
 
+def test_the_manual_stays_short():
+    assert sum(words_of_prose(text_of(page)) for page in PAGES) <= 30_000
+
+
 def test_only_prose_is_counted():
     page = "One two\n\n```sh\na b\n```\n\n<!-- typeset: c -->\n\n$$\nd + e\n$$\n\nthree `four`.\n"
     assert words_of_prose(page) == 4
