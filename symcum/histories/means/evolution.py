@@ -123,6 +123,8 @@ class Evolution:
         rough = state[:, :1]  # so that a mean which starts at 0 has a magnitude
         for i in range(64):
             rough = rough + euler(i * duration / 64, duration / 64, rough)
+        if not np.isfinite(rough).all():  # equations that were cut off may grow without bound
+            return state * math.nan
         local = max(tolerance / 1e5, _FINEST)
         coarse, fine = run(state[:, :1], 30 * local), run(state, local)
         return with_errors(fine, abs(fine - coarse)[:, 0] + local / 4 * magnitudes(duration, fine))

@@ -19,7 +19,6 @@ from scipy import sparse
 
 from symcum.algebra.array_types import Floats
 from symcum.algebra.polynomials import to_rational
-from symcum.errors import InputError
 from symcum.histories.means.basis import (
     Basis,
     Entries,
@@ -28,7 +27,7 @@ from symcum.histories.means.basis import (
     entries_of,
     monomial_of,
 )
-from symcum.histories.means.evolution import Evolution, SingularError, mapped, observed
+from symcum.histories.means.evolution import Evolution, mapped, observed
 from symcum.histories.means.family import MatrixFamily
 from symcum.histories.means.operators import Placed, operators_of, variables_of
 from symcum.histories.means.taylor import ChangingSize
@@ -83,9 +82,9 @@ class Passage:
         self,
         stages: Sequence[Stage],
         statistics: Sequence[Polynomial],
-        degree: int,
         tolerance: float,
         work: Work,
+        degree: int,
     ) -> tuple[Floats, bool]:
         """What `observed` gives at each time, along the second axis; and if the moments closed."""
         self._work, plain = work, tuple(map(self._terms, statistics))
@@ -183,13 +182,7 @@ class Passage:
 def _forward(
     steps: Sequence[tuple[Stage, _Derived, Evolution]], tolerance: float
 ) -> Iterator[Floats]:
-    try:
-        state = steps[0][2].equilibrium()
-    except SingularError:
-        raise InputError(
-            "the roots have no single equilibrium, since where they end depends on where they "
-            "start, as it does without mutation; give their model mutation, however rare"
-        ) from None
+    state = steps[0][2].equilibrium()
     for (period, _, times), derived, evolution in steps:
         now, handed, rows = period.start, derived.handed, derived.rows
         for i, time in enumerate([*times, period.end][: len(times) + (handed is not None)]):

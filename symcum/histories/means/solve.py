@@ -15,7 +15,8 @@ from symcum.algebra.decimals import decimal
 from symcum.algebra.names import name_of
 from symcum.algebra.polynomials import symbols_of, to_rational
 from symcum.errors import InputError
-from symcum.histories.means.convergence import converged
+from symcum.histories.means.convergence import Truncations
+from symcum.histories.means.lineage import is_one_line, methods_for_line
 from symcum.histories.means.operators import variables_of
 from symcum.histories.means.passage import Passage, Stage
 from symcum.models import arguments
@@ -29,7 +30,7 @@ from symcum.numeric.accuracy import Goal
 from symcum.numeric.matrices.work import Work
 from symcum.numeric.parameter_grid import ParameterValues, answers_on_grid
 from symcum.numeric.parametrised import Parametrised
-from symcum.numeric.systems.methods import means_by
+from symcum.numeric.systems.methods import Method, means_by
 from symcum.numeric.systems.solution import SystemSolution
 
 Alleles: TypeAlias = tuple[int, ...]  # the numbers of some variables
@@ -90,27 +91,32 @@ class _Means:
         return stages, point
 
     def solve(self, posed: tuple[list[Stage], ParameterValues]) -> tuple[Floats, Floats]:
-        return means_by(lambda work: [partial(self._solved, *posed, work)], self._goal)
+        return means_by(partial(self._methods, *posed), self._goal)
 
-    def _solved(
-        self, stages: list[Stage], point: ParameterValues, work: Work
-    ) -> tuple[Floats, Floats]:
-        system = next(iter(stages[0].models.values()))[0]
+    def _methods(self, stages: list[Stage], point: ParameterValues, work: Work) -> Iterator[Method]:
+        """The moments serve at once if they close, and otherwise are the last resort."""
+        system, goal = next(iter(stages[0].models.values()))[0], self._goal
         favoured, balanced = _tendencies(system, stages)
-        if favoured:
-            stages = [
-                x._replace(models={k: (_turned(s, favoured), v) for k, (s, v) in x.models.items()})
-                for x in stages
-            ]
+        turned = [
+            x._replace(models={k: (_turned(s, favoured), v) for k, (s, v) in x.models.items()})
+            for x in stages
+        ]
         demes = chain(*((*x.period.demes, *x.period.frozen) for x in stages))
-        founded = (name for x in stages for m in x.period.mixings for name in (m.deme, *m.shares))
-        names = tuple(dict.fromkeys([*demes, *founded]))
+        mixed = (name for x in stages for m in x.period.mixings for name in (m.deme, *m.shares))
+        names = tuple(dict.fromkeys([*demes, *mixed]))
         passage, polynomials = self._passage(system, names, favoured, balanced)
-        statistics, goal = polynomials.at(point), self._goal
-        at_degree = partial(passage.means, stages, statistics, tolerance=goal.tolerance, work=work)
-        return converged(
-            at_degree, passage.degree_of(statistics), len(self._statistics), goal, work
+        statistics = polynomials.at(point)
+        at_degree = partial(passage.means, turned, statistics, goal.tolerance, work)
+        truncations = Truncations(
+            at_degree, passage.degree_of(statistics), len(self._statistics), goal
         )
+        yield truncations.closed
+        if len(self._sampled) == 1 and is_one_line(stages):
+            own = [in_deme(x, self._sampled[0]) for x in system.variables]
+            yield from methods_for_line(
+                stages, Parametrised(self._statistics, own).at(point), goal, work
+            )
+        yield partial(truncations.converged, work)
 
     def _new_passage(
         self, system: System, demes: Sequence[str], favoured: Alleles, balanced: Alleles

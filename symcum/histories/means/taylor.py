@@ -92,7 +92,7 @@ def taylor_step(
         total += terms.sum(axis=0)
         own = abs(terms[:, :, 0])
         sizes += own.sum(axis=0)
-        if (own[-2:] <= _NEGLIGIBLE * sizes).all():
+        if not (own[-2:] > _NEGLIGIBLE * sizes).any():
             scale = math.exp(-rate * step)
             return scale * total, scale * sizes, first + _BATCH
     return None

@@ -100,6 +100,14 @@ class Period(NamedTuple, Generic[N]):
         mine, theirs = ((each.demes, each.frozen, each.migration) for each in (self, other))
         return mine == theirs
 
+    def groups(self) -> list[list[str]]:
+        """Its demes, in the sets that migration in either direction joins."""
+        pairs = [*self.migration, *(pair[::-1] for pair in self.migration)]
+        joined = (_with_sources({name}, pairs) for name in self.demes)
+        return [
+            [x for x in self.demes if x in each] for each in dict.fromkeys(map(frozenset, joined))
+        ]
+
     def can_coalesce(self) -> bool:
         """Whether migration can bring the ancestors of all its demes into one deme."""
         pairs = [pair for pair, rate in self.migration.items() if rate != 0]

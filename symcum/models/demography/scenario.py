@@ -6,6 +6,7 @@ no `cloning` if it has no recombination, and no `selfing` if it has no selection
 selfing only divides the size by 1 + F.
 """
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
@@ -15,6 +16,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 import sympy as sp
 from flint import fmpq
 
+from symcum import limits
 from symcum.algebra.array_types import Floats
 from symcum.algebra.names import alphabetical, name_of
 from symcum.algebra.polynomials import symbols_of, terms_of, to_rational
@@ -30,6 +32,9 @@ from symcum.models.demography.demography import (
 )
 from symcum.models.demography.history import DemeEpoch, History, history_of
 from symcum.models.parameters import by_name, grid_of
+from symcum.models.parsing.lists import entries
+from symcum.models.parsing.syntax import NAME
+from symcum.models.parsing.values import expression
 from symcum.models.systems.demes import in_deme, require_alike
 from symcum.models.systems.description import Alphabet, alphabet_of, heading_of
 from symcum.models.systems.possibility import require_diffusion, require_possible
@@ -109,12 +114,26 @@ class Scenario:
 
     def statistic(self, value: object, what: str = "of") -> sp.Expr:
         """A polynomial in the variables of any demes."""
-        return statistic(value, cast(System, self), what)
+        return statistic(self._in_any_script(value, what), cast(System, self), what)
+
+    def _in_any_script(self, text: object, what: str = "of") -> object:
+        """Read text with variables such as p_São_Tomé, which the parser does not take for names."""
+        if not isinstance(text, str) or text.isascii():
+            return text
+        foreign = (x for x in self.variables if not re.fullmatch(NAME, x.name))
+        plain = {x.name: sp.Symbol(f"_deme_{i}") for i, x in enumerate(foreign)}
+        for name in sorted(plain, key=len, reverse=True):
+            text = text.replace(name, f" {plain[name]}")
+        known = [*map(name_of, self.variables), *map(str, plain.values())]
+        rule = {symbol: sp.Symbol(name) for name, symbol in plain.items()}
+        return expression(text, what, known).xreplace(rule)
 
     def statistics(self, values: object) -> tuple[sp.Expr, ...]:
         """One statistic or a list. For None, the variables of the demes that last the longest."""
         if values is not None:
-            return statistics(values, cast(System, self))
+            found = entries(values, "of", limits.EQUATIONS)
+            given = [*map(self._in_any_script, [values] if found is None else found)]
+            return statistics(given, cast(System, self))
         ends = {x["name"]: x["epochs"][-1]["end_time"] for x in document(self.demography)["demes"]}
         last = min(ends.values())
         return tuple(x for x, deme in self.variables.items() if ends.get(deme, last) == last)
@@ -212,6 +231,13 @@ def _changed_by(rate: str, system: System) -> list[sp.Expr]:
         for i, a in enumerate(plain.drift)
     ]
     return [c for selects, c in chain(*terms) if rate == "selfing" or not selects]
+
+
+def no_single_equilibrium() -> InputError:
+    return InputError(
+        "the roots have no single equilibrium, since where they end depends on where they start, "
+        "as it does without mutation; give their model mutation, however rare"
+    )
 
 
 def _lacks(rate: str, deme: str) -> InputError:

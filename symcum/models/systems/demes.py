@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from itertools import chain, product
 
 import sympy as sp
@@ -154,6 +155,15 @@ def inflow(system: Stated, here: Sequence[sp.Symbol], there: Sequence[sp.Symbol]
     stay, come = (dict(zip(system.variables, own, strict=True)) for own in (here, there))
     mixed = _mixed(system, [(1 - share, stay), (share, come)])
     return [terms_of(value, [share])[1,] for value in mixed.values()]
+
+
+@lru_cache(64)
+def resized(system: System, size: sp.Expr) -> System:
+    """The same model in a population that is `size` times as large."""
+    drift = (a - s + s / size for a, s in zip(system.drift, sampling_drift(system), strict=True))
+    sizes = system.relative_size and [n if n is sp.oo else n * size for n in system.relative_size]
+    parts = system.variables, [*drift], system.covariance / size, system.pools, sizes
+    return assembled(Parts(*parts, not has_any_range(system)))
 
 
 def sampling_drift(system: Stated) -> list[sp.Expr]:
