@@ -48,28 +48,29 @@ class Truncations:
     def closed(self) -> tuple[Floats, Floats] | None:
         """The means and their errors, or None if the moments do not close at the least degree."""
         try:
-            (means, rounding, _), is_closed = next(self._first)
+            _, (means, rounding, _), is_closed = next(self._first)
         except ExhaustedError:
             raise Shortfall(math.inf, _TOO_MANY) from None
         return self._required(means, rounding) if is_closed else None
 
-    def converged(self, work: Work) -> tuple[Floats, Floats]:
-        """Raise the degree until the differences are small, and are falling fast."""
+    def converged(self, trusted: float, work: Work) -> tuple[Floats, Floats]:
+        """Raise the degree past `trusted`, until the differences are small and are falling fast."""
         best, tolerance = _Judged(math.inf, np.empty(0), np.empty(0)), self._goal.tolerance
         previous, gap, noisy = None, math.inf, 0
         with suppress(ExhaustedError):
-            for (means, rounding, sizes), is_closed in self._all:
+            for degree, (means, rounding, sizes), is_closed in self._all:
                 if is_closed:
                     return self._required(means, rounding)
                 if previous is not None:
                     differences, scale = abs(means - previous), sizes + accuracy.UNDERFLOW
                     earlier, gap = gap, float(((differences - rounding) / scale).clip(0).max())
-                    if gap <= min(earlier / _CONTRACTION, _SETTLED) and earlier < math.inf:
-                        errors = 2 * rounding + np.maximum(differences, gap * sizes)
+                    doubt = earlier / _CONTRACTION  # two degrees may agree by chance, but not three
+                    if gap <= doubt <= _SETTLED and degree >= trusted:
+                        errors = 2 * rounding + np.maximum(differences, doubt * sizes)
                         found = self._judged(means, errors, rounding)
                         best = found if found.met < best.met else best
                     # A tiny mean meets an absolute tolerance long before it is accurate.
-                    if best.met <= tolerance and (gap <= tolerance or work.done > work.MODEST):
+                    if best.met <= tolerance and (doubt <= tolerance or work.done > work.MODEST):
                         break
                     lost = not (rounding / scale).max() <= max(tolerance, gap / _CONTRACTION)
                     if (noisy := (noisy + 1) * lost) == _NOISY:
@@ -113,14 +114,15 @@ class _Judged(NamedTuple):
 
 def _rising(
     at_degree: Callable[[int], tuple[Floats, bool]], degree: int
-) -> Iterator[tuple[Floats, bool]]:
+) -> Iterator[tuple[int, Floats, bool]]:
     """Each degree is about a quarter more than the last. Odd and even ones may converge apart."""
     singular = 0
     while singular < _SINGULAR:
         try:
-            yield at_degree(degree)
+            yield degree, *at_degree(degree)
             singular = 0
         except SingularError:
             singular += 1
-        degree += 2 * (1 + degree // 8)
+        if (degree := degree + 2 * (1 + degree // 8)) > limits.MONOMIALS:
+            raise ExhaustedError
     raise no_single_equilibrium()

@@ -10,7 +10,7 @@ the fastest rate, so a stiff period takes implicit steps.
 
 import math
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy import sparse
@@ -30,6 +30,7 @@ _REFINEMENTS = 2  # of an equilibrium
 _LONGEST = 120  # a Taylor step, times the fastest rate. Its terms grow to the exponential of this
 _IMPLICIT_STEPS = 4_000  # about so many cross any period
 _FINEST = 1e-13  # the tolerance of one such interval; its rounding is not far below
+_DECAYED = 1e-12  # of where it began. A mean below that is not followed relative to its size
 _CALL = 2e4  # the cost of a product or a solution in SciPy, in entries of a sparse matrix
 
 
@@ -54,12 +55,13 @@ class Evolution:
         """The state that does not change, in which the first mean is 1."""
         state = np.zeros((self._family.size, 1 + _DRAWS))
         state[0, 0] = 1
-        if len(state) > 1:
-            solve, means = self._solver(self._stacked[1:, 1:]), state[:, 0]
-            for _ in range(1 + _REFINEMENTS):
-                means[1:] -= solve((self._stacked @ means)[1:])
-            doubts = abs(self._stacked @ means) + EPSILON * self._inflow(np.ones(1), abs(means))
-            state[1:, 1:] = solve((doubts[:, None] * _signs(len(state)))[1:])
+        entries, means = self._entries[0].copy(), state[:, 0]
+        entries[self._family.diagonal[0]] = 1  # in the first row, which has nothing else
+        solve = self._solver(entries)
+        for _ in range(1 + _REFINEMENTS):
+            means -= solve(self._stacked @ means)
+        doubts = abs(self._stacked @ means) + EPSILON * self._inflow(np.ones(1), abs(means))
+        state[:, 1:] = solve(doubts[:, None] * _signs(len(state)))
         return state
 
     def carried(self, state: Floats, time: float, duration: float, tolerance: float) -> Floats:
@@ -102,7 +104,7 @@ class Evolution:
             entries = step * self._weights(start + end) @ self._entries
             shifted = -entries
             shifted[family.diagonal] += 1
-            return family.stacked(entries[None]), self._solver(family.stacked(shifted[None]))
+            return family.stacked(entries[None]), self._solver(shifted)
 
         def euler(time: float, step: float, y: Floats) -> Floats:
             matrix, solve = prepared(time + step if self._sizes else 0, step)
@@ -110,7 +112,7 @@ class Evolution:
             return solve(matrix @ y)
 
         def magnitudes(time: float, y: Floats) -> Floats:
-            weights, own = self._weights(start + time), np.maximum(abs(y[:, 0]), abs(rough[:, 0]))
+            weights, own = self._weights(start + time), np.maximum(abs(y[:, 0]), least)
             inflow = self._inflow(weights, own) / (weights @ self._diagonals + 1 / duration)
             return np.asarray(own + inflow + UNDERFLOW)
 
@@ -125,6 +127,7 @@ class Evolution:
             rough = rough + euler(i * duration / 64, duration / 64, rough)
         if not np.isfinite(rough).all():  # equations that were cut off may grow without bound
             return state * math.nan
+        least = np.maximum(abs(rough[:, 0]), _DECAYED * abs(state[:, 0]))
         local = max(tolerance / 1e5, _FINEST)
         coarse, fine = run(state[:, :1], 30 * local), run(state, local)
         return with_errors(fine, abs(fine - coarse)[:, 0] + local / 4 * magnitudes(duration, fine))
@@ -137,19 +140,15 @@ class Evolution:
         terms = weights @ self._bounds * sizes[self._family.columns]
         return np.asarray(np.bincount(self._family.rows, terms), float)
 
-    def _solver(self, matrix: sparse.spmatrix) -> Callable[[Floats], Floats]:
+    def _solver(self, entries: Floats) -> Callable[[Floats], Floats]:
         """Factor with no pivoting, which would mix means of different orders in beta."""
-        size = matrix.shape[0]
-        self._work.multiply(min(size**3 / 3, 1e3 * size**2))
-        self._work.read(10 * _CALL)
+        matrix = self._family.transposed(entries)
         try:
-            factors = splu(
-                sparse.csc_matrix(matrix), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True}
-            )
+            factors = splu(matrix, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
         except RuntimeError:
             raise SingularError from None
-        solve: Callable[[Floats], Floats] = factors.solve
-        return solve
+        self._work.read(4 * _CALL + 30 * factors.nnz + factors.nnz**2 / len(self._diagonals[0]) / 8)
+        return partial(factors.solve, trans="T")
 
 
 def mapped(matrix: sparse.csr_matrix, state: Floats) -> Floats:

@@ -38,6 +38,8 @@ class MatrixFamily:
         entries = interleaved.data[own], (at[: len(places)], which[own])
         self._entries = sparse.csr_matrix(entries, (len(pattern), count))
         self._sizes = abs(self._entries)
+        starts = np.searchsorted(self.rows, np.arange(size + 1))
+        self._compressed = self.columns.astype(np.intc), starts.astype(np.intc)
 
     def sums(self, weights: Floats) -> tuple[Floats, Floats]:
         """The entries for each row of weights, and the same with no cancellation in the sums."""
@@ -54,3 +56,7 @@ class MatrixFamily:
         starts = np.searchsorted(which * self.size + self.rows[at], np.arange(height + 1))
         parts = entries[which, at], self.columns[at], starts
         return sparse.csr_matrix(parts, (height, self.size))
+
+    def transposed(self, entries: Floats) -> sparse.csc_matrix:
+        """The transpose of one matrix, which is the form in which SuperLU takes it soonest."""
+        return sparse.csc_matrix((entries, *self._compressed), (self.size, self.size))

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache, partial
 from itertools import chain
-from typing import TypeAlias
 
 import numpy as np
 import sympy as sp
@@ -19,6 +18,7 @@ from symcum.histories.means.convergence import Truncations
 from symcum.histories.means.lineage import is_one_line, methods_for_line
 from symcum.histories.means.operators import variables_of
 from symcum.histories.means.passage import Passage, Stage
+from symcum.histories.means.selection import Alleles, tendencies, trusted_degree, turned
 from symcum.models import arguments
 from symcum.models.demography.demography import DemographyLike
 from symcum.models.demography.history import History, time_unit
@@ -32,8 +32,6 @@ from symcum.numeric.parameter_grid import ParameterValues, answers_on_grid
 from symcum.numeric.parametrised import Parametrised
 from symcum.numeric.systems.methods import Method, means_by
 from symcum.numeric.systems.solution import SystemSolution
-
-Alleles: TypeAlias = tuple[int, ...]  # the numbers of some variables
 
 
 def solve_in_demes(
@@ -96,9 +94,9 @@ class _Means:
     def _methods(self, stages: list[Stage], point: ParameterValues, work: Work) -> Iterator[Method]:
         """The moments serve at once if they close, and otherwise are the last resort."""
         system, goal = next(iter(stages[0].models.values()))[0], self._goal
-        favoured, balanced = _tendencies(system, stages)
-        turned = [
-            x._replace(models={k: (_turned(s, favoured), v) for k, (s, v) in x.models.items()})
+        favoured, balanced = tendencies(stages)
+        oriented = [
+            x._replace(models={k: (turned(s, favoured), v) for k, (s, v) in x.models.items()})
             for x in stages
         ]
         demes = chain(*((*x.period.demes, *x.period.frozen) for x in stages))
@@ -106,7 +104,7 @@ class _Means:
         names = tuple(dict.fromkeys([*demes, *mixed]))
         passage, polynomials = self._passage(system, names, favoured, balanced)
         statistics = polynomials.at(point)
-        at_degree = partial(passage.means, turned, statistics, goal.tolerance, work)
+        at_degree = partial(passage.means, oriented, statistics, goal.tolerance, work)
         truncations = Truncations(
             at_degree, passage.degree_of(statistics), len(self._statistics), goal
         )
@@ -116,13 +114,13 @@ class _Means:
             yield from methods_for_line(
                 stages, Parametrised(self._statistics, own).at(point), goal, work
             )
-        yield partial(truncations.converged, work)
+        yield partial(truncations.converged, trusted_degree(oriented), work)
 
     def _new_passage(
         self, system: System, demes: Sequence[str], favoured: Alleles, balanced: Alleles
     ) -> tuple[Passage, Parametrised]:
         """The statistics, and after them the diversities, on which two degrees must agree too."""
-        passage = Passage(_turned(system, favoured), demes, balanced)
+        passage = Passage(turned(system, favoured), demes, balanced)
 
         def in_demes(alleles: Sequence[int]) -> list[sp.Symbol]:
             return [in_deme(system.variables[i], d) for i in alleles for d in self._sampled]
@@ -130,8 +128,8 @@ class _Means:
         rule = {p: 1 - p for p in in_demes(favoured)}
         present = symbols_of(self._statistics)
         watched = [p * (1 - p) for p in in_demes(variables_of(system).alleles) if p in present]
-        turned = [f.xreplace(rule) for f in self._statistics]
-        return passage, Parametrised([*turned, *watched], passage.symbols)
+        statistics = [f.xreplace(rule) for f in self._statistics]
+        return passage, Parametrised([*statistics, *watched], passage.symbols)
 
     def _by_period(self, history: History[fmpq], point: ParameterValues) -> Iterator[list[fmpq]]:
         """Share out the times. That of an event goes to the period before it."""
@@ -163,29 +161,3 @@ def _with_fixed_pools(system: System, values: ParameterValues) -> System:
 @lru_cache(32)
 def _in_pools(system: System) -> list[str]:
     return [name_of(s) for s in symbols_of(chain(*system.pools)) if s in system.parameters]
-
-
-def _tendencies(system: System, stages: Sequence[Stage]) -> tuple[Alleles, Alleles]:
-    """The alleles that would on the whole rise from equal frequencies, and those that would stay.
-
-    The moments of a rare allele fall quickly with their degree, and those of a common one cancel.
-    """
-    models = chain(*(stage.models.values() for stage in stages))
-    cases = {(id(s), *values.values()): (s, values) for s, values in models}.values()
-    each = ([f(0) for f in _central_drift(s).at(values)] for s, values in cases)
-    totals = map(sum, zip(*each, strict=True))
-    drift = dict(zip(variables_of(system).alleles, totals, strict=True))
-    return tuple(i for i in drift if drift[i] > 0), tuple(i for i in drift if drift[i] == 0)
-
-
-@lru_cache(32)
-def _central_drift(system: System) -> Parametrised:
-    own = variables_of(system)
-    return Parametrised([system.drift[i].xreplace(own.centre) for i in own.alleles], [sp.Dummy()])
-
-
-@lru_cache(32)
-def _turned(system: System, alleles: Alleles) -> System:
-    """The same system, in which some variables are the frequencies of the other alleles."""
-    new = {x: 1 - x if i in alleles else x for i, x in enumerate(system.variables)}
-    return system.change_variables(new) if alleles else system
