@@ -81,7 +81,8 @@ def evaluate(result: object, at: ByName) -> Values:
         f"{name} is left out: it needs {names.listed(x)}" for name, x in missing.items() if x
     )
     notes = (*shown.notes, *left_out)
-    return Values(getattr(result, "model", None), notes, points, values, doubtful)
+    model = getattr(result, "model", None)  # under a demography, each deme may have its own
+    return Values(None if isinstance(model, dict) else model, notes, points, values, doubtful)
 
 
 def require_possible(result: object, points: Mapping[str, Floats]) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import symcum as sc
 from symcum.cli import notations, options
+from symcum.cli.demography_options import DemographyOptions
 from symcum.cli.destination import Destination
 from symcum.cli.model_options import ModelOptions, require_numbers
 from symcum.cli.options import command, examples, option
@@ -23,6 +24,8 @@ _FOR_CUMULANTS = ("cumulants", "sample_size", "truncation", "basis")
         "      --of p --of D --initial p=0.5,q=0.5 --times 0:2:5",
         "solve --system two-loci --alpha -2 --beta 1e-9 --recombination 1 --times inf \\\n"
         '      --of "D^2" --over "p(1-p)q(1-q)" --tolerance 1e-4',
+        "solve --alpha 0 --beta 1e-6 --demography ooa.yaml --times 0:20000:5 \\\n"
+        '      --of "(p_YRI - p_CEU)^2" --over "p_YRI(1-p_CEU) + p_CEU(1-p_YRI)"',
     )
 )
 @options.history
@@ -41,6 +44,7 @@ _FOR_CUMULANTS = ("cumulants", "sample_size", "truncation", "basis")
 @options.truncation
 @options.basis
 @options.any_model
+@options.demography
 @options.at
 @options.plot
 @options.output
@@ -56,6 +60,7 @@ def solve(
     truncation: int | None,
     basis: str,
     model_options: ModelOptions,
+    demography_options: DemographyOptions,
     at: tuple[str, ...],
     destination: Destination,
 ) -> None:
@@ -67,14 +72,19 @@ def solve(
                 f"{flag(name)} is for the cumulants of one locus, and does not go with --system "
                 "or --of; say which means to give with --of"
             )
-    grid = notations.at_mesh(at)
+    grid, history = notations.at_mesh(at), demography_options.read()
+    if history is not None and (epochs or options.was_given("initial")):
+        raise InputError(
+            "--demography gives the epochs and the start; leave out --epoch, --initial"
+        )
+    free = {*grid, *(() if history is None else ("selfing", "cloning"))}  # the file gives those
     stationary = initial == "stationary"
     start = (
         require_numbers(model_options.model(), grid) if stationary else model_options.start(initial)
     )
     solved: Callable[..., sc.Solution | sc.SystemSolution] = sc.solve
     solution = solved(
-        model_options.history(epochs, grid),
+        model_options.history(epochs, free),
         notations.float_list(times, "--times"),
         of=of or None,
         over=over,
@@ -85,5 +95,6 @@ def solve(
         basis=basis,
         parameters=grid,
         tolerance=tolerance,
+        demography=history,
     )
     destination.deliver(solution)

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 import symcum as sc
 from symcum.cli import options
 from symcum.cli.delivery import deliver_formulas
+from symcum.cli.demography_options import DemographyOptions
 from symcum.cli.destination import Destination
 from symcum.cli.expansion_options import ExpansionOptions
 from symcum.cli.formula_options import FormulaOptions
@@ -69,6 +71,7 @@ def moments(
         'expectation --system two-loci --alpha 0 --of "D^2" --over "p(1-p)q(1-q)"',
         'expectation --system two-loci --alpha 0 --of "D^2" --subs R=rho/2 --expand beta=0:2',
         'expectation --system two-loci --alpha 0 --beta 0 --of "D^2" --time t',
+        'expectation --alpha 0 --demography split.yaml --symbol T=2000 --of "(p_A - p_B)^2"',
         "expectation --system islands --of p1 --order 3 --format latex",
         "expectation --system linked-loci --of K1 --order 7",
         "expectation --system infinite-sites --effects any --of velocity --order 5",
@@ -87,6 +90,7 @@ def moments(
 @option("--order", type=int, help="Give a series up to this power, as selection requires.")
 @options.expansion
 @options.any_model
+@options.demography
 @options.working
 @options.at
 @options.plot
@@ -97,16 +101,17 @@ def expectation(
     time: str,
     expansion: ExpansionOptions,
     model_options: ModelOptions,
+    demography_options: DemographyOptions,
     work: FormulaOptions,
     at: tuple[str, ...],
     destination: Destination,
 ) -> None:
     """The mean of a statistic, in the long run or at a time, exactly or as a series."""
+    history = demography_options.read()
     if expansion.order is not None:
+        series = partial(sc.expectation_series, parameter=expansion.parameter)
         expansion.deliver(
-            lambda model, order: sc.expectation_series(
-                model, of, order, over=over, parameter=expansion.parameter, time=time
-            ),
+            lambda model, order: series(model, of, order, over=over, time=time, demography=history),
             model_options,
             work,
             at,
@@ -118,7 +123,8 @@ def expectation(
 
     def compute() -> object:
         with _if_it_never_closes("Add --order for a series, or give --alpha 0"):
-            return sc.expectation(model_options.model(), of, over=over, time=time)
+            model = model_options.model()
+            return sc.expectation(model, of, over=over, time=time, demography=history)
 
     deliver_formulas(lambda: work.applied(compute()), at, destination)
 

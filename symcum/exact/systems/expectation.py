@@ -2,8 +2,8 @@
 
 import math
 from contextlib import suppress
-from functools import singledispatch
-from typing import Any
+from functools import partial, singledispatch
+from typing import Any, TypeAlias, cast
 
 import sympy as sp
 
@@ -15,6 +15,7 @@ from symcum.algebra.series.power_series import series_quotient
 from symcum.errors import InputError
 from symcum.exact.systems.closure import closes
 from symcum.exact.systems.expansion import SystemExpansion
+from symcum.exact.systems.in_demes import means_today
 from symcum.exact.systems.in_time import means_at
 from symcum.exact.systems.long_run import (
     Means,
@@ -26,7 +27,10 @@ from symcum.exact.systems.long_run import (
 from symcum.exact.systems.mean_results import Expectation, ExpectationSeries, time_of
 from symcum.exact.systems.moment_equations import never_closes
 from symcum.exact.trait.long_run import trait_means
+from symcum.models.demography.demography import Demography, DemographyLike
+from symcum.models.demography.scenario import Scenario, Within, refuse_models_by_deme
 from symcum.models.parameters import Name, Value, expansion_parameter
+from symcum.models.parsing.values import is_infinite
 from symcum.models.systems.constants import as_parameters
 from symcum.models.systems.description import (
     EveryModel,
@@ -34,15 +38,22 @@ from symcum.models.systems.description import (
 )
 from symcum.models.systems.possibility import require_possible
 from symcum.models.systems.statistics import statistic
-from symcum.models.systems.system import as_system
+from symcum.models.systems.system import AnyModel, as_system
 from symcum.models.traits.model import TraitModel
 from symcum.output.text import text_of
+
+Subject: TypeAlias = EveryModel | Scenario
 
 _LATEST_START = 6  # the order up to which a denominator that starts with zeros is followed
 
 
 def expectation(
-    model: EveryModel, of: Value, *, over: Value | None = None, time: Value = math.inf
+    model: EveryModel | Within,
+    of: Value,
+    *,
+    over: Value | None = None,
+    time: Value = math.inf,
+    demography: DemographyLike | None = None,
 ) -> Expectation:
     """The mean of a statistic, exactly, for a system whose moments close.
 
@@ -60,6 +71,10 @@ def expectation(
         A second statistic, whose mean divides the first's, as F_ST and sigma_d^2 need.
     time : number, str or Symbol, default inf
         The time since the start, in units of N generations, or a symbol for it such as "t".
+    demography : Demography, or what `demography` takes, optional
+        A history of demes whose sizes are constant within epochs. The mean is then today's, as a
+        formula in its symbols. The model says what happens within a deme, and may be a mapping by
+        deme. Statistics are in variables such as p_YRI.
 
     Returns
     -------
@@ -86,25 +101,25 @@ def expectation(
     >>> expectation(sc.two_loci(alpha=0), "D", time="t").expr
     D*exp(-t*(R + 4*beta + 1))
     """
-    outline_of(model)  # refuses what is no model
-    require_possible(model)
-    statistics, when = _statistics(model, of, over), time_of(time, model)
-    means = _exact(model, statistics) if when is sp.oo else means_at(model, statistics, when)
+    subject, statistics, when = _asked(model, of, over, time, demography)
+    means = _mean(subject, statistics, when)
     if not any(means.series[-1]) and over is not None:
-        raise _no_denominator(statistics[1], when, "")
+        raise _no_denominator(subject, statistics[1], when, "")
     (value,), nonzero = _ratio(means, 0)
     denominator = None if over is None else statistics[1]
-    return Expectation(model, statistics[0], denominator, value, nonzero, when)
+    kept, history = _kept(subject)
+    return Expectation(kept, statistics[0], denominator, value, nonzero, when, history)
 
 
 def expectation_series(
-    model: EveryModel,
+    model: EveryModel | Within,
     of: Value,
     order: int,
     *,
     over: Value | None = None,
     parameter: Name = "alpha",
     time: Value = math.inf,
+    demography: DemographyLike | None = None,
 ) -> ExpectationSeries:
     """The mean of a statistic as a power series, such as one in the strength of selection.
 
@@ -127,6 +142,10 @@ def expectation_series(
         What to expand in.
     time : number, str or Symbol, default inf
         The time since the start, in units of N generations, or a symbol for it such as "t".
+    demography : Demography, or what `demography` takes, optional
+        A history of demes whose sizes are constant within epochs. The mean is then today's, as a
+        formula in its symbols. The model says what happens within a deme, and may be a mapping by
+        deme. Statistics are in variables such as p_YRI.
 
     Returns
     -------
@@ -146,17 +165,15 @@ def expectation_series(
     >>> expectation_series(sc.wright_fisher(beta=0), "p", 1, time="t").coefficients
     (p, p*(1 - p) - p*(1 - p)*exp(-t))
     """
-    system = outline_of(model)
-    require_possible(model)
+    subject, statistics, when = _asked(model, of, over, time, demography)
     order = limits.whole("order", order, 0, limits.ORDER)
-    statistics, when = _statistics(model, of, over), time_of(time, model)
     if over is not None and when is not sp.oo:
         limits.whole("the order of a ratio at a finite time", order, 0, limits.UNCOLLECTED_ORDER)
-    symbol = expansion_parameter(
-        parameter, model.parameters, [*statistics, *system.drift, *system.covariance]
-    )
-    delay = 0 if over is None else _first_order(model, statistics[1], symbol, when)
-    means = _series(model, statistics, symbol, order + delay, when)
+    models = subject.models.values() if isinstance(subject, Scenario) else [subject]
+    parts = (f for each in map(outline_of, {*models}) for f in (*each.drift, *each.covariance))
+    symbol = expansion_parameter(parameter, subject.parameters, [*statistics, *parts])
+    delay = 0 if over is None else _first_order(subject, statistics[1], symbol, when)
+    means = _series(subject, statistics, symbol, order + delay, when)
     if any(means.series[0][:delay]):
         raise InputError(
             f"this ratio is infinite at {symbol} = 0, where the mean of {text_of(statistics[1])} "
@@ -165,14 +182,39 @@ def expectation_series(
     if delay:
         means.divisors.add(symbol)
     denominator = None if over is None else statistics[1]
+    kept, history = _kept(subject)
     return ExpectationSeries(
-        model, statistics[0], denominator, order, symbol, *_ratio(means, delay), when
+        kept, statistics[0], denominator, order, symbol, *_ratio(means, delay), when, history
     )
 
 
-def _statistics(model: EveryModel, of: Value, over: Value | None) -> list[sp.Expr]:
+def _asked(
+    model: object, of: Value, over: Value | None, time: Value, demography: DemographyLike | None
+) -> tuple[Subject, list[sp.Expr], sp.Expr]:
+    """What the mean is of: the model or its demes, the statistics, and the time."""
     given = {"of": of} if over is None else {"of": of, "over": over}
-    return [statistic(value, model, what) for what, value in given.items()]
+    if demography is None:
+        refuse_models_by_deme(model)
+        outline_of(model)  # refuses what is no model
+        require_possible(own := cast(EveryModel, model))
+        return own, [statistic(x, own, what) for what, x in given.items()], time_of(time, own)
+    if not is_infinite(time) and limits.integer(time) != 0:
+        raise InputError(
+            "under a demography the mean is today's; for an earlier time, give the demography an "
+            "ancient sample"
+        )
+    scenario = Scenario(model, demography)
+    return scenario, [scenario.statistic(x, what) for what, x in given.items()], sp.S.Zero
+
+
+def _kept(subject: Subject) -> tuple[EveryModel | dict[str, AnyModel], Demography | None]:
+    return (subject.model, subject.demography) if isinstance(subject, Scenario) else (subject, None)
+
+
+def _mean(subject: Subject, statistics: list[sp.Expr], time: sp.Expr) -> Means[Any]:
+    if isinstance(subject, Scenario):
+        return means_today(subject, statistics, _exact)
+    return _exact(subject, statistics) if time is sp.oo else means_at(subject, statistics, time)
 
 
 @singledispatch
@@ -209,21 +251,22 @@ _expanded.register(TraitModel, trait_means)
 
 
 def _series(
-    model: EveryModel, statistics: list[sp.Expr], parameter: sp.Symbol, order: int, time: sp.Expr
+    model: Subject, statistics: list[sp.Expr], parameter: sp.Symbol, order: int, time: sp.Expr
 ) -> Means[Any]:
+    if isinstance(model, Scenario):
+        long_run = partial(_expanded, parameter=parameter, order=order)
+        return means_today(model, statistics, long_run, parameter, order)
     if time is sp.oo:
         return _expanded(model, statistics, parameter, order)
     return means_at(model, statistics, time, parameter, order)
 
 
-def _first_order(
-    model: EveryModel, denominator: sp.Expr, parameter: sp.Symbol, time: sp.Expr
-) -> int:
+def _first_order(model: Subject, denominator: sp.Expr, parameter: sp.Symbol, time: sp.Expr) -> int:
     """The first order at which the mean of a denominator is not 0."""
     for order in range(_LATEST_START + 1):
         if any(_series(model, [denominator], parameter, order, time).series[0]):
             return order
-    raise _no_denominator(denominator, time, f" up to order {_LATEST_START} in {parameter}")
+    raise _no_denominator(model, denominator, time, f" up to order {_LATEST_START} in {parameter}")
 
 
 def _ratio(means: Means[E], delay: int) -> tuple[tuple[sp.Expr, ...], tuple[sp.Expr, ...]]:
@@ -236,8 +279,10 @@ def _ratio(means: Means[E], delay: int) -> tuple[tuple[sp.Expr, ...], tuple[sp.E
     return tuple(map(means.field.expression, series)), means.divisors.nonzero()
 
 
-def _no_denominator(over: sp.Expr, time: sp.Expr, how_far: str) -> InputError:
+def _no_denominator(subject: Subject, over: sp.Expr, time: sp.Expr, how_far: str) -> InputError:
     fault = f"mean of {text_of(over)} is 0{how_far}, so nothing can be divided by it"
+    if isinstance(subject, Scenario):
+        return InputError(f"today's {fault}")
     if time is not sp.oo:
         return InputError(f"from every start the {fault}")
     return InputError(

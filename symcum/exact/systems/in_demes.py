@@ -14,10 +14,11 @@ import sympy as sp
 from symcum import progress
 from symcum.algebra.polynomials import lowest_terms, symbols_of
 from symcum.errors import InputError
-from symcum.exact.systems.in_time import Weighted, carried_back
+from symcum.exact.systems.in_time import Expressions, Weighted, carried_back
 from symcum.exact.systems.long_run import Means
 from symcum.models.demography.history import Mixing, Period
 from symcum.models.demography.scenario import Scenario, no_single_equilibrium
+from symcum.models.parameters import expansion_parameter
 from symcum.models.systems.demes import in_deme, joined, mixture, resized
 from symcum.models.systems.system import System
 
@@ -30,11 +31,16 @@ def means_today(
     long_run: LongRun,
     parameter: sp.Symbol | None = None,
     order: int = 0,
-) -> tuple[list[list[sp.Expr]], Means[Any]]:
-    """The series of each mean, or its one term; and the means at the roots that were needed."""
+) -> Means[sp.Expr]:
+    """The series of each mean, or its one term. `long_run` gives them for a System."""
     first, *later = scenario.history(scenario.demes_in(statistics))
-    for period in later:
-        _require_formula(period, parameter)
+    if parameter in symbols_of(period.end for period in (first, *later)):
+        raise InputError(f"{parameter} is a time; use expectation, and then the method expand")
+    for period in (first, *later):
+        if parameter:
+            sizes = [1 / epoch.end_size for epoch in period.demes.values()]
+            expansion_parameter(parameter, [parameter], sizes)
+        _require_constant(period)
     sums: Sequence[Weighted] = [{sp.S.One: f} for f in statistics]
     for period in progress.track(later[::-1], "Going back in time"):
         assert period.start is not None
@@ -54,23 +60,20 @@ def means_today(
     }
     if {*symbols_of(x for own in series.values() for x in own)} & {*roots.variables}:
         raise no_single_equilibrium()
-    orders = range(order + 1)
-    return [
-        [sp.Add(*(w * series[f][n] for w, f in x.items())) for n in orders] for x in sums
-    ], means
+    today = [
+        [sp.Add(*(weight * series[f][n] for weight, f in each.items())) for n in range(order + 1)]
+        for each in sums
+    ]
+    return Means(Expressions(), today, means.divisors)
 
 
-def _require_formula(period: Period[sp.Expr], parameter: sp.Symbol | None) -> None:
+def _require_constant(period: Period[sp.Expr]) -> None:
     for name, epoch in period.demes.items():
         if not epoch.is_constant:
             raise InputError(
                 f"the size of {name} changes within an epoch, and a formula needs constant sizes; "
                 "solve gives numbers"
             )
-    if parameter in symbols_of([period.start, period.end]):
-        raise InputError(
-            f"{parameter} is a time; take the formula from expectation, and use its expand method"
-        )
 
 
 def _system(scenario: Scenario, period: Period[sp.Expr], demes: Sequence[str]) -> System:

@@ -48,7 +48,7 @@ class _Transformed(NamedTuple):
     series: list[list[Modes]]
 
 
-class _Expressions(PlainSums[sp.Expr], Field[sp.Expr]):
+class Expressions(PlainSums[sp.Expr], Field[sp.Expr]):
     """SymPy's own arithmetic, for formulas that are not rational. It simplifies nothing."""
 
     one = sp.S.One
@@ -79,7 +79,7 @@ def means_at(
         field, series = _transformed(model, statistics, small, order, time)
         means = [[field.function(modes, time) for modes in own] for own in series]
     # A mean at a finite time is continuous in the parameters, so its poles are all removable.
-    return Means(_Expressions(), means, Divisors(outline_of(model), model.parameters, parameter))
+    return Means(Expressions(), means, Divisors(outline_of(model), model.parameters, parameter))
 
 
 def carried_back(

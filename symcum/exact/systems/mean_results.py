@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import chain, starmap
-from typing import Any, Self, TypeAlias
+from typing import Any, Self, TypeAlias, cast
 
 import sympy as sp
 
@@ -22,6 +22,7 @@ from symcum.evaluation.drawing import (
     Mean,
     Quantity,
 )
+from symcum.evaluation.grid import Grid
 from symcum.evaluation.working.steps import Step
 from symcum.exact.nonzero import condition_notes
 from symcum.exact.series.lengthening import (
@@ -30,6 +31,8 @@ from symcum.exact.series.lengthening import (
 )
 from symcum.exact.series.series import SeriesResult, possible_delay
 from symcum.exact.systems.moment_equations import mean_of, require_known
+from symcum.models.demography.demography import Demography
+from symcum.models.demography.scenario import Scenario, heading_within
 from symcum.models.parsing.values import expression, is_infinite
 from symcum.models.systems.description import (
     EveryModel,
@@ -38,6 +41,7 @@ from symcum.models.systems.description import (
     heading_of,
     ranges_of,
 )
+from symcum.models.systems.possibility import require_possible_at
 from symcum.models.systems.system import AnyModel, System
 from symcum.models.traits.model import TraitModel, cumulants
 from symcum.output.result import view
@@ -55,8 +59,8 @@ class Expectation(ExpressionResult):
 
     Attributes
     ----------
-    model : System, Model or TraitModel
-        The model that it was derived from.
+    model : System, Model, TraitModel or dict
+        The model that it was derived from, or under a demography perhaps one for each deme.
     of : Expr
         The statistic.
     over : Expr or None
@@ -69,14 +73,17 @@ class Expectation(ExpressionResult):
         the result was saved without them.
     time : Expr
         A number or a Symbol, in units of N generations. It is infinite for the long run.
+    demography : Demography or None
+        The history of the demes, if there is one. Then the mean is today's, and `time` is 0.
     """
 
-    model: EveryModel
+    model: EveryModel | dict[str, AnyModel]
     of: sp.Expr
     over: sp.Expr | None
     expr: sp.Expr
     nonzero: tuple[sp.Expr, ...] | None = field(default=None, compare=False)
     time: sp.Expr = sp.oo
+    demography: Demography | None = None
 
     @classmethod
     def __load__(cls, *args: Any, **fields: Any) -> Self:
@@ -86,6 +93,9 @@ class Expectation(ExpressionResult):
 
     def __view__(self) -> Formulas:
         return _shown(self, [self.expr], None)
+
+    def _require_possible(self, grid: Grid) -> None:
+        _require_possible(self, grid)
 
     def _derived_again(self, taken: Sequence[Step]) -> sp.Expr | None:
         verb, ((x, point), *_), order = taken[-1]
@@ -105,8 +115,8 @@ class ExpectationSeries(SeriesResult):
 
     Attributes
     ----------
-    model : System, Model or TraitModel
-        The model that it was derived from.
+    model : System, Model, TraitModel or dict
+        The model that it was derived from, or under a demography perhaps one for each deme.
     of : Expr
         The statistic.
     over : Expr or None
@@ -126,9 +136,11 @@ class ExpectationSeries(SeriesResult):
         the result was saved without them.
     time : Expr
         A number or a Symbol, in units of N generations. It is infinite for the long run.
+    demography : Demography or None
+        The history of the demes, if there is one. Then the mean is today's, and `time` is 0.
     """
 
-    model: EveryModel
+    model: EveryModel | dict[str, AnyModel]  # type: ignore[assignment]
     of: sp.Expr
     over: sp.Expr | None
     order: int
@@ -136,6 +148,7 @@ class ExpectationSeries(SeriesResult):
     coefficients: tuple[sp.Expr, ...]
     nonzero: tuple[sp.Expr, ...] | None = field(default=None, compare=False)
     time: sp.Expr = sp.oo
+    demography: Demography | None = None
 
     @classmethod
     def __load__(cls, *args: Any, **fields: Any) -> Self:
@@ -145,10 +158,15 @@ class ExpectationSeries(SeriesResult):
 
     def _delay(self, numbers: Mapping[sp.Symbol, sp.Rational]) -> int:
         statistics = [self.of] if self.over is None else [self.of, self.over]
-        return possible_delay(self.model, self.parameter, statistics)
+        if scenario := _scenario(self):  # a step may be needed through each variable of each deme
+            return possible_delay(scenario.system, self.parameter) + len(scenario.variables)
+        return possible_delay(_within(self), self.parameter, statistics)
 
     def __view__(self) -> Formulas:
         return _shown(self, self.coefficients, (self.parameter, self.order))
+
+    def _require_possible(self, grid: Grid) -> None:
+        _require_possible(self, grid)
 
     def _derived_again(self, taken: Sequence[Step]) -> sp.Expr | None:
         if taken[-1][0] == "expand":
@@ -163,7 +181,20 @@ class ExpectationSeries(SeriesResult):
         return f"Try --pade, or pade() in Python, or {numbers}, which reaches further"
 
     def _lengthened(self, numbers: Mapping[str, float]) -> "ExpectationSeries":
-        model, put_in = with_numbers(self.model, numbers, [self.parameter])
+        if scenario := _scenario(self):
+            kept = symbols_of(f for f in (self.parameter, self.of, self.over) if f is not None)
+            models = {
+                x: with_numbers(each, numbers, kept)[0] for x, each in scenario.models.items()
+            }
+            return sc.expectation_series(
+                models,
+                self.of,
+                self.order + _FURTHER,
+                over=self.over,
+                parameter=self.parameter,
+                demography=self.demography,
+            )
+        model, put_in = with_numbers(_within(self), numbers, [self.parameter])
         long_run = self.time is sp.oo
         order = longer_system_order(self.order, model) if long_run else self.order + _FURTHER
         over = None if self.over is None else put_in(self.over)
@@ -179,17 +210,37 @@ class ExpectationSeries(SeriesResult):
 
     @property
     def _plain(self) -> PowerSeries:
-        return replace(super()._plain, transcendental=self.time not in (0, sp.oo))
+        in_time = self.time not in (0, sp.oo) or self.demography is not None
+        return replace(super()._plain, transcendental=in_time)
 
 
 MeanResult: TypeAlias = Expectation | ExpectationSeries
 
 
+def _scenario(result: MeanResult) -> Scenario | None:
+    return None if result.demography is None else Scenario(result.model, result.demography)
+
+
+def _within(result: MeanResult) -> EveryModel:
+    """The result's model, or one of them if each deme has its own."""
+    return next(iter(result.model.values())) if isinstance(result.model, dict) else result.model
+
+
+def _require_possible(result: MeanResult, grid: Grid) -> None:
+    if scenario := _scenario(result):
+        scenario.require_possible_at(grid)
+    else:
+        require_possible_at(_within(result), grid)
+
+
 def _require_fitting(result: MeanResult, terms: Sequence[sp.Expr]) -> None:
     """Refuse a saved result whose time, or one of whose symbols, does not fit its model."""
-    time = time_of(result.time, result.model)
+    if isinstance(result.model, dict) and result.demography is None:
+        raise InputError("it is damaged: it has a model for each deme, and no demography")
+    time = time_of(result.time, _within(result))
     symbols = {*symbols_of(terms)} - {time}
-    require_known(result.model, [result.of, result.over, *symbols, *(result.nonzero or ())])
+    owner = cast(EveryModel, _scenario(result) or result.model)
+    require_known(owner, [result.of, result.over, *symbols, *(result.nonzero or ())])
 
 
 def time_of(value: object, model: EveryModel) -> sp.Expr:
@@ -226,18 +277,18 @@ def _with_numbers(
     At a finite time that is also its limit, and it holds where rates meet or a RootSum splits. It
     is None unless the `earlier` steps only give such numbers, and any `last` one gives some.
     """
-    free = {*result.model.parameters} - {*(series or ())}
+    free = {*_within(result).parameters} - {*(series or ())}
 
     def numbers(verb: str, pairs: Sequence[tuple[sp.Symbol, sp.Expr]], _: int) -> dict[str, Any]:
         given = pairs if verb in ("subs", "limit") else ()
         return {name_of(x): value for x, value in given if x in free and value.is_Rational}
 
     plain = all(len(numbers(*step)) == len(step[1]) for step in earlier)
-    if result.time is sp.oo or not plain or not all(starmap(numbers, last)):
+    if result.time is sp.oo or result.demography or not plain or not all(starmap(numbers, last)):
         return None
     with suppress(InputError):  # a limit may be at a point where there is no model
         given = {x: value for step in (*earlier, *last) for x, value in numbers(*step).items()}
-        model, put_in = with_numbers(result.model, given, ())
+        model, put_in = with_numbers(_within(result), given, ())
         of, over = put_in(result.of), None if result.over is None else put_in(result.over)
         again: MeanResult = (
             sc.expectation_series(
@@ -252,7 +303,7 @@ def _with_numbers(
 
 
 def _solved(result: MeanResult) -> Mean | None:
-    if not isinstance(result.model, AnyModel):
+    if not isinstance(result.model, AnyModel) or result.demography:
         return None
     return Mean(result.model, result.of, result.over, result.time)
 
@@ -268,6 +319,8 @@ def _label(result: MeanResult) -> Label:
     mean = ["E[", result.of, "]", *([] if result.over is None else [" / E[", result.over, "]"])]
     if result.time is sp.oo:
         return ["long-run ", *mean]
+    if result.demography is not None:
+        return [*mean, " today"]
     return mean if result.time.is_Symbol else [*mean, " at the time ", result.time]
 
 
@@ -277,15 +330,18 @@ def _shown(
     expansion: tuple[sp.Symbol, int] | None,
 ) -> Formulas:
     label = mean_of(result.of) if result.over is None else mean_of(result.of) / mean_of(result.over)
-    model, time = result.model, result.time
+    model, time = _within(result), result.time
+    formula = Formula("expectation", result.expr, label, expansion)
+    conditions = condition_notes(model, result.nonzero, terms, expansion and expansion[0])
+    if scenario := _scenario(result):
+        notes = (*heading_within(scenario.model, scenario.demography), "Mean today", *conditions)
+        return Formulas((formula,), notes, scenario.parameters, scenario.ranges())
     symbols = symbols_of([result.expr, time, *model.parameters, *(result.nonzero or ())])
     heading = ["Long-run mean"] if time is sp.oo else ["Mean at the time ", time]
     if time is sp.oo and isinstance(model, System) and model.parameters and not model.relative_size:
         heading += [" (if there is one)"]  # its variables are unbounded, so the moments may grow
     if {*symbols} & {*alphabet_of(model, symbols).variables}:
         heading += [", in which the variables stand for their starting values"]
-    formula = Formula("expectation", result.expr, label, expansion)
-    conditions = condition_notes(model, result.nonzero, terms, expansion and expansion[0])
     notes = (*heading_of(model), sentence(*heading), *conditions)
     ranges = {**ranges_of(model), **dict.fromkeys(time.free_symbols, NONNEGATIVE)}
     if expansion and time is not sp.oo and isinstance(model, TraitModel):

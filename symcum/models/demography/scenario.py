@@ -37,9 +37,14 @@ from symcum.models.parsing.syntax import NAME
 from symcum.models.parsing.values import expression
 from symcum.models.systems.demes import in_deme, require_alike
 from symcum.models.systems.description import Alphabet, alphabet_of, heading_of
-from symcum.models.systems.possibility import require_diffusion, require_possible
+from symcum.models.systems.possibility import (
+    require_diffusion,
+    require_possible,
+    require_possible_at,
+)
 from symcum.models.systems.statistics import statistic, statistics
 from symcum.models.systems.system import AnyModel, System, as_system, in_frequencies
+from symcum.output.views import Range
 
 N = TypeVar("N")
 Within: TypeAlias = AnyModel | Mapping[str, AnyModel]  # for every deme, or for each by its name
@@ -59,6 +64,8 @@ class Scenario:
     demography : Demography
     model : Model, System, or dict of str to either
         The model as a result keeps it.
+    models : dict of str to Model or System
+        That of each deme which has one.
     system : System
         One of the models. All have its variables and pools.
     variables : dict of Symbol to str
@@ -84,9 +91,9 @@ class Scenario:
             for name, each in given.items()
         }
         require_alike({name: each for each, name in {v: k for k, v in systems.items()}.items()})
-        self._models: dict[str, AnyModel] = given
+        self.models: dict[str, AnyModel] = given
         self._systems = systems
-        self.model = self._models if isinstance(model, Mapping) else given[demes[0]]
+        self.model = self.models if isinstance(model, Mapping) else given[demes[0]]
         self.system: System = next(iter(systems.values()))
         every = [(in_deme(x, d), d) for d in self.demography.demes for x in self.system.variables]
         self.variables = dict(every)
@@ -100,9 +107,9 @@ class Scenario:
 
     def model_of(self, deme: str) -> AnyModel:
         """A deme's model, in which `selfing` and `cloning` are still symbols."""
-        if deme not in self._models:
+        if deme not in self.models:
             raise InputError(f"model: the deme {deme} is ancestral to the sample, so it needs one")
-        return self._models[deme]
+        return self.models[deme]
 
     def system_of(self, deme: str) -> System:
         return self._systems.get(deme) or as_system(self.model_of(deme))
@@ -150,6 +157,16 @@ class Scenario:
         grid = grid_of(self.parameters, named.values | by_name(self.parameters, parameters, {}))
         named.require_possible(grid)
         return grid
+
+    def ranges(self) -> dict[sp.Symbol, Range]:
+        """The values that each symbol of the demography can take in a formula."""
+        return quantities(self.demography).ranges()
+
+    def require_possible_at(self, values: Mapping[str, Floats]) -> None:
+        """Refuse values of any of the parameters at which a model or the history is impossible."""
+        quantities(self.demography).require_possible(values)
+        for model in {*self.models.values()}:
+            require_possible_at(model, values)
 
     def history(self, sampled: Iterable[str], *, throughout: bool = False) -> History[sp.Expr]:
         """The history of some demes, in the symbols. Its sizes allow for any selfing."""
@@ -231,6 +248,12 @@ def _changed_by(rate: str, system: System) -> list[sp.Expr]:
         for i, a in enumerate(plain.drift)
     ]
     return [c for selects, c in chain(*terms) if rate == "selfing" or not selects]
+
+
+def refuse_models_by_deme(model: object) -> None:
+    """For a call that was given no demography."""
+    if isinstance(model, Mapping):
+        raise InputError("a mapping gives a model for each deme; add demography, or use subdivide")
 
 
 def no_single_equilibrium() -> InputError:

@@ -10,7 +10,7 @@ from symcum import limits
 from symcum.errors import InputError
 from symcum.histories.means.solve import solve_in_demes
 from symcum.models.demography.demography import DemographyLike
-from symcum.models.demography.scenario import Within
+from symcum.models.demography.scenario import Within, refuse_models_by_deme
 from symcum.models.model import Model
 from symcum.models.parameters import ByName, Value
 from symcum.models.systems.system import System
@@ -178,8 +178,7 @@ def solve(
         if limits.integer(initial) != 0:
             raise InputError("a demography starts from its roots' equilibrium; leave out initial")
         return solve_in_demes(model, times, of, over, demography, parameters, accuracy)
-    if isinstance(model, Mapping):
-        raise InputError("a mapping gives a model for each deme; add demography, or use subdivide")
+    refuse_models_by_deme(model)
     request = Request(model, times, initial, parameters)
     if of is None and over is None and isinstance(request.history[0], Model):
         return solve_for_cumulants(request, cumulants, sample_size, truncation, basis, accuracy)
