@@ -18,7 +18,7 @@ from symcum.algebra.array_types import Floats
 from symcum.algebra.names import name_of
 from symcum.exact.series.pade_approximant import PadeApproximant, approximant
 from symcum.exact.systems.expectation import expectation, expectation_series
-from symcum.exact.systems.mean_results import ExpectationSeries, MeanResult
+from symcum.exact.systems.mean_results import ExpectationSeries, MeanResult, model_of
 from symcum.kernels.kernel import lambdify
 from symcum.models.systems.possibility import require_possible_at
 
@@ -29,10 +29,10 @@ def values_at(
     theory: MeanTheory, mean: MeanResult, values: Mapping[str, float], times: Floats
 ) -> Floats:
     """The values of `theory`, which is `mean` or its approximant, at these parameters and start."""
-    require_possible_at(mean.model, {name: np.array(x) for name, x in values.items()})
+    require_possible_at(model_of(mean), {name: np.array(x) for name, x in values.items()})
     numbers = {
         x: _exact(values[name_of(x)])
-        for x in mean.model.parameters
+        for x in model_of(mean).parameters
         if math.isfinite(values[name_of(x)])
     }
     # A result that an earlier symcum saved does not say what it divided by.
@@ -49,7 +49,7 @@ def _derived_again(
     """The same kind of result, for the model with these numbers in it."""
     if isinstance(mean, ExpectationSeries) and numbers.get(mean.parameter) != 0:
         others = {x: value for x, value in numbers.items() if x != mean.parameter}
-        model = mean.model.subs(others)
+        model = model_of(mean).subs(others)
         if mean.parameter in model.parameters:
             series = expectation_series(
                 model, mean.of, mean.order, over=mean.over, parameter=mean.parameter, time=mean.time
@@ -58,7 +58,7 @@ def _derived_again(
                 return approximant(series, theory.numerator, theory.denominator)
             return series
     # Where a series has nothing left to expand in, the moments close.
-    return expectation(mean.model.subs(numbers), mean.of, over=mean.over, time=mean.time)
+    return expectation(model_of(mean).subs(numbers), mean.of, over=mean.over, time=mean.time)
 
 
 def _exact(value: float) -> sp.Rational:

@@ -155,6 +155,8 @@ def _formula(theory: MeanTheory, parameters: ByName | None, simulation: SystemSi
     mean = theory.series if isinstance(theory, PadeApproximant) else theory
     if not isinstance(mean, MeanResult):
         raise _no_theory(theory)
+    if mean.demography is not None or isinstance(mean.model, dict):
+        raise InputError("a simulation has no demography, so it cannot judge a mean under one")
     _require_same_variables(mean.model, first_model(simulation))
     columns, times = _columns([mean.of], simulation), simulation.times
     if mean.time.is_Rational and not np.allclose(times, float(mean.time), 1e-9, 0):

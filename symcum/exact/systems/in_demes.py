@@ -18,7 +18,6 @@ from symcum.exact.systems.in_time import Expressions, Weighted, carried_back
 from symcum.exact.systems.long_run import Means
 from symcum.models.demography.history import Mixing, Period
 from symcum.models.demography.scenario import Scenario, no_single_equilibrium
-from symcum.models.parameters import expansion_parameter
 from symcum.models.systems.demes import in_deme, joined, mixture, resized
 from symcum.models.systems.system import System
 
@@ -34,13 +33,8 @@ def means_today(
 ) -> Means[sp.Expr]:
     """The series of each mean, or its one term. `long_run` gives them for a System."""
     first, *later = scenario.history(scenario.demes_in(statistics))
-    if parameter in symbols_of(period.end for period in (first, *later)):
-        raise InputError(f"{parameter} is a time; use expectation, and then the method expand")
     for period in (first, *later):
-        if parameter:
-            sizes = [1 / epoch.end_size for epoch in period.demes.values()]
-            expansion_parameter(parameter, [parameter], sizes)
-        _require_constant(period)
+        _require_formula(period, parameter)
     sums: Sequence[Weighted] = [{sp.S.One: f} for f in statistics]
     for period in progress.track(later[::-1], "Going back in time"):
         assert period.start is not None
@@ -67,7 +61,13 @@ def means_today(
     return Means(Expressions(), today, means.divisors)
 
 
-def _require_constant(period: Period[sp.Expr]) -> None:
+def _require_formula(period: Period[sp.Expr], parameter: sp.Symbol | None) -> None:
+    sizes = (epoch.end_size for epoch in period.demes.values())
+    if parameter and (period.end.has(parameter) or any(n.subs(parameter, 0) == 0 for n in sizes)):
+        raise InputError(
+            f"{parameter} is a time or a size, so take the formula from expectation, and use its "
+            "method expand"
+        )
     for name, epoch in period.demes.items():
         if not epoch.is_constant:
             raise InputError(

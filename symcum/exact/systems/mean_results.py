@@ -160,7 +160,7 @@ class ExpectationSeries(SeriesResult):
         statistics = [self.of] if self.over is None else [self.of, self.over]
         if scenario := _scenario(self):  # a step may be needed through each variable of each deme
             return possible_delay(scenario.system, self.parameter) + len(scenario.variables)
-        return possible_delay(_within(self), self.parameter, statistics)
+        return possible_delay(model_of(self), self.parameter, statistics)
 
     def __view__(self) -> Formulas:
         return _shown(self, self.coefficients, (self.parameter, self.order))
@@ -194,7 +194,7 @@ class ExpectationSeries(SeriesResult):
                 parameter=self.parameter,
                 demography=self.demography,
             )
-        model, put_in = with_numbers(_within(self), numbers, [self.parameter])
+        model, put_in = with_numbers(model_of(self), numbers, [self.parameter])
         long_run = self.time is sp.oo
         order = longer_system_order(self.order, model) if long_run else self.order + _FURTHER
         over = None if self.over is None else put_in(self.over)
@@ -221,7 +221,7 @@ def _scenario(result: MeanResult) -> Scenario | None:
     return None if result.demography is None else Scenario(result.model, result.demography)
 
 
-def _within(result: MeanResult) -> EveryModel:
+def model_of(result: MeanResult) -> EveryModel:
     """The result's model, or one of them if each deme has its own."""
     return next(iter(result.model.values())) if isinstance(result.model, dict) else result.model
 
@@ -230,14 +230,14 @@ def _require_possible(result: MeanResult, grid: Grid) -> None:
     if scenario := _scenario(result):
         scenario.require_possible_at(grid)
     else:
-        require_possible_at(_within(result), grid)
+        require_possible_at(model_of(result), grid)
 
 
 def _require_fitting(result: MeanResult, terms: Sequence[sp.Expr]) -> None:
     """Refuse a saved result whose time, or one of whose symbols, does not fit its model."""
     if isinstance(result.model, dict) and result.demography is None:
         raise InputError("it is damaged: it has a model for each deme, and no demography")
-    time = time_of(result.time, _within(result))
+    time = time_of(result.time, model_of(result))
     symbols = {*symbols_of(terms)} - {time}
     owner = cast(EveryModel, _scenario(result) or result.model)
     require_known(owner, [result.of, result.over, *symbols, *(result.nonzero or ())])
@@ -277,7 +277,7 @@ def _with_numbers(
     At a finite time that is also its limit, and it holds where rates meet or a RootSum splits. It
     is None unless the `earlier` steps only give such numbers, and any `last` one gives some.
     """
-    free = {*_within(result).parameters} - {*(series or ())}
+    free = {*model_of(result).parameters} - {*(series or ())}
 
     def numbers(verb: str, pairs: Sequence[tuple[sp.Symbol, sp.Expr]], _: int) -> dict[str, Any]:
         given = pairs if verb in ("subs", "limit") else ()
@@ -288,7 +288,7 @@ def _with_numbers(
         return None
     with suppress(InputError):  # a limit may be at a point where there is no model
         given = {x: value for step in (*earlier, *last) for x, value in numbers(*step).items()}
-        model, put_in = with_numbers(_within(result), given, ())
+        model, put_in = with_numbers(model_of(result), given, ())
         of, over = put_in(result.of), None if result.over is None else put_in(result.over)
         again: MeanResult = (
             sc.expectation_series(
@@ -330,7 +330,7 @@ def _shown(
     expansion: tuple[sp.Symbol, int] | None,
 ) -> Formulas:
     label = mean_of(result.of) if result.over is None else mean_of(result.of) / mean_of(result.over)
-    model, time = _within(result), result.time
+    model, time = model_of(result), result.time
     formula = Formula("expectation", result.expr, label, expansion)
     conditions = condition_notes(model, result.nonzero, terms, expansion and expansion[0])
     if scenario := _scenario(result):

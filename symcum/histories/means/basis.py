@@ -86,9 +86,10 @@ class Basis:
         frontier = {0, *needed}
         lowest = min(((m & -m).bit_length() - 1 for m in frontier if m), default=0)
         self._reference = lowest // _BITS // self._width
-        self._search(frontier, degree, work)
+        self._work = work
+        self._search(frontier, degree)
 
-    def _search(self, frontier: set[Monomial], degree: int, work: Work) -> None:
+    def _search(self, frontier: set[Monomial], degree: int) -> None:
         kept: list[Monomial] = []
         dropped: list[Monomial] = []
         met: set[Monomial] = set()
@@ -96,7 +97,7 @@ class Basis:
         images = []
         while frontier:
             met |= frontier
-            work.multiply(_ENTRY * len(frontier) * (10 + len(self._terms.shifts) / 4))
+            self._work.multiply(_ENTRY * len(frontier) * (10 + len(self._terms.shifts) / 4))
             exponents = digits(new := sorted(frontier), len(self._degrees))
             low = exponents @ self._degrees <= degree
             own = [m for m, is_low in zip(new, low.tolist(), strict=True) if is_low]
@@ -178,8 +179,9 @@ class Basis:
         for place in reversed(range(places)):
             values = entries.factors * parts[entries.which, place]
             part = sparse.csr_matrix((values, (entries.rows, columns)), (rows, size * count))
-            part = (left @ part).reshape(rows * count, size).tocsr() @ self._expansions
-            total = total + part * np.ldexp(1.0, _BITS * place - scale)
+            part = (left @ part).reshape(rows * count, size).tocsr()
+            self._work.read(10 * len(values) + 5 * part.nnz * self._expansions.nnz / size)
+            total = total + part @ self._expansions * np.ldexp(1.0, _BITS * place - scale)
         return total / (entries.denominator / 2**scale)
 
 

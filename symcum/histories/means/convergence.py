@@ -1,10 +1,10 @@
 """The means at one point of a grid, to a tolerance. If they do not close, the degree rises."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import tee
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -16,9 +16,15 @@ from symcum.numeric import accuracy
 from symcum.numeric.accuracy import Goal, Shortfall
 from symcum.numeric.matrices.work import ExhaustedError, Work
 
+# From a degree to the means, their rounding errors and their sizes; and whether the moments closed
+AtDegree: TypeAlias = Callable[[int], tuple[Floats, bool]]
+
 _CONTRACTION = 4  # by which a difference must fall, for the rest to sum to less than it
 _SETTLED = 1e-3  # a relative difference above this says nothing of the error
-_NOISY = 3  # degrees in a row at which rounding alone is past the tolerance, and is rising
+_SUDDEN = 300  # a difference that falls by more than this in one step may be small by accident
+_CHEAP = 5e8  # the work of a degree that takes about a twentieth of a second
+_FUTILE = 4  # degrees that are ruled by rounding, or that gain nothing, after which more are no use
+_STALLING = 16  # up to this degree, the differences may grow before they fall
 _SINGULAR = 3  # degrees in a row with no single equilibrium. One may lack it by chance
 
 _TOO_MANY = (
@@ -39,11 +45,9 @@ class Truncations:
     degree among them all.
     """
 
-    def __init__(
-        self, at_degree: Callable[[int], tuple[Floats, bool]], least: int, count: int, goal: Goal
-    ) -> None:
-        self._count, self._goal = count, goal
-        self._first, self._all = tee(_rising(at_degree, least))
+    def __init__(self, at_degree: AtDegree, least: int, count: int, goal: Goal, work: Work) -> None:
+        self._count, self._goal, self._work = count, goal, work
+        self._first, self._all = tee(_rising(at_degree, least, work))
 
     def closed(self) -> tuple[Floats, Floats] | None:
         """The means and their errors, or None if the moments do not close at the least degree."""
@@ -53,27 +57,26 @@ class Truncations:
             raise Shortfall(math.inf, _TOO_MANY) from None
         return self._required(means, rounding) if is_closed else None
 
-    def converged(self, trusted: float, work: Work) -> tuple[Floats, Floats]:
+    def converged(self, trusted: float) -> tuple[Floats, Floats]:
         """Raise the degree past `trusted`, until the differences are small and are falling fast."""
         best, tolerance = _Judged(math.inf, np.empty(0), np.empty(0)), self._goal.tolerance
-        previous, gap, noisy = None, math.inf, 0
+        previous, gaps, futile = None, [math.inf], 0
         with suppress(ExhaustedError):
             for degree, (means, rounding, sizes), is_closed in self._all:
                 if is_closed:
                     return self._required(means, rounding)
                 if previous is not None:
                     differences, scale = abs(means - previous), sizes + accuracy.UNDERFLOW
-                    earlier, gap = gap, float(((differences - rounding) / scale).clip(0).max())
-                    doubt = earlier / _CONTRACTION  # two degrees may agree by chance, but not three
-                    if gap <= doubt <= _SETTLED and degree >= trusted:
-                        errors = 2 * rounding + np.maximum(differences, doubt * sizes)
+                    gaps.append(float(((differences - rounding) / scale).clip(0).max()))
+                    if (doubt := _doubt(gaps)) <= _SETTLED and degree >= trusted:
+                        errors = 2 * (rounding + np.maximum(differences, doubt * sizes))
                         found = self._judged(means, errors, rounding)
                         best = found if found.met < best.met else best
                     # A tiny mean meets an absolute tolerance long before it is accurate.
-                    if best.met <= tolerance and (doubt <= tolerance or work.done > work.MODEST):
-                        break
-                    lost = not (rounding / scale).max() <= max(tolerance, gap / _CONTRACTION)
-                    if (noisy := (noisy + 1) * lost) == _NOISY:
+                    enough = doubt <= tolerance or self._work.done > Work.MODEST
+                    lost = not (rounding / scale).max() <= max(tolerance, gaps[-1] / _CONTRACTION)
+                    futile += lost or (gaps[-1] >= gaps[-2] and degree > max(_STALLING, trusted))
+                    if (best.met <= tolerance and enough) or futile == _FUTILE:
                         break
                 previous = means
         if best.met > tolerance:
@@ -112,17 +115,29 @@ class _Judged(NamedTuple):
     errors: Floats
 
 
-def _rising(
-    at_degree: Callable[[int], tuple[Floats, bool]], degree: int
-) -> Iterator[tuple[int, Floats, bool]]:
-    """Each degree is about a quarter more than the last. Odd and even ones may converge apart."""
+def _doubt(gaps: Sequence[float]) -> float:
+    """The relative error of the last degree, from the differences between neighbouring degrees.
+
+    Two degrees may agree by chance, so it is no less than what the earlier differences foretold.
+    """
+    earliest, earlier, gap = [math.inf, *gaps][-3:]
+    if not gap <= earlier / _CONTRACTION < math.inf:
+        return math.inf
+    fall = earliest / earlier if earlier > 0 and earliest < math.inf else 0
+    return max(gap, earlier / min(max(fall, _CONTRACTION), _SUDDEN))
+
+
+def _rising(at_degree: AtDegree, degree: int, work: Work) -> Iterator[tuple[int, Floats, bool]]:
+    """Take long steps while they are cheap. Odd and even degrees may converge apart."""
     singular = 0
     while singular < _SINGULAR:
+        before = work.done
         try:
             yield degree, *at_degree(degree)
             singular = 0
         except SingularError:
             singular += 1
-        if (degree := degree + 2 * (1 + degree // 8)) > limits.MONOMIALS:
+        degree += 2 * (1 + degree // (8 if work.done - before < _CHEAP else 16))
+        if degree > limits.MONOMIALS:
             raise ExhaustedError
     raise no_single_equilibrium()

@@ -142,12 +142,12 @@ class Evolution:
 
     def _solver(self, entries: Floats) -> Callable[[Floats], Floats]:
         """Factor with no pivoting, which would mix means of different orders in beta."""
+        self._work.multiply(100 * (_CALL + 10 * len(entries)) + self._family.size**3 / 10)
         matrix = self._family.transposed(entries)
         try:
             factors = splu(matrix, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
         except RuntimeError:
             raise SingularError from None
-        self._work.read(4 * _CALL + 30 * factors.nnz + factors.nnz**2 / len(self._diagonals[0]) / 8)
         return partial(factors.solve, trans="T")
 
 

@@ -51,6 +51,15 @@ class Stage(NamedTuple):
     models: Mapping[str, tuple[System, Mapping[str, fmpq]]]
     times: Sequence[fmpq]  # those that are wanted in it, from the oldest
 
+    def states(self, evolution: Evolution, state: Floats, tolerance: float) -> Iterator[Floats]:
+        """Carry the state at its start to each of its times, and then to its end."""
+        start = now = self.period.start
+        for time in (*self.times, self.period.end):
+            if start is not None and now is not None:
+                passed, duration = float(start - now), float(now - time)
+                state, now = evolution.carried(state, passed, duration, tolerance), time
+            yield state
+
 
 @dataclass(frozen=True, eq=False)
 class _Derived:
@@ -116,7 +125,7 @@ class Passage:
             if epoch.is_constant or period.start is None or period.start == period.end:
                 found += ((x, 0, w / epoch.end_size) for x, w in own.sampling.at(values, deme))
             else:
-                sizes.append(_changing(epoch, period.start, period.end))
+                sizes.append(changing_size(epoch, period))
                 found += ((x, len(sizes), w) for x, w in own.sampling.at(values, deme))
         migration = operators_of(self._system).migration
         for pair, rate in period.migration.items():
@@ -183,24 +192,21 @@ def _forward(
     steps: Sequence[tuple[Stage, _Derived, Evolution]], tolerance: float
 ) -> Iterator[Floats]:
     state = steps[0][2].equilibrium()
-    for (period, _, times), derived, evolution in steps:
-        now, handed, rows = period.start, derived.handed, derived.rows
-        for i, time in enumerate([*times, period.end][: len(times) + (handed is not None)]):
-            if now is not None and period.start is not None:
-                passed, duration = float(period.start - now), float(now - time)
-                state, now = evolution.carried(state, passed, duration, tolerance), time
-            if i < len(times):
-                yield observed(rows[-1 if time == period.end else 0], state)
-        if handed is not None:
-            state = mapped(handed, state)
+    for stage, derived, evolution in steps:
+        states = stage.states(evolution, state, tolerance)
+        for time in stage.times:
+            yield observed(derived.rows[-1 if time == stage.period.end else 0], next(states))
+        if derived.handed is not None:
+            state = mapped(derived.handed, next(states))
 
 
 def _shares(mixings: Iterable[Mixing[fmpq]]) -> Shares:
     return tuple((x.deme, tuple(pair for pair in x.shares.items() if pair[1])) for x in mixings)
 
 
-def _changing(epoch: DemeEpoch[fmpq], start: fmpq, end: fmpq) -> ChangingSize:
-    """The part of an epoch between two times. They are subtracted before they are rounded."""
+def changing_size(epoch: DemeEpoch[fmpq], period: Period[fmpq]) -> ChangingSize:
+    """The part of an epoch that is in a period. Times are subtracted before they are rounded."""
+    start, end = period.start or period.end, period.end
     shifted = epoch._replace(start=epoch.start and epoch.start - epoch.end, end=fmpq(0)).map(float)
     first, last = size_at(shifted, np.array([float(start - epoch.end), float(end - epoch.end)]))
     if not 0 < first / last < math.inf:

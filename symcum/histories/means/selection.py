@@ -5,7 +5,7 @@ each variable is made the frequency of the allele that is on the whole disfavour
 
 Where selection still raises a frequency, the equations that are cut off at a low degree have a
 false solution, which lies at negative frequencies. Many degrees in a row can agree on it. Its
-moments grow from the degree 2 n s on, for the size n and the selection s, so none below that counts.
+moments grow from the degree 2 n s on, for the size n and the selection s, so no lower one counts.
 """
 
 import math
@@ -30,7 +30,7 @@ _FREQUENCIES = np.linspace(0, 1, 33)  # at which the sign of selection is sought
 
 
 def tendencies(stages: Sequence[Stage]) -> tuple[Alleles, Alleles]:
-    """The alleles that would on the whole rise from equal frequencies, and those that would stay."""
+    """The alleles that would on the whole rise from equal frequencies, and those that stay."""
     models = (model for stage in stages for model in stage.models.values())
     totals: dict[int, fmpq] = {}
     for system, values in {(id(s), *v.values()): (s, v) for s, v in models}.values():
@@ -64,10 +64,21 @@ def trusted_degree(stages: Sequence[Stage]) -> float:
     return degree
 
 
+def is_genic(stages: Sequence[Stage]) -> bool:
+    """Whether there is one allele, with no dominance, and it is nowhere favoured.
+
+    Its moments then converge from one side, however strong the selection.
+    """
+    models = [model for stage in stages for model in stage.models.values()]
+    drifts = [own[0] for model in models for _, own in _along_axes(*model)]
+    one = len(models[0][0].variables) == 1 and len(drifts) == len(models)
+    return one and all(drift.degree() <= 2 and drift[2] >= 0 for drift in drifts)
+
+
 def _along_axes(
     system: System, values: Mapping[str, fmpq]
 ) -> Iterator[tuple[int, list[fmpq_poly]]]:
-    """Each allele's drift where the others are equally common, and absent; and then its variance."""
+    """Each allele's drift where the others are equally common, and absent; and its variance."""
     for i, polynomials in _in_own_frequency(system).items():
         yield i, [*map(univariate, polynomials.at(values))]
 

@@ -18,7 +18,7 @@ from symcum.histories.means.convergence import Truncations
 from symcum.histories.means.lineage import is_one_line, methods_for_line
 from symcum.histories.means.operators import variables_of
 from symcum.histories.means.passage import Passage, Stage
-from symcum.histories.means.selection import Alleles, tendencies, trusted_degree, turned
+from symcum.histories.means.selection import Alleles, is_genic, tendencies, trusted_degree, turned
 from symcum.models import arguments
 from symcum.models.demography.demography import DemographyLike
 from symcum.models.demography.history import History, time_unit
@@ -55,7 +55,7 @@ def solve_in_demes(
         scenario.model,
         when,
         wanted,
-        {},
+        (),
         grid,
         values,
         errors,
@@ -92,7 +92,7 @@ class _Means:
         return means_by(partial(self._methods, *posed), self._goal)
 
     def _methods(self, stages: list[Stage], point: ParameterValues, work: Work) -> Iterator[Method]:
-        """The moments serve at once if they close, and otherwise are the last resort."""
+        """The moments serve if they close. If not, one line of descent has other methods."""
         system, goal = next(iter(stages[0].models.values()))[0], self._goal
         favoured, balanced = tendencies(stages)
         oriented = [
@@ -105,16 +105,18 @@ class _Means:
         passage, polynomials = self._passage(system, names, favoured, balanced)
         statistics = polynomials.at(point)
         at_degree = partial(passage.means, oriented, statistics, goal.tolerance, work)
-        truncations = Truncations(
-            at_degree, passage.degree_of(statistics), len(self._statistics), goal
-        )
+        least, count = passage.degree_of(statistics), len(self._statistics)
+        truncations = Truncations(at_degree, least, count, goal, work)
         yield truncations.closed
-        if len(self._sampled) == 1 and is_one_line(stages):
-            own = [in_deme(x, self._sampled[0]) for x in system.variables]
-            yield from methods_for_line(
-                stages, Parametrised(self._statistics, own).at(point), goal, work
-            )
-        yield partial(truncations.converged, trusted_degree(oriented), work)
+        moments = partial(truncations.converged, trusted_degree(oriented))
+        if len(self._sampled) > 1 or not is_one_line(stages):
+            yield moments
+            return
+        own = [in_deme(x, self._sampled[0]) for x in system.variables]
+        in_one_deme = Parametrised(self._statistics, own).at(point)
+        if is_genic(oriented):
+            yield moments
+        yield from methods_for_line(stages, in_one_deme, goal, work)
 
     def _new_passage(
         self, system: System, demes: Sequence[str], favoured: Alleles, balanced: Alleles

@@ -80,7 +80,7 @@ def taylor_step(
     terms = np.empty((_BATCH, *state.shape))
     term, total, sizes = state, state.copy(), abs(state[:, 0])
     for first in range(0, _TERMS - _BATCH, _BATCH):
-        work.read(_BATCH * (_CALL + stacked.size + count * memory * state.size / 16))
+        work.read(_BATCH * (_CALL + 2 * stacked.size + (4 + count * memory) * state.size / 4))
         for k in range(first, first + _BATCH):
             image = (stacked @ term).reshape(count + 1, -1)
             slope = image[0] + rate * term.ravel()
