@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from symcum.algebra.array_types import Flags, Floats
 from symcum.algebra.decimals import decimal_text
 from symcum.errors import InputError, brief
-from symcum.models import labelled
 from symcum.models.parsing.values import is_infinite, number
+from symcum.models.units_and_masks import is_missing, mask, unmasked
 
 _SMALLEST, _LARGEST = 1e-307, 1e308  # just inside the range in which a float has all its digits
 _HUGE = 1e15  # stands for inf, where a polynomial's sign or a rough value is all that is wanted
@@ -39,7 +39,7 @@ def reals(values: object, what: str) -> Floats:
 
 def masked_reals(values: object, what: str) -> tuple[Floats, Flags | None]:
     """Values as floats, with nan for each masked entry, and the mask if there is one."""
-    array, hidden = labelled.unmasked(values, what), labelled.mask(values)
+    array, hidden = unmasked(values, what), mask(values)
     if array.dtype.kind in "iu" or array.dtype == np.float64:
         floats = np.asarray(array, dtype=np.float64)
     elif array.dtype.kind == "c":
@@ -56,7 +56,7 @@ def _entry(value: object, what: str) -> float:
         return value
     if isinstance(value, np.floating):  # by way of its decimals, so that float32 0.1 is 1/10
         return float(decimal_text(value))
-    return math.nan if labelled.is_missing(value) else real(value, what)
+    return math.nan if is_missing(value) else real(value, what)
 
 
 def broadcast_shape(arrays: Mapping[str, NDArray[np.generic]]) -> tuple[int, ...]:

@@ -1,10 +1,8 @@
-"""Arrays that say more than their numbers: labels (pandas, polars, xarray), masks and units.
+"""Arrays with labels, from pandas, polars and xarray, which are paired by those labels.
 
-`np.asarray` drops all of that without a word. No such library is imported here: a value can only
-be of its types if the user has imported it.
+`np.asarray` would drop the labels without a word, and pair the entries by position.
 """
 
-import sys
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
@@ -13,12 +11,9 @@ from typing import Any, NamedTuple, Protocol, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from symcum.algebra.array_types import Flags
 from symcum.algebra.names import name_of
 from symcum.errors import InputError, brief
-
-_PLAIN = frozenset({float, int, str, range, np.float64, np.int64, np.ndarray})
-_DEEPEST = 64  # axes, which is all that NumPy allows
+from symcum.models.units_and_masks import PLAIN, is_from, special_parts, unmasked, without_units
 
 
 class _Labels(Protocol):
@@ -36,11 +31,6 @@ class _Labels(Protocol):
 
 class _Indexed(Protocol):
     axes: Sequence[_Labels]
-
-
-class _Named(Protocol):
-    dims: Sequence[Hashable]
-    data: object
 
 
 class _Axis(NamedTuple):
@@ -83,7 +73,7 @@ def paired(values: Mapping[str, object]) -> Mapping[str, object]:
 
     The first value to have a dimension gives its position, and the first with labels their order.
     """
-    if _PLAIN.issuperset(map(type, values.values())):
+    if PLAIN.issuperset(map(type, values.values())):
         return values
     _refuse_unlike_lists(values)
     labelled = {name: axes for name, value in values.items() if (axes := _axes(value))}
@@ -138,87 +128,15 @@ def put_in_place(lists: Sequence[tuple[str, Listed]], names: Sequence[str | None
 
 def listed(value: object) -> Listed | None:
     """The entries of a Series or a DataArray, or the rows of a table. None for any other value."""
-    if _is(value, "pandas", "DataFrame") or _is(value, "polars", "DataFrame"):
+    if is_from(value, "pandas", "DataFrame") or is_from(value, "polars", "DataFrame"):
         return _rows(cast(Any, value))
     if axes := _axes(value):
         return _nested(np.asarray(value), [_with_coordinate(value, axis) for axis in axes])
     if isinstance(value, tuple) and hasattr(value, "_fields"):  # as a row from itertuples is
         return Listed(value, labels=_PlainLabels(value._fields))
-    if _is(value, "pandas", "Index") or _is(value, "polars", "Series"):
+    if is_from(value, "pandas", "Index") or is_from(value, "polars", "Series"):
         return Listed(np.asarray(value))  # their own iterators would widen a float32's digits
     return None
-
-
-def without_units(value: object, what: str) -> object:
-    """The bare numbers of a quantity that has no dimension. One that has a unit is refused."""
-    if type(value) in _PLAIN:
-        return value
-    _refuse_units(value, what)
-    if _is(value, "xarray", "DataArray", "Variable"):
-        data = cast(_Named, value).data
-        return cast(Any, value).copy(data=bare) if (bare := _magnitude(data)) is not data else value
-    return _magnitude(value)
-
-
-def scalar(value: object, what: str) -> object:
-    """What an array with no axes holds, as a NumPy scalar. Any other value is left as it is."""
-    value = without_units(value, what)
-    if getattr(value, "shape", None) != ():
-        return value
-    held = value.flat[0] if hasattr(value, "flat") else np.asarray(value).flat[0]
-    if isinstance(held, np.timedelta64):  # which counts as an integer
-        raise InputError(f"{what} is a duration; give a plain number, in the model's own scale")
-    return held
-
-
-def unmasked(value: object, what: str) -> NDArray[np.generic]:
-    """The entries of a value as a plain array, whatever lies under its mask."""
-    if type(value) not in _PLAIN:
-        value = _without_any_units(value, what)
-        value = _without_masks(value) if mask(value) is not None else value
-    try:
-        array = np.asarray(value)
-    except ValueError:
-        raise InputError(f"{what} has rows of different lengths; give a regular array") from None
-    except TypeError:
-        raise InputError(f"{what} must be a number or an array, not {brief(value)}") from None
-    # Beside text, NumPy would print the numbers, to as many digits as its options say.
-    return np.asarray(value, dtype=object) if array.dtype.kind == "U" else array
-
-
-def mask(value: object) -> Flags | None:
-    """Which entries of a regular array, or of nested lists, are masked. None if none is."""
-    if type(value) in _PLAIN or not any(_own_mask(part).any() for part in _parts(value)):
-        return None
-    if not isinstance(value, list | tuple):
-        return _own_mask(value)
-    masks = [(item, mask(item)) for item in value]
-    try:
-        return np.array([np.zeros(np.shape(x), bool) if own is None else own for x, own in masks])
-    except ValueError:
-        return None  # its rows differ in length, which `unmasked` refuses
-
-
-def is_missing(entry: object) -> bool:
-    """Whether an entry is pandas' NA, which its own floats also turn into nan."""
-    return "pandas" in sys.modules and entry is sys.modules["pandas"].NA
-
-
-def _is(value: object, library: str, *kinds: str) -> bool:
-    module = sys.modules.get(library)
-    return any(isinstance(value, getattr(module, kind, ())) for kind in kinds)
-
-
-def _magnitude(value: object) -> object:
-    return cast(Any, value).magnitude if _is(value, "pint", "Quantity") else value
-
-
-def _without_any_units(value: object, what: str, depth: int = 0) -> object:
-    if not isinstance(value, list | tuple):
-        return without_units(value, what)
-    if depth == _DEEPEST or _PLAIN.issuperset(map(type, value)):
-        return value
-    return [_without_any_units(item, what, depth + 1) for item in value]
 
 
 def _with_coordinate(value: object, axis: _Axis) -> _Axis:
@@ -256,54 +174,12 @@ def _rows(frame: Any) -> Listed:
     return _nested(cells, axes)
 
 
-def _parts(value: object, depth: int = 0) -> Iterator[object]:
-    """Whatever is not plain in a value, or in its nested lists."""
-    if not isinstance(value, list | tuple):
-        if type(value) not in _PLAIN:
-            yield value
-    elif depth < _DEEPEST and not _PLAIN.issuperset(map(type, value)):
-        for item in value:
-            yield from _parts(item, depth + 1)
-
-
-def _own_mask(part: object) -> Flags:
-    if isinstance(part, np.ndarray) and hasattr(part, "mask") and not part.dtype.names:
-        return np.broadcast_to(part.mask, part.shape)
-    return np.array(False)
-
-
-def _without_masks(value: object) -> object:
-    if isinstance(value, list | tuple):
-        return [_without_masks(item) for item in value]
-    if not (hidden := _own_mask(value)).any():
-        return value
-    array = np.array(value)
-    array[hidden] = 0
-    return array
-
-
-def _refuse_units(part: object, what: str) -> None:
-    """Refuse a unit, kept as astropy, pint and unyt keep it. A label of pandas' is no unit."""
-    if _is(part, "pandas", "Series") and hasattr(cast(Any, part).dtype, "units"):
-        part = cast(Any, part).dtype
-    if _is(part, "xarray", "DataArray", "Variable"):
-        part = cast(_Named, part).data
-    for attribute in ("unit", "units"):
-        if isinstance(part, np.ndarray) or hasattr(type(part), attribute):
-            unit = getattr(part, attribute, None)
-            if unit is not None and str(unit) not in ("", "dimensionless"):
-                raise InputError(
-                    f"{what} has the unit {brief(str(unit))}; give plain numbers, in the model's "
-                    "own scale"
-                )
-
-
 def _axes(value: object) -> list[_Axis]:
-    if _is(value, "pandas", "Series", "DataFrame"):
+    if is_from(value, "pandas", "Series", "DataFrame"):
         return [_Axis(None, labels) for labels in cast(_Indexed, value).axes]
-    if _is(value, "xarray", "DataArray", "Variable"):
+    if is_from(value, "xarray", "DataArray", "Variable"):
         indexes = getattr(value, "indexes", {})
-        return [_Axis(name, indexes.get(name)) for name in cast(_Named, value).dims]
+        return [_Axis(name, indexes.get(name)) for name in cast(Any, value).dims]
     return []
 
 
@@ -397,8 +273,8 @@ def _refuse_unlike_lists(values: Mapping[str, object]) -> None:
     """Refuse a list of arrays whose labels differ, since it would be stacked by position."""
     lists = [name for name, value in values.items() if isinstance(value, list | tuple)]
     for name in lists:
-        if first := next(filter(None, map(_axes, _parts(values[name]))), None):
-            for axes in (_axes(part) for value in values.values() for part in _parts(value)):
+        if first := next(filter(None, map(_axes, special_parts(values[name]))), None):
+            for axes in (_axes(part) for value in values.values() for part in special_parts(value)):
                 if not all(map(_alike, reversed(first), reversed(axes))):
                     raise InputError(
                         f"{name} is a list of labelled arrays, and the labels are not the same "

@@ -8,6 +8,7 @@ import sympy as sp
 from symcum.errors import InputError
 from symcum.models import labelled
 from symcum.models.labelled import Listed
+from symcum.models.units_and_masks import without_units
 
 
 def entries(value: object, what: str, most: int) -> Listed | None:
@@ -20,7 +21,7 @@ def entries(value: object, what: str, most: int) -> Listed | None:
     """
     if isinstance(value, str | bytes | bytearray | Mapping | set | frozenset | type):
         return None
-    value = labelled.without_units(value, what)
+    value = without_units(value, what)
     if max(getattr(value, "shape", None) or [0]) > most:
         raise _too_long(what, most)
     if (found := value if isinstance(value, Listed) else labelled.listed(value)) is not None:

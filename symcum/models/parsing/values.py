@@ -15,9 +15,9 @@ from symcum.algebra.decimals import decimal_text
 from symcum.algebra.names import GREEK, listed, name_of
 from symcum.algebra.polynomials import symbols_of, to_rational
 from symcum.errors import InputError, brief
-from symcum.models import labelled
 from symcum.models.parsing import bounded
 from symcum.models.parsing.syntax import NAME, NOT_POLYNOMIAL, Node, fault, parse
+from symcum.models.units_and_masks import scalar
 
 _PIECE = re.compile(rf"(?:{'|'.join(GREEK.values())}|eps|[A-Za-z])[0-9]*")
 # In a model, x (2) may well be a product that a program wrote out. Nobody writes x(0) for one.
@@ -32,7 +32,7 @@ def expression(
     >>> expression(0.1), expression("2αp²")
     (1/10, 2*alpha*p**2)
     """
-    value = labelled.scalar(value, what)
+    value = scalar(value, what)
     try:
         if isinstance(value, str):
             refuse_value_at_a_time(value, variables, _AT_THE_START)

@@ -13,6 +13,7 @@ from symcum.models import labelled
 from symcum.models.labelled import Listed
 from symcum.models.parameters import Value, constant
 from symcum.models.parsing.lists import entries
+from symcum.models.units_and_masks import scalar
 
 OneOrEach: TypeAlias = Value | Sequence[Value] | ArrayLike
 OneOrMatrix: TypeAlias = Value | Sequence[Sequence[Value]] | ArrayLike
@@ -76,7 +77,7 @@ class Places:
 
     def _list(self, value: object, what: str) -> object:
         if (values := entries(value, what, _LONGEST)) is None:
-            return labelled.scalar(value, what)
+            return scalar(value, what)
         if any(entries(x, what, _LONGEST) is not None for x in values):
             problem = f"is one value or a list of {self._count}, and not a table"
             raise InputError(f"{what} {problem}; give one row or column of it", argument=what)
@@ -87,7 +88,7 @@ class Places:
                 f"give one value, or one for each{recount}",
                 argument=what,
             )
-        return Listed((labelled.scalar(x, what) for x in values), values.dimension, values.labels)
+        return Listed((scalar(x, what) for x in values), values.dimension, values.labels)
 
     def _matrix(self, value: object, what: str) -> object:
         if (rows := entries(value, what, _LONGEST)) is None:

@@ -21,11 +21,12 @@ from symcum import limits, progress
 from symcum.algebra.array_types import Floats
 from symcum.algebra.decimals import decimal
 from symcum.errors import ConvergenceError, InputError, brief
-from symcum.models import arguments, labelled
+from symcum.models import arguments
 from symcum.models.arrays import broadcast_shape, reals
 from symcum.models.model import Model, describe
 from symcum.models.parameters import ByName, Value
 from symcum.models.parsing.values import number
+from symcum.models.units_and_masks import unmasked
 from symcum.numeric.fixation.diffusions import Diffusions, absorbing_grid
 from symcum.numeric.fixation.mesh import Mesh
 from symcum.numeric.fixation.refinement import converged, fail_at
@@ -188,7 +189,7 @@ def _starts(initial: object) -> tuple[Floats, _Starts]:
         raise InputError("initial is one frequency or an array of them; fixation takes no mixture")
     shown = np.array(reals(initial, "initial")) + 0.0
     p, q, nearer = shown.flatten(), 1 - shown.ravel(), np.zeros(shown.size)
-    given = labelled.unmasked(initial, "initial").ravel()
+    given = unmasked(initial, "initial").ravel()
     wrong = ~((p >= 0) & (q >= 0))
     for i in np.flatnonzero(~wrong & ((p > _NEAR_ONE) | ((p > 0) & (p < _NEAREST)))):
         exact = decimal(given[i]) if given.dtype.kind == "f" else number(given[i], "initial")
