@@ -70,3 +70,10 @@ def broadcast_shape(arrays: Mapping[str, NDArray[np.generic]]) -> tuple[int, ...
 def finite(values: Floats) -> Floats:
     """The values, with a huge number of the same sign for each infinity."""
     return np.where(np.isinf(values), np.copysign(_HUGE, values), values)
+
+
+def refuse_where(wrong: Flags, values: Mapping[str, Floats], reason: str) -> None:
+    """Refuse the first point at which some values are `wrong`. They broadcast to its shape."""
+    if wrong.any():
+        point = (f"{x} = {np.broadcast_to(a, wrong.shape)[wrong][0]:g}" for x, a in values.items())
+        raise InputError(f"{', '.join(point)} is impossible: {reason}")

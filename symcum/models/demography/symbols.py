@@ -15,6 +15,7 @@ from symcum.algebra.decimals import decimal
 from symcum.algebra.names import alphabetical, name_of
 from symcum.algebra.polynomials import symbols_of, to_rational
 from symcum.errors import InputError, brief
+from symcum.models.arrays import refuse_where
 from symcum.models.demography.reading import Document
 from symcum.models.parsing.syntax import NAME
 from symcum.output.views import FREQUENCY, NONNEGATIVE, Range
@@ -119,10 +120,9 @@ class Quantities:
 
         for low, high, reason, slack in self._bounds:
             names = [*map(name_of, symbols_of([low, high]))]
-            if values.keys() >= {*names} and (wrong := total(low) > total(high) + slack).any():
-                at = (np.broadcast_to(values[x], wrong.shape)[wrong][0] for x in names)
-                given = ", ".join(f"{x} = {value:g}" for x, value in zip(names, at, strict=True))
-                raise InputError(f"{given} is impossible: {reason}")
+            if values.keys() >= {*names}:
+                wrong = np.asarray(total(low) > total(high) + slack)
+                refuse_where(wrong, {x: values[x] for x in names}, reason)
 
     def _all_bounds(self) -> Iterator[_Bound]:
         zero, one = sp.S.Zero, sp.S.One

@@ -8,7 +8,7 @@ import sympy as sp
 from symcum.algebra.array_types import Floats
 from symcum.algebra.names import name_of
 from symcum.algebra.polynomials import symbols_of
-from symcum.errors import InputError
+from symcum.models.arrays import refuse_where
 from symcum.models.traits.model import ANY, TraitModel, cumulants
 from symcum.output.text import text_of
 
@@ -25,9 +25,7 @@ def require_possible_trait(model: TraitModel, values: Mapping[str, Floats]) -> N
         with np.errstate(all="ignore"):
             high, low = sp.lambdify(symbols, [larger, smaller], "numpy", dummify=True)(*arrays)
             wrong = np.broadcast_to(low - high > _ROUNDING * abs(low), arrays[0].shape)
-        if wrong.any():
-            point = (f"{x} = {a[wrong][0]:g}" for x, a in zip(symbols, arrays, strict=True))
-            raise InputError(f"{', '.join(point)} is impossible: {fault}")
+        refuse_where(wrong, dict(zip(map(str, symbols), arrays, strict=True)), fault)
 
 
 def _conditions(model: TraitModel) -> Iterator[tuple[sp.Expr, sp.Expr, str]]:
