@@ -8,7 +8,6 @@ are left out, and each of the rest is put as plainly as it can be.
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
-from itertools import chain
 from operator import mul
 
 import sympy as sp
@@ -24,7 +23,7 @@ from symcum.exact.rate_symbols import rate_bounds
 from symcum.models.systems.constants import as_parameters
 from symcum.models.systems.description import EveryModel, outline_of
 from symcum.models.systems.system import System
-from symcum.output.text import sentence
+from symcum.output.text import sentence, with_commas
 
 _LISTED = 6  # conditions in a heading, at most. Those that a denominator shows go last
 
@@ -137,7 +136,7 @@ def condition_notes(
     ring = Ring(symbols_of(shown))
     region = Region(ring, rate_bounds(as_parameters(outline_of(model)), parameter))
     relations = ((sp.Gt if _is_positive(region, f) else sp.Ne)(f, 0, evaluate=False) for f in shown)
-    return (sentence("for ", *[*chain(*((", ", x) for x in relations))][1:], rest),)
+    return (sentence("for ", *with_commas(relations), rest),)
 
 
 def _is_positive(region: Region, polynomial: sp.Expr) -> bool:

@@ -101,6 +101,11 @@ def text_of(expression: sp.Basic) -> str:
     return str(_Printer(expression).doprint(expression))
 
 
+def with_commas(items: Iterable[sp.Basic]) -> list[str | sp.Basic]:
+    """The words of a list of formulas, for a `sentence`."""
+    return [word for item in items for word in (", ", item)][1:]
+
+
 def sentence(*words: str | sp.Basic, starts: Iterable[sp.Symbol] = ()) -> Typeset:
     """A note of prose and formulas, which is typeset where it can be.
 

@@ -15,7 +15,7 @@ from symcum.evaluation.grid import Grid, missing_from, on_grid
 from symcum.models.arrays import finite
 from symcum.models.parameters import by_name, find_parameter, one_symbol_a_name
 from symcum.models.parsing.values import expression, is_infinite
-from symcum.output.text import sentence
+from symcum.output.text import sentence, with_commas
 from symcum.output.views import REAL, Range
 
 # The method's name; each symbol with its value or its point; and the order of an expansion. Steps
@@ -56,8 +56,7 @@ def told(step: Step) -> str:
     x, point = pairs[0]
     where = {sp.oo: "infinity", -sp.oo: "minus infinity"}.get(point, point)
     if verb == "subs":
-        words = [word for pair in pairs for word in (", ", sp.Eq(*pair, evaluate=False))]
-        return sentence("with ", *words[1:])
+        return sentence("with ", *with_commas(sp.Eq(*pair, evaluate=False) for pair in pairs))
     if verb == "diff":
         return sentence("differentiated with respect to ", x)
     if verb == "limit":

@@ -19,7 +19,7 @@ from symcum.exact.elimination.separation import Separation
 from symcum.models.systems.description import heading_of, ranges_of
 from symcum.models.systems.possibility import require_possible_at
 from symcum.models.systems.system import System
-from symcum.output.text import sentence
+from symcum.output.text import sentence, with_commas
 from symcum.output.views import NONNEGATIVE, Formula, Formulas
 
 _SHORT = 4  # terms
@@ -119,6 +119,6 @@ def _nowhere(grid: Grid) -> Flags:
 
 def _named(slow: Mapping[sp.Symbol, sp.Expr]) -> Iterator[str]:
     """The lines of a heading that say what the slow variables are."""
-    if kept := [word for z, f in slow.items() if z == f for word in (", ", z)]:
-        yield sentence("slow variables ", *kept[1:])
+    if kept := [z for z, f in slow.items() if z == f]:
+        yield sentence("slow variables ", *with_commas(kept))
     yield from (sentence("slow variable ", z, " = ", f) for z, f in slow.items() if z != f)

@@ -17,7 +17,7 @@ from symcum.models.systems.frequencies import frequencies_of
 from symcum.models.systems.system import AnyModel, System, as_system, has_any_range
 from symcum.models.traits import model as traits
 from symcum.models.traits.model import TraitModel
-from symcum.output.text import sentence
+from symcum.output.text import sentence, with_commas
 from symcum.output.views import FREQUENCY, NONNEGATIVE, REAL, Range
 
 _LISTED = 3  # frequencies in a pool, as two loci have. Those of three would fill a page
@@ -161,14 +161,10 @@ def _randomness(system: System) -> list[str]:
         alike.setdefault((size, number if len(pool) > 1 else 0), []).extend(pool)
     lines: list[str] = []
     for (size, shared), frequencies in alike.items():
-        listed = [*chain(*((", ", frequency) for frequency in frequencies))][1:]
+        listed = with_commas(frequencies)
         if shared and len(frequencies) > _LISTED and not all(f.is_Symbol for f in frequencies):
             held = [x for x in system.variables if any(f.has(x) for f in frequencies)]
-            listed = [
-                f"the {len(frequencies) + 1} types behind ",
-                *chain(*((x, ", ") for x in held)),
-            ]
-            listed.pop()
+            listed = [f"the {len(frequencies) + 1} types behind ", *with_commas(held)]
         if size is sp.oo:
             lines.append(sentence("no sampling of ", *listed))
         else:
