@@ -37,7 +37,7 @@ DENOMINATOR = 10_000  # of strategies.rationals
 
 # Several frequencies
 VARIABLES = 30
-LINKED_LOCI = 4  # of multilocus, since five would have 31 variables
+MULTILOCUS = 4  # loci, since five would have 31 variables
 MONOMIALS = 20_000  # that one derivation meets
 BLOCK = 300  # moments that depend on each other, and are solved for together
 SURVEYED_BLOCK = 2_000  # the same, where it is only searched for a mode that shares a rate

@@ -36,7 +36,7 @@ QUICK = {
     "TEXT_LENGTH": lambda n: sc.Model(("p+" * n)[: n - 3].rstrip("+").ljust(n)),
     "NESTING": lambda n: sc.Model("p(1+" * 10 + "(" * (n - 10) + "p" + ")" * n),
     "TYPED_DIGITS": lambda n: sc.Model("7" * n),
-    "LINKED_LOCI": lambda n: sc.multilocus(n, 0, 0, 0),
+    "MULTILOCUS": lambda n: sc.multilocus(n, 0, 0, 0),
     "DEGREE": lambda n: sc.Model(f"(1-p)^{n}"),
     "PARAMETER_DEGREE": lambda n: sc.Model(f"a^{n - 1} (1 + a) p"),
     "PARAMETERS": lambda n: sc.Model(" + ".join(f"u_{i}" for i in range(n))),

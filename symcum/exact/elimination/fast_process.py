@@ -12,7 +12,7 @@ from symcum.algebra.polynomials import Ratio, over_one_denominator
 from symcum.errors import InputError
 from symcum.exact.systems.decay import NoLongRunError
 from symcum.exact.systems.long_run import exact_means
-from symcum.models.systems.ito import Polynomials
+from symcum.models.systems.ito import PolynomialDiffusion
 from symcum.models.systems.system import Parts, System, assembled
 
 
@@ -20,7 +20,7 @@ class FastProcess:
     """The part of a system's drift that the parameter `fast` multiplies."""
 
     def __init__(self, system: System, fast: sp.Symbol) -> None:
-        self.system, self.fast, self.diffusion = system, fast, Polynomials.of(system)
+        self.system, self.fast, self.diffusion = system, fast, PolynomialDiffusion.of(system)
         ring, drift = self.diffusion.ring, self.diffusion.drift
         self._index = index = ring.symbols.index(fast)
         if any(part.has(fast) for part in (system.covariance, *chain(*system.pools))):
@@ -30,7 +30,7 @@ class FastProcess:
         self._drift = self._part_of(self.diffusion)
         self.moving = [x for x, (a, _) in zip(system.variables, self._drift, strict=True) if a]
 
-    def _part_of(self, diffusion: Polynomials) -> list[Ratio]:
+    def _part_of(self, diffusion: PolynomialDiffusion) -> list[Ratio]:
         return [(above.derivative(self._index), below) for above, below in diffusion.drift]
 
     @cached_property
@@ -57,7 +57,7 @@ class FastProcess:
         ring = self.diffusion.ring
         return not ring.dot(self._drift, ring.gradient(ring.ratio(polynomial)))[0]
 
-    def require_decay(self, changed: Polynomials, slow: int) -> None:
+    def require_decay(self, changed: PolynomialDiffusion, slow: int) -> None:
         """Refuse the process unless it is proved to come to rest, for all positive parameters.
 
         In the `changed` diffusion, the first `slow` variables are conserved and the others are

@@ -25,13 +25,15 @@ from symcum.algebra.operators import Operator, Operators
 from symcum.algebra.polynomials import Ratio, by_powers, symbols_of
 from symcum.errors import InputError
 from symcum.models.generator import Generator, Term, generator_parts
-from symcum.models.systems.ito import Polynomials
+from symcum.models.systems.ito import PolynomialDiffusion
 
 
 class Elimination:
     """P_k and H_k for a diffusion in the variables z and then y, each found when first needed."""
 
-    def __init__(self, diffusion: Polynomials, z: Sequence[sp.Symbol], fast: sp.Symbol) -> None:
+    def __init__(
+        self, diffusion: PolynomialDiffusion, z: Sequence[sp.Symbol], fast: sp.Symbol
+    ) -> None:
         symbols = diffusion.ring.symbols
         self._y = range(len(z), diffusion.ring.count)
         unused = (sp.Symbol(f"y({n})") for n in self._y)
@@ -106,7 +108,7 @@ class Elimination:
         assert inverse  # its eigenvalues are sums of rates that decay
         return [[ring.ratio(field.expression(entry)) for entry in row] for row in inverse]
 
-    def _on_y(self, diffusion: Polynomials, fast: int) -> list[Generator[Operator]]:
+    def _on_y(self, diffusion: PolynomialDiffusion, fast: int) -> list[Generator[Operator]]:
         """S and F, as operators in y whose coefficients are operators in z."""
         each, count = range(self._y.stop), self._y.start
         parts = generator_parts(diffusion.drift, diffusion.covariance, lambda b: (b[0], 2 * b[1]))

@@ -14,7 +14,7 @@ from symcum.algebra.polynomials import Ring, factorised, lowest_terms, symbols_o
 from symcum.exact.elimination.separation import Separation
 from symcum.exact.elimination.slow_variables import Independent
 from symcum.models.model import Model, p
-from symcum.models.systems.ito import Polynomials
+from symcum.models.systems.ito import PolynomialDiffusion
 from symcum.models.systems.system import AnyModel, Parts, System, assembled, has_any_range
 
 Pool: TypeAlias = list[sp.Expr]  # the frequencies of all its types but one
@@ -81,7 +81,7 @@ def _simplices(factors: Sequence[sp.Expr], z: Sequence[sp.Symbol]) -> Iterator[P
 
 def _sizes(parts: Parts) -> list[sp.Expr] | None:
     """The size of each pool, or None if the covariance is not that of sampling from the pools."""
-    diffusion = Polynomials.of(parts._replace(drift=[sp.S.Zero] * len(parts.variables)))
+    diffusion = PolynomialDiffusion.of(parts._replace(drift=[sp.S.Zero] * len(parts.variables)))
     ring, found = diffusion.ring, diffusion.changed([*chain(*diffusion.pools)]).covariance
     pool_of = [n for n, pool in enumerate(parts.pools) for _ in pool]
     x = parts.variables  # they now stand for the frequencies, in order

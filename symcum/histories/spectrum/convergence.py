@@ -12,10 +12,10 @@ from symcum import limits, progress
 from symcum.algebra.array_types import Floats
 from symcum.errors import ConvergenceError, InputError
 from symcum.histories.spectrum import basis, one_deme, several_demes
-from symcum.histories.spectrum.equations import Equations, frequency
+from symcum.histories.spectrum.equations import StageEquations, frequency
 from symcum.histories.spectrum.lineages import Ancestry, ancestry_of
 from symcum.histories.spectrum.resolution import Resolution
-from symcum.histories.spectrum.spaces import Box, Space
+from symcum.histories.spectrum.spaces import BoxSpace, ProductSpace
 from symcum.histories.spectrum.stages import Stage
 from symcum.models.demography.history import Mixing
 from symcum.numeric.accuracy import Shortfall
@@ -95,7 +95,7 @@ def _spectrum(
     if len(roots.demes) == 1:
         moments, rounding = one_deme.equilibrium(roots, space.size - 1, resolution)
     else:
-        equations = Equations(roots, space, resolution, work)
+        equations = StageEquations(roots, space, resolution, work)
         moments, rounding = several_demes.equilibrium(equations, resolution)
     for stage, own in zip(stages[1:], ancestry[1:], strict=True):
         for mixing, lineages in zip(stage.mixings, own.mixed, strict=True):
@@ -108,30 +108,32 @@ def _spectrum(
         if len(stage.demes) == 1:
             moments = one_deme.evolved(stage, moments, resolution, work)
         elif np.isfinite(moments).all():
-            equations = Equations(stage, space, resolution, work)
+            equations = StageEquations(stage, space, resolution, work)
             moments = several_demes.evolved(equations, moments, own, resolution)
     adaptive = any(len(stage.demes) > 1 for stage in stages)
     shared = _ROUNDING + rounding + adaptive * _SHARED_STEPS * resolution.step_error
     return _sampled(space, moments, sample), shared
 
 
-def _mixed(mixing: Mixing[float], old: Space, moments: Floats, new: Space, work: Work) -> Floats:
+def _mixed(
+    mixing: Mixing[float], old: ProductSpace, moments: Floats, new: ProductSpace, work: Work
+) -> Floats:
     """The deme's frequency becomes a mean z of others, and the b_k(z) follow their recurrence."""
     sources = [(share, frequency(old, x)) for x, share in mixing.shares.items()]
     mixed, earlier = np.zeros(new.size), np.zeros(old.size)
     own, others = new.degrees_in(mixing.deme), dict(zip(new.demes, new.products, strict=True))
     others[mixing.deme] = 0 * own
-    for k, (below, level, above) in enumerate(basis.recurrence(new.degrees[mixing.deme]).T):
+    for k, (below, same, above) in enumerate(basis.recurrence(new.degrees[mixing.deme]).T):
         work.multiply((len(sources) + 2) * old.cost)
         (places,) = np.nonzero(own == k)
         mixed[places] = old.lookup(moments, {x: each[places] for x, each in others.items()})
         product = sum(share * times(moments) for share, times in sources)
-        earlier, moments = moments, (product - level * moments - below * earlier) / above
+        earlier, moments = moments, (product - same * moments - below * earlier) / above
     return mixed
 
 
-def _sampled(space: Space, moments: Floats, sample: Mapping[str, int]) -> Floats:
-    box = Box({deme: min(size, space.degrees[deme]) for deme, size in sample.items()})
+def _sampled(space: ProductSpace, moments: Floats, sample: Mapping[str, int]) -> Floats:
+    box = BoxSpace({deme: min(size, space.degrees[deme]) for deme, size in sample.items()})
     values = box.taken_from(space, moments).reshape(box.shape)
     for size in sample.values():
         values = np.tensordot(values, basis.sampling(size)[:, : len(values)], (0, 1))

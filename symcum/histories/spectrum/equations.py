@@ -8,12 +8,12 @@ from symcum.algebra.array_types import Floats
 from symcum.algebra.decimals import decimal
 from symcum.histories.spectrum import basis
 from symcum.histories.spectrum.resolution import Resolution
-from symcum.histories.spectrum.spaces import Operator, Space
+from symcum.histories.spectrum.spaces import Operator, ProductSpace
 from symcum.histories.spectrum.stages import Stage
 from symcum.numeric.matrices.work import Work
 
 
-class Equations:
+class StageEquations:
     """The equations of one stage. Each term acts on one deme's polynomials, and needs no more.
 
     Attributes
@@ -26,7 +26,9 @@ class Equations:
         The selection of each deme that has any.
     """
 
-    def __init__(self, stage: Stage, space: Space, resolution: Resolution, work: Work) -> None:
+    def __init__(
+        self, stage: Stage, space: ProductSpace, resolution: Resolution, work: Work
+    ) -> None:
         self.stage, self.space, self.work = stage, space, work
         self.decay = np.zeros((len(stage.epochs), space.size))
         self.uneven: dict[str, Floats] = {}
@@ -79,6 +81,6 @@ class Equations:
         return rates
 
 
-def frequency(space: Space, deme: str) -> Operator:
+def frequency(space: ProductSpace, deme: str) -> Operator:
     """Multiplication by a deme's frequency."""
     return space.along(deme, basis.dense(basis.recurrence(space.degrees[deme])))

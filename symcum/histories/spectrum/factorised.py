@@ -18,10 +18,10 @@ from scipy.sparse.linalg import splu
 
 from symcum.algebra.array_types import Floats
 from symcum.histories.spectrum import basis
-from symcum.histories.spectrum.equations import Equations
+from symcum.histories.spectrum.equations import StageEquations
 from symcum.histories.spectrum.radau import POINTS, SLOPES, TIMES
 from symcum.histories.spectrum.resolution import rounding_of
-from symcum.histories.spectrum.spaces import Space
+from symcum.histories.spectrum.spaces import ProductSpace
 from symcum.histories.spectrum.stages import Stage
 
 _Solver: TypeAlias = Callable[..., NDArray[Any]]
@@ -36,13 +36,13 @@ _upper = _values.imag > 0
 _SHIFTS, _SPLIT, _JOIN = _values[_upper], np.linalg.inv(_vectors)[_upper], 2 * _vectors[:, _upper]
 
 
-def factorisation_cost(space: Space) -> float:
+def factorisation_cost(space: ProductSpace) -> float:
     """About how many multiplications in BLAS take as long as a factorisation, as measured."""
     section = space.size / (max(space.degrees.values()) + 1)
     return 1e7 + 1.5e5 * space.size + 1000 * section**3
 
 
-def stepping_cost(stage: Stage, space: Space, steps: float) -> float:
+def stepping_cost(stage: Stage, space: ProductSpace, steps: float) -> float:
     count = 1 if stage.is_constant else _PARTS * (len(stage.mesh(steps)) - 1)
     return (count + 1) * len(_SHIFTS) * factorisation_cost(space)
 
@@ -50,7 +50,7 @@ def stepping_cost(stage: Stage, space: Space, steps: float) -> float:
 class Factorised:
     """The equations of a stage as sparse matrices."""
 
-    def __init__(self, equations: Equations) -> None:
+    def __init__(self, equations: StageEquations) -> None:
         self._equations, space, stage = equations, equations.space, equations.stage
         equations.work.multiply(factorisation_cost(space))
         along, degrees = space.sparse_along, space.degrees

@@ -15,7 +15,7 @@ from scipy.linalg import expm
 from scipy.sparse.csgraph import shortest_path
 
 from symcum.algebra.array_types import Floats
-from symcum.histories.spectrum.spaces import Space, space_of
+from symcum.histories.spectrum.spaces import ProductSpace, space_of
 from symcum.histories.spectrum.stages import Stage
 from symcum.models.demography.history import Mixing
 
@@ -31,7 +31,7 @@ class Lineages(NamedTuple):
     most: Mapping[str, float]
     total: float
 
-    def space(self, reach: float) -> Space:
+    def space(self, reach: float) -> ProductSpace:
         """The polynomials up to `reach` times the root of the lineages, or all that can matter."""
         reach *= _ALONE if len(self.expected) == 1 else 1
         wanted = {x: math.ceil(reach * math.sqrt(w + 1)) for x, w in self.expected.items()}

@@ -14,7 +14,7 @@ from scipy.sparse.linalg import LinearOperator, gmres
 from symcum import limits
 from symcum.algebra.array_types import Floats
 from symcum.histories.extrapolation import integrate
-from symcum.histories.spectrum.equations import Equations
+from symcum.histories.spectrum.equations import StageEquations
 from symcum.histories.spectrum.factorised import Factorised, factorisation_cost, stepping_cost
 from symcum.histories.spectrum.lineages import Ancestry
 from symcum.histories.spectrum.resolution import Resolution
@@ -24,7 +24,7 @@ _LEAST_WEIGHT = 1e-6  # of any moment's error, lest it grow unseen
 _RESTART = 40  # vectors that GMRES keeps
 
 
-def equilibrium(equations: Equations, resolution: Resolution) -> tuple[Floats, float]:
+def equilibrium(equations: StageEquations, resolution: Resolution) -> tuple[Floats, float]:
     """The moments of roots that migration joins, and their relative error from rounding.
 
     An iteration cannot tell that error, so there it shows only through the jitter.
@@ -35,7 +35,7 @@ def equilibrium(equations: Equations, resolution: Resolution) -> tuple[Floats, f
 
 
 def evolved(
-    equations: Equations, moments: Floats, ancestry: Ancestry, resolution: Resolution
+    equations: StageEquations, moments: Floats, ancestry: Ancestry, resolution: Resolution
 ) -> Floats:
     """The moments at the end of a stage."""
     stage, space, tolerance = equations.stage, equations.space, resolution.step_error
@@ -50,12 +50,12 @@ def evolved(
     return _extrapolated(equations, moments, ancestry, tolerance)
 
 
-def _can_factorise(equations: Equations) -> bool:
+def _can_factorise(equations: StageEquations) -> bool:
     """A longer factorisation would take much memory, and Ctrl-C could not stop it."""
     return factorisation_cost(equations.space) < 2 * Work.MODEST
 
 
-def _explicit_cost(equations: Equations) -> float:
+def _explicit_cost(equations: StageEquations) -> float:
     """An explicit push v is stable for a step of about 1/(v degree), or 1/(v^2 size) if longer."""
     stage = equations.stage
     pushes = stage.selection - stage.migration.diagonal()
@@ -66,7 +66,7 @@ def _explicit_cost(equations: Equations) -> float:
 
 
 def _extrapolated(
-    equations: Equations, moments: Floats, ancestry: Ancestry, tolerance: float
+    equations: StageEquations, moments: Floats, ancestry: Ancestry, tolerance: float
 ) -> Floats:
     stage, space = equations.stage, equations.space
 
@@ -95,7 +95,7 @@ def _extrapolated(
     return equations.without_fixed(integrate(euler, moments, stage.duration, size_of))
 
 
-def _iterated_equilibrium(equations: Equations, tolerance: float) -> Floats:
+def _iterated_equilibrium(equations: StageEquations, tolerance: float) -> Floats:
     """The moments at which nothing changes but the number of fixed sites, by GMRES."""
     stage, space = equations.stage, equations.space
     sizes = stage.sizes_at(np.zeros(()))

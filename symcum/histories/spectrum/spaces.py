@@ -17,10 +17,10 @@ from symcum.algebra.array_types import Counts, Floats
 
 Operator: TypeAlias = Callable[[Floats], Floats]
 
-_SPARSE_COST = 4  # an entry of a Simplex takes about as long as so many of a Box
+_SPARSE_COST = 4  # an entry of a simplex takes about as long as so many of a box
 
 
-class Space(ABC):
+class ProductSpace(ABC):
     """Some products, whose degree in each deme is at most that in `degrees`."""
 
     def __init__(self, degrees: Mapping[str, int], size: int) -> None:
@@ -65,12 +65,12 @@ class Space(ABC):
         places = self._places(np.array([products.get(deme, zeros) for deme in self.demes]))
         return np.asarray(np.append(moments, 0)[places])
 
-    def taken_from(self, other: "Space", moments: Floats) -> Floats:
+    def taken_from(self, other: "ProductSpace", moments: Floats) -> Floats:
         """The moments of this space, from those of one that has all its demes."""
         return other.lookup(moments, dict(zip(self.demes, self.products, strict=True)))
 
 
-class Box(Space):
+class BoxSpace(ProductSpace):
     """All the products up to a degree in each deme. They form an array, which BLAS multiplies."""
 
     def __init__(self, degrees: Mapping[str, int]) -> None:
@@ -96,8 +96,8 @@ class Box(Space):
 
         return apply
 
-    def taken_from(self, other: Space, moments: Floats) -> Floats:
-        if not isinstance(other, Box) or other.demes != self.demes:
+    def taken_from(self, other: ProductSpace, moments: Floats) -> Floats:
+        if not isinstance(other, BoxSpace) or other.demes != self.demes:
             return super().taken_from(other, moments)
         taken, shared = np.zeros(self.shape), tuple(map(slice, map(min, self.shape, other.shape)))
         taken[shared] = moments.reshape(other.shape)[shared]
@@ -108,7 +108,7 @@ class Box(Space):
         return np.where(inside, np.ravel_multi_index((*products,), self.shape, "clip"), self.size)
 
 
-class Simplex(Space):
+class SimplexSpace(ProductSpace):
     """All the products up to a total degree. For many demes they are far fewer than a box's."""
 
     def __init__(self, demes: list[str], total: int) -> None:
@@ -141,10 +141,10 @@ class Simplex(Space):
         return np.where(sums <= self._total, places, self.size)
 
 
-def space_of(degrees: Mapping[str, int], total: float) -> Space:
+def space_of(degrees: Mapping[str, int], total: float) -> ProductSpace:
     """The cheaper space that has the products up to these degrees and, if finite, this total."""
-    box = Box(degrees)
+    box = BoxSpace(degrees)
     if total == math.inf:
         return box
-    simplex = Simplex([*degrees], int(total))
+    simplex = SimplexSpace([*degrees], int(total))
     return simplex if _SPARSE_COST * simplex.size < box.size else box

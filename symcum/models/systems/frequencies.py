@@ -11,7 +11,7 @@ from symcum.algebra.polynomials import Ratio, occurring, over_one_denominator
 from symcum.algebra.signs.bernstein import Simplices
 from symcum.models.model import Model, p
 from symcum.models.systems.faces import members
-from symcum.models.systems.ito import Polynomials
+from symcum.models.systems.ito import PolynomialDiffusion
 from symcum.models.systems.system import AnyModel, Parts, over_frequencies
 
 Quotient: TypeAlias = tuple[fmpq_mpoly, fmpq_mpoly]  # only parameters are in the denominator
@@ -64,10 +64,10 @@ class Frequencies:
         return above / below
 
     @cached_property
-    def _polynomials(self) -> Polynomials:
+    def _polynomials(self) -> PolynomialDiffusion:
         if isinstance(model := self.model, Model):
             variance = sp.ImmutableMatrix([model.variance])
-            return Polynomials.of(Parts([p], [model.drift], variance, self.pools, None))
+            return PolynomialDiffusion.of(Parts([p], [model.drift], variance, self.pools, None))
         return over_frequencies(model)
 
     def _rational(self, ratio: Ratio) -> Quotient:

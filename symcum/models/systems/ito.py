@@ -29,7 +29,7 @@ class Stated(Protocol):
 
 
 @dataclass(frozen=True)
-class Polynomials:
+class PolynomialDiffusion:
     """A diffusion's drift and covariance, and the frequencies in its pools, in FLINT."""
 
     ring: SystemRing
@@ -59,15 +59,15 @@ class Polynomials:
         above, below = ring.sum(ring.dot(b, ring.gradient(slope)) for b, slope in rows if slope[0])
         return ring.sum([ring.dot(self.drift, slopes), (above, 2 * below)])
 
-    def changed(self, new: Sequence[Ratio]) -> "Polynomials":
+    def changed(self, new: Sequence[Ratio]) -> "PolynomialDiffusion":
         """The same diffusion, with some polynomials for its variables."""
-        return reduce(Polynomials._after, steps(self.ring, new), self)
+        return reduce(PolynomialDiffusion._after, steps(self.ring, new), self)
 
     def rewritten(self, f: sp.Expr) -> Ratio:
         """A polynomial in the variables that were stated, as one in the present variables."""
         return reduce(self.ring.substituted, (s.backward for s in self.history), self.ring.ratio(f))
 
-    def _after(self, step: ChangeStep) -> "Polynomials":
+    def _after(self, step: ChangeStep) -> "PolynomialDiffusion":
         """The same diffusion after one step of a change of variables."""
         ring = self.ring
 
@@ -80,7 +80,7 @@ class Polynomials:
             with_each = [ring.dot(row, slopes) for row in self.covariance]
             lower.append([in_new(ring.dot(with_each, other)) for other in gradients[: i + 1]])
         each = range(ring.count)
-        return Polynomials(
+        return PolynomialDiffusion(
             ring,
             [in_new(self.drift_of(u)) for u in step.forward],
             [[lower[max(i, j)][min(i, j)] for j in each] for i in each],
@@ -91,6 +91,6 @@ class Polynomials:
 
 def drift_of(f: sp.Expr, system: Stated) -> sp.Expr:
     """The mean change of a polynomial in a system's variables, multiplied out."""
-    polynomials = Polynomials.of(system, f)
+    polynomials = PolynomialDiffusion.of(system, f)
     above, below = polynomials.drift_of(polynomials.ring.ratio(f))
     return polynomials.ring.expression(above) / polynomials.ring.expression(below)

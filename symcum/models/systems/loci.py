@@ -104,7 +104,7 @@ def multilocus(
     >>> three.drift[4]
     -D13*(R1 + R2 + 1)
     """
-    count = limits.whole("loci", loci, 1, limits.LINKED_LOCI)
+    count = limits.whole("loci", loci, 1, limits.MULTILOCUS)
     own = [_variable(subset) for subset in _subsets(range(count))[1:]]
     lists = {"alpha": alpha, "beta": beta, "beta_back": beta_back, "dominance": dominance}
     at = Places("loci", [x.name for x in own[:count]], lists, counted_by="loci")

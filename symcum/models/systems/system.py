@@ -19,7 +19,7 @@ from symcum.models.parameters import ByName, Name, Value
 from symcum.models.standard_form import collected_in, standard_form, standard_form_in
 from symcum.models.systems import reading
 from symcum.models.systems.changes import inverse
-from symcum.models.systems.ito import Polynomials
+from symcum.models.systems.ito import PolynomialDiffusion
 from symcum.models.systems.notation import Notation
 from symcum.models.systems.reading import Covariances, Pools, Sizes
 from symcum.models.traits.model import refuse_trait
@@ -323,7 +323,7 @@ def assembled(parts: Parts) -> System:
 def changed(parts: Parts, new: Mapping[sp.Symbol, sp.Expr]) -> System:
     """The System of some new variables, each given as a polynomial in the old."""
     parts = _with_one_symbol_a_name(parts)
-    polynomials = Polynomials.of(parts, *new.values())
+    polynomials = PolynomialDiffusion.of(parts, *new.values())
     ring = polynomials.ring
     write = partial(standard_form_in, ring.named([*new]), len(new))
     after = polynomials.changed([*map(ring.ratio, new.values())])
@@ -331,7 +331,7 @@ def changed(parts: Parts, new: Mapping[sp.Symbol, sp.Expr]) -> System:
 
 
 def _written(
-    polynomials: Polynomials,
+    polynomials: PolynomialDiffusion,
     variables: Sequence[sp.Symbol],
     sizes: Sequence[sp.Expr] | None,
     bounded: bool,
@@ -358,9 +358,9 @@ def _with_one_symbol_a_name(parts: Parts) -> Parts:
 
 
 @lru_cache(32)
-def over_frequencies(system: System) -> Polynomials:
+def over_frequencies(system: System) -> PolynomialDiffusion:
     """A system's polynomials with its frequencies, pool after pool, for the variables."""
-    polynomials = Polynomials.of(system)
+    polynomials = PolynomialDiffusion.of(system)
     return polynomials.changed([*chain(*polynomials.pools)])
 
 
