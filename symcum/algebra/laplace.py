@@ -83,7 +83,7 @@ class Transforms(FactoredField):
         return sp.Add(*terms)
 
     def separated(self, modes: Modes, time: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
-        """The same sum as products, each of a function of the time and a rational function.
+        """The sum of modes as products, each of a function of the time and a rational function.
 
         The first holds only symbols that the rates do.
         """

@@ -1,4 +1,4 @@
-"""What the two exact Markov chains share: the form of their answer, and the way to long times."""
+"""What the exact Markov chains share: the form of their answer, and the way to long times."""
 
 from dataclasses import astuple, dataclass
 
@@ -35,7 +35,7 @@ class ChainPrediction:
 
 
 class Transition:
-    """The matrix of one generation, which is squared to take many generations at once."""
+    """The matrix of one generation or one short time, which is squared to take many at once."""
 
     def __init__(self, step: Floats) -> None:
         step[:, 0] = np.arange(len(step)) == 0  # the total probability stays exactly 1

@@ -146,7 +146,7 @@ class _AtParameters:
             return emit("series", scaled, first, *others) if others else first
 
         def cluster(terms: Sequence[_Term]) -> int:
-            """Its real part. The imaginary parts of all the clusters add up to 0."""
+            """A cluster's real part. The imaginary parts of all the clusters add up to 0."""
             centre, coefficients = _expanded(terms, reach)
             value = series([c.real for c in coefficients])
             if not centre.imag.contains(0):

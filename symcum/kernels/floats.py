@@ -149,7 +149,7 @@ class _Integral:
         self.run = InFloats(heights.program, invariants(heights.program, {}), arithmetic).run
 
     def __call__(self, *parameters: Estimate) -> Estimate:
-        """Its values, found once for each different set of parameters."""
+        """The integral's values, found once for each different set of parameters."""
         shape = np.broadcast_shapes((1,), *(x.value.shape for x in parameters))
         table = np.zeros((math.prod(shape), len(parameters) + 1), self.arithmetic.dtype)
         for x, column in zip(parameters, table.T, strict=False):

@@ -43,7 +43,7 @@ class Integrand(NamedTuple):
     heights: Heights
 
     def integral(self, point: ExactPoint) -> arb:
-        """Its integral at FLINT's present precision."""
+        """The integral at a point, at FLINT's present precision."""
         bits = ctx.prec
         try:
             return _Summation(self, point, bits).total()

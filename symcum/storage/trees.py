@@ -104,7 +104,7 @@ def from_tree(tree: Json) -> sp.Expr:
 
 
 def _require_polynomials(coefficients: list[sp.Expr], root: sp.Symbol) -> None:
-    """Those of a RootSum's polynomial must leave SymPy nothing to multiply out."""
+    """Refuse coefficients of a RootSum's polynomial that SymPy would have to multiply out."""
     terms = [monomial(term) for c in coefficients for term in sp.Add.make_args(c)]
     plain = all(x and root not in x[1] and sum(x[1].values()) < 10**_EXPONENT_DIGITS for x in terms)
     if not plain or sp.Add(*sp.Add.make_args(coefficients[-1])) == 0:

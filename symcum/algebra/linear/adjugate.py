@@ -28,7 +28,7 @@ class Adjugate:
         self.denominator = -reduce(lambda sum_, c: sum_ * self._minus_shift + c, self._mu[::-1])
 
     def times(self, column: Sequence[Native]) -> list[Native]:
-        """Its product with a column."""
+        """The adjugate times a column."""
         return self._applied(self._rows, column)
 
     def after(self, row: Sequence[Native]) -> list[Native]:

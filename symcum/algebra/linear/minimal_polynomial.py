@@ -54,7 +54,7 @@ def without_shift(rows: Sparse, context: fmpz_mpoly_ctx) -> tuple[fmpz_mpoly, Sp
 
 
 def homogeneous_annihilator(rows: Sparse, context: fmpz_mpoly_ctx) -> list[fmpz_mpoly]:
-    """As `annihilator`, for a matrix from which the shift has been taken."""
+    """The coefficients of a monic polynomial that annihilates a matrix with no shift."""
     if not any(rows):
         return [context.constant(0), context.constant(1)]
     if len(rows) <= _SMALL:

@@ -111,7 +111,7 @@ class Reduction(FastExpansion):
         return mean
 
     def _coefficients(self, *by: int) -> list[sp.Expr]:
-        """Those of a derivative by some variables. A variance is twice that of its derivative."""
+        """A derivative's coefficient at each order. That of d^2/dz^2 is doubled, to a variance."""
         counts, factor = tuple(map(by.count, range(len(self.slow)))), 1 + (by == by[:1] * 2)
         return [factor * terms.get(counts, sp.S.Zero) for terms in self.terms]
 

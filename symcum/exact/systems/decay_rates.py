@@ -38,7 +38,7 @@ def rate_coefficients(
 def rate_series(
     expansion: PolynomialExpansion, order: int
 ) -> tuple[tuple[sp.Expr, ...], tuple[sp.Expr, ...]]:
-    """The same for the one statistic of any expansion."""
+    """The coefficients and conditions of the rate that an expansion's one statistic names."""
     (statistic,), parameter = expansion.statistics, expansion.parameter
     field = exact_field(expansion.symbols)
     try:

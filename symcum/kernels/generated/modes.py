@@ -140,7 +140,7 @@ def _on_any_steps(rates: Floats, x: Floats, largest_power: float) -> Callable[[F
 
 
 def _on_even_steps(rates: Floats, x: Floats) -> Callable[[Floats], Floats] | None:
-    """The same as `_on_any_steps`, if the times are many and rise evenly from 0 or more."""
+    """A function that multiplies weights by exp(rate x), for many even steps from x >= 0."""
     count, first = len(x), x.item(0)
     step, width = (x.item(-1) - first) / max(count - 1, 1), math.isqrt(count)
     if (

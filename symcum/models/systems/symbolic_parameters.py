@@ -43,7 +43,7 @@ def conflict(
 def _refutation(
     conditions: Sequence[tuple[Condition, list[fmpq_mpoly]]], rows: list[Inequality]
 ) -> list[tuple[Condition, Point]] | None:
-    """The same, for conditions with these weights, beside some inequalities."""
+    """States at which some weighted conditions cannot all hold beside `rows`, or else None."""
     tried: list[tuple[Condition, Point]] = []
     linear = [[_inequality(weight) for weight in weights] for _, weights in conditions]
     for _ in range(_ROUNDS):

@@ -26,7 +26,7 @@ def _balls(values: Floats) -> Objects:
 
 
 class PreciseSolver:
-    """It solves B x = b, where B is a sum of numbers times matrices that are exact in floats."""
+    """A solver of B x = b, for a weighted sum B of matrices that are exact in floats."""
 
     def __init__(
         self,

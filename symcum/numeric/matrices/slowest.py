@@ -25,7 +25,7 @@ _CONVERGED = 1e-13  # a residual, relative to its eigenvalue of Z
 
 @dataclass(frozen=True)
 class RateFinder:
-    """It finds `count` rates, of which some are known to be 0.
+    """A search for `count` rates, of which some are known to be 0.
 
     `scale` is the size of an ordinary rate, and `turning` bounds the imaginary parts.
     """

@@ -62,7 +62,7 @@ def in_floats(
 def in_balls(
     start: fmpq_mat, stages: list[LinearEpoch], ratios: bool, bits: int, work: Work
 ) -> tuple[Floats, Floats]:
-    """Find the same in balls of so many bits. For ratios, each row is scaled by its last mean."""
+    """Find the means and errors in balls. For ratios, each row is scaled by its last mean."""
     found: list[list[arb]] = []
     with working_precision(bits):
         state = arb_mat(start)

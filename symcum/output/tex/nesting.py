@@ -139,7 +139,7 @@ class Nester:
         return [(make({outside: 1}), make(inside)) for outside, inside in parts.items()]
 
     def _centred(self, polynomial: fmpq_mpoly) -> _Split:
-        """The same for the variables, with the powers of p(1 - p) and 1 - 2p for those of p."""
+        """The split by the variables, with the powers of p(1 - p) and 1 - 2p for those of p."""
         terms: dict[Exponents, fmpq] = defaultdict(fmpq)
         for powers, c in polynomial.terms():
             choices = (

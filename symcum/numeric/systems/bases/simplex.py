@@ -68,7 +68,7 @@ class SimplexBasis:
         return sparse.vstack(slabs, format="csr")[np.concatenate(places).argsort()]
 
     def _dense(self, terms: Terms) -> Floats:
-        """Find the same matrix as an array. Small ones recur in many operators, and are kept."""
+        """Find an operator's dense matrix. Small ones recur in many operators, and are kept."""
         if not self._rest:
             return np.array([[sum(terms.values())]])
         lead = 2.0 ** math.frexp(max(terms.values(), key=abs))[1]  # so that no digit changes
