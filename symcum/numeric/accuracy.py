@@ -49,7 +49,10 @@ def by_first_method(methods: Iterable[Callable[[], T | None]], tolerance: float)
                 return found
         except Shortfall as shortfall:
             shortfalls.append(shortfall)
-    best, met = min(shortfalls, key=lambda each: each.error), "as is any looser tolerance"
+    best, met = (
+        min(shortfalls, key=lambda each: each.error),
+        "and no looser tolerance was met on the way",
+    )
     if (least := 2 * max(best.error, tolerance)) <= _GREATEST:
         met = f"but a tolerance of {10.0 ** math.ceil(math.log10(least)):g} would be met"
     raise ConvergenceError(f"an accuracy of {tolerance:g} is out of reach, {met}; {best.advice}")

@@ -37,7 +37,7 @@ class Diffusions:
 
     @classmethod
     def of(cls, model: Model, grid: Mapping[str, Floats]) -> "Diffusions":
-        """In the grid's C order. The coefficients are exact until they are rounded, once."""
+        """Make a row for each point, in C order. Each coefficient is rounded only once."""
         drift, variance = (_BernsteinCoefficients(model, f) for f in (model.drift, model.variance))
         rows, log_scale, regular = [], [], set()
         for point in tracked(grid, "Models"):

@@ -17,14 +17,14 @@ _NUMBERS = 2**16  # in an array that should stay in the cache
 
 @dataclass(frozen=True)
 class Mesh:
-    """Its edges, rising. Each is known by the less of its p and q, and one of them is 1/2."""
+    """The rising edges of the panels. One is 1/2, and each is exact in the lesser of p and q."""
 
     p: Floats
     q: Floats
 
     @classmethod
     def through(cls, left: Floats, right: Floats) -> "Mesh":
-        """With edges at these distances, of 1/2 at most, from p = 0 and from p = 1."""
+        """Make a mesh with edges at some distances, of 1/2 at most, from p = 0 and from p = 1."""
         left, right = np.union1d(left, [0, 0.5]), np.union1d(right, [0, 0.5])[-2::-1]
         return cls(np.r_[left, 1 - right], np.r_[1 - left, right])
 
@@ -36,7 +36,7 @@ class Mesh:
         return np.where(self.p[:-1] < self.q[:-1], np.diff(self.p), -np.diff(self.q))
 
     def index(self, p: Floats, q: Floats) -> Counts:
-        """Which edges these are."""
+        """Find the number of the edge at each of some frequencies."""
         return np.where(p <= q, self.p.searchsorted(p), len(self) - self.q[::-1].searchsorted(q))
 
     def nodes(self, shares: Floats) -> tuple[Floats, Floats]:
@@ -53,7 +53,7 @@ class Mesh:
         ]
 
     def split(self, pieces: Counts) -> "Mesh":
-        """Each panel in so many equal pieces."""
+        """Cut each panel into so many equal pieces."""
         panel = np.repeat(np.arange(len(self)), pieces)
         step = (self.widths / pieces)[panel]
         count = np.arange(len(panel)) - (pieces.cumsum() - pieces)[panel]

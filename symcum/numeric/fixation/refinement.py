@@ -34,7 +34,7 @@ class _Unresolved(Exception):
 def converged(
     integrals: Integrals, diffusions: Diffusions, mesh: Mesh, grid: Mapping[str, Floats]
 ) -> Iterator[tuple[Counts, Floats]]:
-    """Some rows of the grid at a time, with their integrals. Those too large are infinite."""
+    """Yield some rows of the grid at a time, with their integrals, which may be infinite."""
     # Neighbours in this order need much the same mesh.
     order = abs(diffusions.selection).max(axis=1).argsort(kind="stable")
     size = max(_BATCH // len(mesh), 1)

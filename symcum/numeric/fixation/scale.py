@@ -41,7 +41,7 @@ class WithinPanels(NamedTuple):
 
 
 class Scale(NamedTuple):
-    """At each edge: phi, log S and log Q, less a constant that makes S(1) = 1."""
+    """The values of phi, log S and log Q at each edge, less a constant that makes S(1) = 1."""
 
     phi: Floats
     below: Floats

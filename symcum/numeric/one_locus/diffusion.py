@@ -91,7 +91,7 @@ class Diffusion:
 
 
 def logarithm(value: fmpq | int) -> float:
-    """Of an exact number, which may be beyond the range of floats."""
+    """The logarithm of an exact number, which may be beyond the range of floats."""
     with working_precision(64):
         return float(arb(value).log())
 

@@ -22,7 +22,10 @@ _MOST_PANELS = 200_000
 
 
 class GaussRule(NamedTuple):
-    """On [0, 1]. Values at the nodes, times a matrix, give the integral before or after each."""
+    """Gauss's rule on [0, 1].
+
+    Values at the nodes, times `before` or `after`, give the integral before or after each node.
+    """
 
     nodes: Floats
     weights: Floats

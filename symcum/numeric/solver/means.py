@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 
 import sympy as sp
 from flint import fmpq
@@ -11,7 +11,7 @@ from symcum.algebra.names import name_of
 from symcum.errors import InputError
 from symcum.models.systems import states
 from symcum.models.systems.statistics import statistic, statistics
-from symcum.models.systems.system import AnyModel, System
+from symcum.models.systems.system import AnyModel
 from symcum.numeric.parameter_grid import ParameterValues
 from symcum.numeric.parametrised import Parametrised, parametrised_system
 from symcum.numeric.solver.request import Request
@@ -31,6 +31,17 @@ def solve_for_means(
     divisor = None if over is None else statistic(over, system, "over")
     polynomials = Parametrised([*wanted, *([] if divisor is None else [divisor])], system.variables)
 
+    # The start is read once, unless the frequencies behind the variables depend on parameters.
+    moving = [s for s in system.parameters if any(f.has(s) for pool in system.pools for f in pool)]
+
+    @cache
+    def frequencies(*values: fmpq) -> State:
+        """Find the frequencies of the start, which is refused if it is impossible."""
+        assert isinstance(given, dict)
+        rule = {s: sp.Rational(x.p, x.q) for s, x in zip(moving, values, strict=True)}
+        pools = states.frequencies_at(given, system.subs(rule) if rule else system)
+        return _exact(x for pool in pools for x in pool[:-1])
+
     def pose(point: ParameterValues) -> Problem:
         coordinates = first.coordinates_at(point)
         if any(each.coordinates_at(point) != coordinates for each in systems.values()):
@@ -43,8 +54,8 @@ def solve_for_means(
         if isinstance(given, AnyModel):
             start = at[given]
         elif isinstance(given, dict):
-            frequencies = _frequencies(given, system, point)
-            start = [(tuple(x(*frequencies) for x in coordinates.variables), fmpq(1))]
+            state = frequencies(*(point[name_of(s)] for s in moving))
+            start = [(tuple(x(*state) for x in coordinates.variables), fmpq(1))]
         else:
             start = [((x,), weight) for x, weight in map(_exact, given)]
         epochs = request.by_epoch.epochs([at[model] for model in request.history])
@@ -55,14 +66,6 @@ def solve_for_means(
     return SystemSolution(
         request.model, request.times, wanted, given, request.grid, means, errors, divisor, tolerance
     )
-
-
-def _frequencies(start: dict[str, Fraction], system: System, point: ParameterValues) -> State:
-    """Find the frequencies of a start, which is refused if it is impossible."""
-    if any(f.has(*system.parameters) for pool in system.pools for f in pool):
-        values = {name: point[name] for name in map(name_of, system.parameters)}
-        system = system.subs({name: sp.Rational(x.p, x.q) for name, x in values.items()})
-    return _exact(x for pool in states.frequencies_at(start, system) for x in pool[:-1])
 
 
 def _exact(values: Iterable[Fraction]) -> State:

@@ -114,8 +114,9 @@ class DegreeSearch:
         if not self._errors or self._errors[-1][1] > math.log(0.01 / self.tolerance):
             # The errors have not begun to fall, so only the strength of selection can tell.
             return self._work.done > 2 * Work.MODEST and self._likely > 1.5 * furthest
-        if len(self._errors) < 3:
-            return False
         high, small = self._errors[-1]
+        rough = small > math.log(1e-3 / self.tolerance)  # then no tolerance can be named yet
+        if len(self._errors) < 3 or (rough and self._work.done < 5 * Work.MODEST):
+            return False
         slope = max((large - small) / (high**2 - low**2) for low, large in self._errors[-3:-1])
         return small - slope * (furthest**2 - high**2) > math.log(10)

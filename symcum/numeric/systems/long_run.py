@@ -19,7 +19,10 @@ _DISTINCT = 1e-9  # means of order 1 that differ by less are equal but for round
 
 
 class LongRun:
-    """With y the integral over time of the state less its limit, A y = limit - start."""
+    """The limit of any state.
+
+    If y is the integral over time of the state less its limit, then A y = limit - start.
+    """
 
     def __init__(self, equations: BasisEquations) -> None:
         basis, matrix, work = equations.basis, equations.matrix, equations.work
@@ -97,7 +100,7 @@ class LongRun:
 
 
 class PreciseLongRun(LongRun):
-    """The same in many bits, for a polymorphism that is lost more rarely than floats can tell.
+    """The limit in many bits, for a polymorphism that is lost more rarely than floats can tell.
 
     It is for islands, where the matrix of each term of the generator is exact in floats. Each face
     is drained at one corner, so that what flows out there is the face's share.

@@ -90,3 +90,16 @@ def test_the_means_of_statistics(saved, line, expected):
 def test_what_a_system_refuses(refusal, line, message):
     system = "--system two-loci --alpha 1 --beta 0 --recombination 1"
     assert message in refusal(f"solve {system} --times 1 {line}")
+
+
+def test_a_ratio_to_a_tolerance(saved):
+    system = "--system two-loci --alpha 0 --beta 1e-9 --recombination 1"
+    found = saved(f'solve {system} --times inf --of "D^2" --over "p(1-p)q(1-q)" --tolerance 1e-6')
+    assert (found.means.item(), found.tolerance) == (pytest.approx(3 / 13), 1e-6)
+
+
+def test_a_mainland_and_an_island(saved, tmp_path):
+    system = sc.islands(2, [0, 1], 0, [[0, 0], [2, 0]], relative_size=["inf", 1])
+    sc.save(system, path := tmp_path / "mainland.json")
+    found = saved(f"solve --system {path.as_posix()} --times inf --of p2 --initial p1=0.25")
+    assert found.means.item() == pytest.approx(0.337150706045, abs=1e-11)

@@ -45,7 +45,7 @@ class IntervalBasis:
 
 
 def values(x: Floats, rest: Floats, count: int) -> Floats:
-    """A row for each polynomial. `rest` is 1 - x, so that a rare allele keeps its digits."""
+    """Evaluate each polynomial, as a row. `rest` is 1 - x, so a rare allele keeps its digits."""
     angle, k = 2 * np.arcsin(np.sqrt(np.minimum(x, rest))), np.arange(2, count)[:, None]
     inner = np.sin(angle) * np.sin((k - 1) * angle) * np.where(x > rest, 1, (-1) ** k)
     return np.vstack([rest, x, inner])
