@@ -28,6 +28,10 @@ _ZERO = 1e-10  # of a numerator's magnitude. If it and its error are less, it is
 _COFACTORS = 8  # that are watched
 
 _RESOLUTION = "weaker selection, fewer variables or earlier times would help; or use simulate"
+_CONSERVED = (
+    "a frequency or a sum of them never changes, so there is a limit for each of its values; ask "
+    "for a late finite time"
+)
 _ROUNDING = "the slowest rate is lost in rounding; earlier times, or less extreme rates, would help"
 
 
@@ -39,6 +43,10 @@ def converged_means(
     stages = [(epoch.diffusion, epoch.horizon) for epoch in problem.epochs]
     if isinstance(problem.start, SystemDiffusion):
         stages.append((problem.start, math.inf))
+    if any(time == math.inf and space.marginal(each).conserves for each, time in stages):
+        if isinstance(problem.start, SystemDiffusion) and problem.start.conserves:
+            raise no_single_equilibrium()
+        raise Shortfall(math.inf, _CONSERVED)
     likely = max(likely_degree(space.marginal(each), time) for each, time in stages)
     least = max(2, *map(space.degree_of, problem.statistics))
     search = DegreeSearch(space, least, likely, goal.tolerance, work)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
 
 from symcum.algebra.linear.vectors import Vector
 from symcum.models.generator import generator_parts
@@ -42,6 +42,14 @@ class SystemDiffusion:
         sizes = {by: max(map(abs, f.coeffs())) for by, f in self.parts.items()}
         noises = [2 * size for by, size in sizes.items() if len(by) == 2]
         return float(max(noises or sizes.values(), default=1))
+
+    @cached_property
+    def conserves(self) -> bool:
+        """Whether some sum of multiples of the variables never changes."""
+        own = [vector_of(a) for i, a in enumerate(self.drift) if (i, i) not in self.parts]
+        monomials = [*set().union(*own)]
+        entries = [drift.get(m, 0) for drift in own for m in monomials]
+        return fmpq_mat(len(own), len(monomials), entries).rank() < len(own)
 
     def sampling(self, i: int) -> float:
         """A frequency's variance over the frequency, where all are rare: 1 / its relative size."""

@@ -74,7 +74,7 @@ class Evolution:
         if epoch.horizon <= dynamics.instant:
             return
         equations = self._equations(dynamics)
-        late = epoch.horizon * dynamics.noise > _LATE
+        late = epoch.horizon * dynamics.noise > _LATE and not dynamics.rising.conserves
         long_run = self._long_run(equations) if late else None
         checkpoints = _checkpoints(epoch.span, dynamics)
         if epoch.span:

@@ -49,6 +49,8 @@ def system_rates(
     coordinates: Coordinates, diffusion: SystemDiffusion, count: int, tolerance: float
 ) -> tuple[Complexes, Floats]:
     """Find so many rates by rising real part, without the constant's 0, and their errors."""
+    if diffusion.conserves:  # then each power of what is conserved has the rate 0
+        return np.zeros(count, dtype=complex), np.zeros(count)
     with progress.bar("Eigenvalues", None) as advance:
         search = partial(_search, coordinates, diffusion, count + 1, tolerance, Work(advance))
         values, errors, _ = by_first_method([search], tolerance)

@@ -61,3 +61,11 @@ def test_a_mainland_that_moves_in_another_epoch_is_no_parameter():
     still = sc.islands(2, [0, 1], 0, ONE_WAY, relative_size=["inf", 1])
     with pytest.raises(sc.ConvergenceError, match="fewer variables"):
         sc.solve([(1, sc.islands(2, 1, 0, 1)), (1, still)], 2, of="p2", initial={"p1": 0.25})
+
+
+def test_two_mainlands_that_mix_have_no_single_limit():
+    rates = [[0, 1, 0], [1, 0, 0], [2, 0, 0]]
+    system = sc.islands(3, [0, 0, 1], 0, rates, relative_size=["inf", "inf", 1])
+    with pytest.raises(sc.ConvergenceError, match="ask for a late finite time"):
+        sc.solve(system, "inf", of="p3", initial={"p1": 0.5})
+    assert not sc.eigenvalues(system, 3).values.any()
