@@ -4,6 +4,7 @@ A model keeps its polynomials and not the arguments that made it. So those are f
 matching its drift with that of each preset.
 """
 
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
@@ -34,12 +35,13 @@ def caption(model: object, start: object = None, *, mutation: bool = True) -> st
     if not mutation:
         none = re.escape(labels.settings({"beta": 0}))
         stated = re.sub(rf", {none}(?=[,;]|$)|{none}(, |(?=;)|$)", "", stated)
-    return labels.title(stated, _start(start))
+    return labels.title(stated, _start(start, stated))
 
 
-def _start(start: object) -> str:
+def _start(start: object, stated: str) -> str:
     if isinstance(start, AnyModel):
-        return " of ".join(filter(None, ["from the equilibrium", _stated(start)]))
+        own = _stated(start)
+        return "from the equilibrium" + f" of {own}" * (own not in ("", stated))
     if isinstance(start, Mapping) and start:
         values: dict[str, Fraction] = {x: at for x, at in start.items() if at}
         if len(start) <= _VARIABLES:
@@ -57,13 +59,18 @@ def _stated(model: object) -> str:
 
 @_stated.register(tuple)
 def _epochs(epochs: Sequence[tuple[float, object]]) -> str:
+    """What all the epochs share, and then what each has besides, with its times."""
     if len(epochs) > _MODELS:
         return f"{len(epochs)} epochs"
-    spans = (f"for {t:g}" if t < float("inf") else "then" for t, _ in epochs)
-    stated = [_stated(model) for _, model in epochs]
-    if len(epochs) == 1:
-        return stated[0]
-    return "; ".join(f"{span}: {x or 'as given'}" for span, x in zip(spans, stated, strict=True))
+    each = [labels.parted(_stated(model)) for _, model in epochs]
+    shared = [x for x in each[0] if all(x in own for own in each)]
+    clauses, start = [labels.joined(*shared)], 0.0
+    for (duration, _), own in zip(epochs, each, strict=True):
+        if rest := labels.joined(*(x for x in own if x not in shared)):
+            end = f" to {start + duration:g}" * math.isfinite(duration)
+            clauses.append(f"{rest} from t = {start:g}{end}")
+        start += duration
+    return labels.title(*clauses)
 
 
 @_stated.register(dict)

@@ -95,6 +95,11 @@ def joined(*parts: str) -> str:
     return ", ".join(filter(None, parts))
 
 
+def parted(text: str) -> list[str]:
+    """The parts that were `joined`."""
+    return [piece.removesuffix(", ") for piece in _split(text, ", ") if piece]
+
+
 def title(*parts: str) -> str:
     return "; ".join(filter(None, parts))
 

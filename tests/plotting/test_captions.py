@@ -27,8 +27,8 @@ def plain(text):
         (sc.linked_loci(100, 1, 2), "L = 100, alpha = 1, beta = 2"),
         (sc.Model("p^3(1-p)"), "drift of p: p^3 (1 - p)"),
         (
-            ((0.5, ONE), (np.inf, sc.wright_fisher(0))),
-            "for 0.5: alpha = 2, beta = 0.1; then: alpha = 0",
+            ((0.5, ONE), (np.inf, sc.wright_fisher(0, 0.1))),
+            "beta = 0.1; alpha = 2 from t = 0 to 0.5; alpha = 0 from t = 0.5",
         ),
     ],
 )
