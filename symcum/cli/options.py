@@ -258,7 +258,7 @@ workers = under(
 tolerance = partial(option, "--tolerance", metavar="NUMBER")
 
 
-def history_with(more_times: str = "", more_starts: str = "") -> Decorator:
+def history(more_times: str = "", more_starts: str = "") -> Decorator:
     """The times, the start and the epochs. A command may have more to say of the first two."""
     times = option(
         "--times",
@@ -282,6 +282,3 @@ def history_with(more_times: str = "", more_starts: str = "") -> Decorator:
         "each epoch. The last may last for inf.",
     )
     return together(under(HISTORY, times, initial, epochs), cumulants)
-
-
-history = history_with()

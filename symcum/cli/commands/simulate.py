@@ -85,7 +85,7 @@ class SimulationOptions:
 
 
 _population = options.together(
-    options.history,
+    options.history(),
     option(
         "-N",
         "--population-size",

@@ -28,7 +28,10 @@ _FOR_CUMULANTS = ("cumulants", "sample_size", "truncation", "basis")
         '      --of "(p_YRI - p_CEU)^2" --over "p_YRI(1-p_CEU) + p_CEU(1-p_YRI)"',
     )
 )
-@options.history
+@options.history(
+    "The long run is inf. With --demography they are before the present, in the file's units.",
+    "Or stationary, for the model's equilibrium.",
+)
 @option(
     "--of",
     metavar="STATISTIC",
@@ -37,17 +40,15 @@ _FOR_CUMULANTS = ("cumulants", "sample_size", "truncation", "basis")
     "the default is each variable.",
 )
 @option("--over", metavar="STATISTIC", help="Divide each mean by the mean of this one.")
-@option(
-    "--tolerance", help="The accuracy to reach, from 1e-12 to 0.1. A loose one reaches further."
-)
+@options.tolerance(help="The accuracy to reach, from 1e-12 to 0.1. A loose one reaches further.")
 @option("--sample-size", type=int, help="Also give the probabilities of 0 to N sampled copies.")
 @options.truncation
 @options.basis
-@options.any_model
+@options.frequency_model
 @options.demography
 @options.at
 @options.plot
-@options.output
+@options.table_output
 def solve(
     times: str,
     initial: str,
@@ -64,7 +65,12 @@ def solve(
     at: tuple[str, ...],
     destination: Destination,
 ) -> None:
-    """The cumulants, or the means of statistics, in time."""
+    """The cumulants, or the means of statistics, in time.
+
+    For one locus, the column k1 is the mean frequency, and k2 is the mean of p(1-p), which is half
+    the heterozygosity. With --of or --system, each statistic's column holds its mean. The error
+    columns estimate absolute errors, and copies_j is the probability of j copies in a sample.
+    """
     destination.require_table()
     if of or over is not None or model_options.system is not None:
         for name in filter(options.was_given, _FOR_CUMULANTS):

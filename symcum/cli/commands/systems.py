@@ -11,6 +11,7 @@ from symcum.cli.demography_options import DemographyOptions
 from symcum.cli.destination import Destination
 from symcum.cli.expansion_options import ExpansionOptions
 from symcum.cli.formula_options import FormulaOptions
+from symcum.cli.help import SERIES
 from symcum.cli.model_options import ModelOptions
 from symcum.cli.options import command, examples, option
 from symcum.errors import InputError
@@ -44,7 +45,10 @@ def moments(
     at: tuple[str, ...],
     destination: Destination,
 ) -> None:
-    """The equations of the means of some statistics, and of those that close them."""
+    """The equations of the means of some statistics, and of those that close them.
+
+    E[f] is the mean of f over populations, and the time t is in N generations.
+    """
     from symcum.models.systems.description import alphabet_of
     from symcum.output.result import view
     from symcum.output.views import Formula, Formulas
@@ -85,9 +89,13 @@ def moments(
     "--time",
     metavar="TIME",
     default="inf",
-    help="The time since the start: a number, or a symbol such as t. By default, the long run.",
+    help="The time since the start, in N generations: a number, a symbol such as t, or inf for "
+    "the long run.",
 )
-@option("--order", type=int, help="Give a series up to this power, as selection requires.")
+@options.under(
+    SERIES,
+    option("--order", type=int, help="Give a series up to this power, as selection requires."),
+)
 @options.expansion
 @options.any_model
 @options.demography
@@ -106,7 +114,10 @@ def expectation(
     at: tuple[str, ...],
     destination: Destination,
 ) -> None:
-    """The mean of a statistic, in the long run or at a time, exactly or as a series."""
+    """The mean of a statistic, in the long run or at a time, exactly or as a series.
+
+    A variable that is left in the formula, such as p or D, stands for its starting value.
+    """
     history = demography_options.read()
     if expansion.order is not None:
         series = partial(sc.expectation_series, parameter=expansion.parameter)

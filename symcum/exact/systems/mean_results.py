@@ -340,9 +340,9 @@ def _shown(
     heading = ["Long-run mean"] if time is sp.oo else ["Mean at the time ", time]
     if time is sp.oo and isinstance(model, System) and model.parameters and not model.relative_size:
         heading += [" (if there is one)"]  # its variables are unbounded, so the moments may grow
-    if {*symbols} & {*alphabet_of(model, symbols).variables}:
+    if starts := [x for x in alphabet_of(model, symbols).variables if x in symbols]:
         heading += [", in which the variables stand for their starting values"]
-    notes = (*heading_of(model), sentence(*heading), *conditions)
+    notes = (*heading_of(model), sentence(*heading, starts=starts), *conditions)
     ranges = {**ranges_of(model), **dict.fromkeys(time.free_symbols, NONNEGATIVE)}
     if expansion and time is not sp.oo and isinstance(model, TraitModel):
         # The next terms, by which the series is judged, hold further cumulants of the start.
