@@ -20,7 +20,7 @@ Numbers: TypeAlias = NDArray[np.number]
 class Curve:
     """Some points, in one of the styles of `curves.py`. Curves of one `group` share a colour.
 
-    A "level" is a horizontal line at its one `y`, and a "radius" is a vertical line at each `x`.
+    A "horizontal" is a line across at its one `y`, and a "radius" is a vertical line at each `x`.
     Curves of one `quantity` share a vertical scale, which others share only if they are of like
     size. A quantity that is nowhere above its numerical error, `noise`, is taken to be 0 for that.
     """

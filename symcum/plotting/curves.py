@@ -19,7 +19,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "series": {"linestyle": "--"},
     "pade": {"linewidth": 1.2},
     "dotted": {"linestyle": ":"},
-    "level": {"linestyle": ":"},
+    "horizontal": {"linestyle": ":"},
     "radius": {"linestyle": "-.", "linewidth": 1},
     "points": {"linestyle": "none", "marker": "o", "markersize": 4},
     "theory": {"marker": ""},
@@ -66,7 +66,7 @@ def draw_curves(curves: Sequence[Curve], ax: Axes, factors: Mapping[str, float])
 
 def _draw_curve(curve: Curve, ax: Axes, style: dict[str, Any], factor: float) -> ColorType:
     """Draw the curve and return its colour, which is the Axes' next one if the style has none."""
-    if curve.style == "level":
+    if curve.style == "horizontal":
         return ax.axhline(factor * curve.y.item().real, **style).get_color()
     if curve.style == "radius":
         colour: ColorType = "grey" if style["color"] is None else style["color"]
@@ -88,7 +88,9 @@ def _draw_curve(curve: Curve, ax: Axes, style: dict[str, Any], factor: float) ->
 
 def choose_scales(chart: Chart, curves: Sequence[Curve], ax: Axes) -> None:
     """Set the scales of empty Axes, which are to show these curves of the chart."""
-    x = np.unique(np.concatenate([curve.x for curve in chart.curves if curve.style != "level"]))
+    x = np.unique(
+        np.concatenate([curve.x for curve in chart.curves if curve.style != "horizontal"])
+    )
     if chart.ticks:
         ax.set_xticks(range(1, len(chart.ticks) + 1), chart.ticks)
         ax.set_xlim(0.5, len(chart.ticks) + 0.5)

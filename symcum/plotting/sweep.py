@@ -37,7 +37,9 @@ def with_limit(curves: Iterable[Curve]) -> list[Curve]:
         drawn.append(replace(c, x=c.x[finite], y=c.y[finite]))
         if not finite.all():
             label = labels.joined(c.label, r"t = $\infty$")
-            drawn.append(replace(c, x=c.x[~finite], y=c.y[~finite][:1], label=label, style="level"))
+            drawn.append(
+                replace(c, x=c.x[~finite], y=c.y[~finite][:1], label=label, style="horizontal")
+            )
     return drawn
 
 

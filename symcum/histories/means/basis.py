@@ -59,7 +59,7 @@ def digits(numbers: Iterable[int], count: int) -> Counts:
     return np.frombuffer(packed, _DIGIT).reshape(-1, count).astype(np.int64)
 
 
-class Basis:
+class MomentBasis:
     """The least basis that holds some monomials, and that some operators keep, up to a degree.
 
     Attributes
@@ -157,7 +157,7 @@ class Basis:
         """The coordinates of some polynomials, a row for each."""
         return self._product(sparse.identity(count, format="csr"), polynomials)
 
-    def handed_to(self, later: "Basis", images: Entries) -> sparse.csr_matrix:
+    def handed_to(self, later: "MomentBasis", images: Entries) -> sparse.csr_matrix:
         """The coordinates of a later basis, given those of its monomials as polynomials here."""
         return self._product(later._polynomials, images)
 

@@ -59,7 +59,7 @@ class Truncations:
 
     def converged(self, trusted: float) -> tuple[Floats, Floats]:
         """Raise the degree past `trusted`, until the differences are small and are falling fast."""
-        best, tolerance = _Judged(math.inf, np.empty(0), np.empty(0)), self._goal.tolerance
+        best, tolerance = _WithErrors(math.inf, np.empty(0), np.empty(0)), self._goal.tolerance
         previous, gaps, futile = None, [math.inf], 0
         with suppress(ExhaustedError):
             for degree, (means, rounding, sizes), is_closed in self._all:
@@ -88,7 +88,7 @@ class Truncations:
             raise Shortfall(found.met, _ROUNDING)
         return found.means, found.errors
 
-    def _judged(self, means: Floats, errors: Floats, rounding: Floats) -> "_Judged":
+    def _judged(self, means: Floats, errors: Floats, rounding: Floats) -> "_WithErrors":
         """Find the tolerance that the wanted means meet.
 
         A ratio that is 0 has no relative accuracy. So a numerator that cancels to within its
@@ -104,10 +104,10 @@ class Truncations:
             means, errors = np.where(zero, 0, means), errors + zero * abs(means)
             judged = np.where(zero, means[:, -1:], means)
         met = self._goal.met(judged, errors, abs(means))
-        return _Judged(met if met >= 0 else math.inf, means, errors)
+        return _WithErrors(met if met >= 0 else math.inf, means, errors)
 
 
-class _Judged(NamedTuple):
+class _WithErrors(NamedTuple):
     """Some means and their errors, and the least tolerance that they meet."""
 
     met: float

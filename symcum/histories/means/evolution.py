@@ -38,7 +38,7 @@ class SingularError(Exception):
     """The equations have no single equilibrium."""
 
 
-class Evolution:
+class PeriodEvolution:
     """The equations of one period. The first row of weights gives A, and each other an S."""
 
     def __init__(

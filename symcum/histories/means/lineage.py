@@ -16,9 +16,9 @@ from scipy import sparse
 from symcum import limits
 from symcum.algebra.array_types import Floats
 from symcum.histories.means.convergence import Truncations
-from symcum.histories.means.evolution import Evolution, SingularError, observed, with_errors
+from symcum.histories.means.evolution import PeriodEvolution, SingularError, observed, with_errors
 from symcum.histories.means.family import MatrixFamily
-from symcum.histories.means.passage import Stage, changing_size
+from symcum.histories.means.passage import PosedPeriod, changing_size
 from symcum.models.systems.demes import resized
 from symcum.numeric.accuracy import Goal
 from symcum.numeric.epochs import ScheduledEpoch
@@ -40,13 +40,13 @@ _SIZE = "relative size"  # no parameter can have this name
 _FIRST = 0.6  # of the likely degree, for several variables, whose higher degrees cost far more
 
 
-def is_one_line(stages: Sequence[Stage]) -> bool:
+def is_one_line(stages: Sequence[PosedPeriod]) -> bool:
     periods = (stage.period for stage in stages)
     return all(len(x.demes) == 1 and not x.frozen and x.start != x.end for x in periods)
 
 
 def methods_for_line(
-    stages: Sequence[Stage], statistics: Sequence[Polynomial], goal: Goal, work: Work
+    stages: Sequence[PosedPeriod], statistics: Sequence[Polynomial], goal: Goal, work: Work
 ) -> Iterator[Method]:
     """The methods for such a history, given statistics in the variables of one deme."""
     while not stages[-1].times:
@@ -78,7 +78,7 @@ def _at_constant_sizes(problem: Problem, early: int, goal: Goal, work: Work) -> 
 class _ChangingLine:
     """A matrix is linear in 1/size, so it is found at a period's largest size and at half that."""
 
-    def __init__(self, problem: Problem, stages: Sequence[Stage], work: Work) -> None:
+    def __init__(self, problem: Problem, stages: Sequence[PosedPeriod], work: Work) -> None:
         halved = [_epoch(stage, fmpq(1, 2)) for stage in stages[1:]]
         problem = reduced(problem._replace(epochs=[*problem.epochs, *halved]))
         split = Space.split(problem, rising_variables([*{*problem.diffusions}]))
@@ -115,7 +115,7 @@ class _ChangingLine:
             weights = np.array([[1, 0], [0, float(_largest(stage))]] if sizes else [[1.0, 1.0]])
             interleaved = sparse.hstack([whole.matrix - sampling, sampling]).reshape(-1, basis.size)
             family = MatrixFamily(interleaved.tocoo(), np.arange(basis.size))
-            evolution = Evolution(family, weights, sizes, work)
+            evolution = PeriodEvolution(family, weights, sizes, work)
             states = stage.states(evolution, state, goal.tolerance)
             found += (observed(rows, next(states)) for _ in stage.times)
             state = state if stage is later[-1] else next(states)
@@ -138,19 +138,19 @@ def _equilibrium(equations: BasisEquations) -> Floats:
     return with_errors(state, EPSILON * equations.magnitudes(abs(means), 0))
 
 
-def _largest(stage: Stage) -> fmpq:
+def _largest(stage: PosedPeriod) -> fmpq:
     (epoch,) = stage.period.demes.values()
     return max(epoch.start_size, epoch.end_size)
 
 
-def _diffusion(stage: Stage, share: fmpq | int = 1) -> SystemDiffusion:
+def _diffusion(stage: PosedPeriod, share: fmpq | int = 1) -> SystemDiffusion:
     """The diffusion at a share of the deme's largest size."""
     ((system, values),) = stage.models.values()
     sized = parametrised_system(resized(system, sp.Symbol(_SIZE)))
     return sized.at({**values, _SIZE: share * _largest(stage)})
 
 
-def _epoch(stage: Stage, share: fmpq | int = 1) -> ScheduledEpoch[SystemDiffusion]:
+def _epoch(stage: PosedPeriod, share: fmpq | int = 1) -> ScheduledEpoch[SystemDiffusion]:
     start, end = stage.period.start, stage.period.end
     assert start is not None
     times = np.array([float(start - time) for time in stage.times])

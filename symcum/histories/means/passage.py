@@ -20,14 +20,14 @@ from scipy import sparse
 from symcum.algebra.array_types import Floats
 from symcum.algebra.polynomials import to_rational
 from symcum.histories.means.basis import (
-    Basis,
     Entries,
+    MomentBasis,
     Monomial,
     digits,
     entries_of,
     monomial_of,
 )
-from symcum.histories.means.evolution import Evolution, mapped, observed
+from symcum.histories.means.evolution import PeriodEvolution, mapped, observed
 from symcum.histories.means.family import MatrixFamily
 from symcum.histories.means.operators import Placed, operators_of, variables_of
 from symcum.histories.means.taylor import ChangingSize
@@ -44,14 +44,16 @@ Terms: TypeAlias = tuple[tuple[Monomial, int, int], ...]  # with numerators and 
 _KEPT = 256  # things derived, for the next point of a grid
 
 
-class Stage(NamedTuple):
+class PosedPeriod(NamedTuple):
     """A period, with the model of each deme and the values of its parameters."""
 
     period: Period[fmpq]
     models: Mapping[str, tuple[System, Mapping[str, fmpq]]]
     times: Sequence[fmpq]  # those that are wanted in it, from the oldest
 
-    def states(self, evolution: Evolution, state: Floats, tolerance: float) -> Iterator[Floats]:
+    def states(
+        self, evolution: PeriodEvolution, state: Floats, tolerance: float
+    ) -> Iterator[Floats]:
         """Carry the state at its start to each of its times, and then to its end."""
         start = now = self.period.start
         for time in (*self.times, self.period.end):
@@ -63,7 +65,7 @@ class Stage(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class _Derived:
-    basis: Basis
+    basis: MomentBasis
     family: MatrixFamily
     handed: sparse.csr_matrix | None  # the next period's polynomials, in this basis
     rows: Sequence[Floats]  # the statistics within the period, and at its end
@@ -89,7 +91,7 @@ class Passage:
 
     def means(
         self,
-        stages: Sequence[Stage],
+        stages: Sequence[PosedPeriod],
         statistics: Sequence[Polynomial],
         tolerance: float,
         work: Work,
@@ -99,7 +101,7 @@ class Passage:
         self._work, plain = work, tuple(map(self._terms, statistics))
         later: _Derived | None = None
         mixings: Sequence[Mixing[fmpq]] = ()
-        steps: list[tuple[Stage, _Derived, Evolution]] = []
+        steps: list[tuple[PosedPeriod, _Derived, PeriodEvolution]] = []
         for stage in reversed(stages):
             if later or stage.times:
                 wanted = [plain] * any(time > stage.period.end for time in stage.times[:1])
@@ -109,13 +111,17 @@ class Passage:
                     wanted.append(tuple(self._terms(f.compose(*own)) for f in statistics))
                 operators, weights, sizes = self._generator(stage)
                 derived = self._derived(later, _shares(mixings), (*wanted,), operators, degree)
-                steps.insert(0, (stage, derived, Evolution(derived.family, weights, sizes, work)))
+                steps.insert(
+                    0, (stage, derived, PeriodEvolution(derived.family, weights, sizes, work))
+                )
                 later = derived
             mixings = stage.period.mixings
         closed = all(derived.basis.is_closed for _, derived, _ in steps)
         return np.stack([*_forward(steps, tolerance)], axis=1), closed
 
-    def _generator(self, stage: Stage) -> tuple[tuple[Placed, ...], Floats, list[ChangingSize]]:
+    def _generator(
+        self, stage: PosedPeriod
+    ) -> tuple[tuple[Placed, ...], Floats, list[ChangingSize]]:
         """The operators, their weights (constant, and over each changing size), and the sizes."""
         period, sizes = stage.period, []
         found: list[tuple[Placed, int, fmpq]] = []
@@ -147,7 +153,9 @@ class Passage:
         statistics = [*map(entries_of, wanted)]
         images = [self._images(later.basis.monomials, mixings)] if later else []
         needed = (m for entries in (*statistics, *images) for m in entries.monomials)
-        basis = Basis(self._variables, len(self._demes), needed, operators, degree, self._work)
+        basis = MomentBasis(
+            self._variables, len(self._demes), needed, operators, degree, self._work
+        )
         rows = [basis.rows(entries, len(wanted[0])) for entries in statistics]
         handed = [basis.handed_to(later.basis, *images)[later.family.kept]] if later else []
         family = MatrixFamily(basis.matrices(), np.hstack([x.indices for x in (*rows, *handed)]))
@@ -189,7 +197,7 @@ class Passage:
 
 
 def _forward(
-    steps: Sequence[tuple[Stage, _Derived, Evolution]], tolerance: float
+    steps: Sequence[tuple[PosedPeriod, _Derived, PeriodEvolution]], tolerance: float
 ) -> Iterator[Floats]:
     state = steps[0][2].equilibrium()
     for stage, derived, evolution in steps:

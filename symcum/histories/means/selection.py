@@ -18,7 +18,7 @@ import sympy as sp
 from flint import fmpq, fmpq_poly
 
 from symcum.histories.means.operators import variables_of
-from symcum.histories.means.passage import Stage
+from symcum.histories.means.passage import PosedPeriod
 from symcum.models.systems.system import System
 from symcum.numeric.accuracy import UNDERFLOW
 from symcum.numeric.parametrised import Parametrised
@@ -29,7 +29,7 @@ Alleles: TypeAlias = tuple[int, ...]  # the numbers of some variables
 _FREQUENCIES = np.linspace(0, 1, 33)  # at which the sign of selection is sought
 
 
-def tendencies(stages: Sequence[Stage]) -> tuple[Alleles, Alleles]:
+def tendencies(stages: Sequence[PosedPeriod]) -> tuple[Alleles, Alleles]:
     """The alleles that would on the whole rise from equal frequencies, and those that stay."""
     models = (model for stage in stages for model in stage.models.values())
     totals: dict[int, fmpq] = {}
@@ -47,7 +47,7 @@ def turned(system: System, alleles: Alleles) -> System:
     return system.change_variables(new) if alleles else system
 
 
-def trusted_degree(stages: Sequence[Stage]) -> float:
+def trusted_degree(stages: Sequence[PosedPeriod]) -> float:
     """The degree below which agreement is no proof. A short period counts as a small size."""
     degree = 0.0
     for period, models, _ in stages:
@@ -64,7 +64,7 @@ def trusted_degree(stages: Sequence[Stage]) -> float:
     return degree
 
 
-def is_genic(stages: Sequence[Stage]) -> bool:
+def is_genic(stages: Sequence[PosedPeriod]) -> bool:
     """Whether there is one allele, with no dominance, and it is nowhere favoured.
 
     Its moments then converge from one side, however strong the selection.

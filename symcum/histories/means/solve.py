@@ -17,7 +17,7 @@ from symcum.errors import InputError
 from symcum.histories.means.convergence import Truncations
 from symcum.histories.means.lineage import is_one_line, methods_for_line
 from symcum.histories.means.operators import variables_of
-from symcum.histories.means.passage import Passage, Stage
+from symcum.histories.means.passage import Passage, PosedPeriod
 from symcum.histories.means.selection import Alleles, is_genic, tendencies, trusted_degree, turned
 from symcum.models import arguments
 from symcum.models.demography.demography import DemographyLike
@@ -76,7 +76,7 @@ class _Means:
         self._sampled = scenario.demes_in(statistics)
         self._passage = lru_cache(4)(self._new_passage)
 
-    def pose(self, point: ParameterValues) -> tuple[list[Stage], ParameterValues]:
+    def pose(self, point: ParameterValues) -> tuple[list[PosedPeriod], ParameterValues]:
         scenario = self._scenario
         history = scenario.history_at(self._sampled, point, throughout=True)
         stages = []
@@ -85,13 +85,15 @@ class _Means:
             for deme, epoch in period.demes.items():
                 values = {**point, **scenario.rates(deme, epoch)}
                 models[deme] = _with_fixed_pools(scenario.system_of(deme), values), values
-            stages.append(Stage(period, models, times))
+            stages.append(PosedPeriod(period, models, times))
         return stages, point
 
-    def solve(self, posed: tuple[list[Stage], ParameterValues]) -> tuple[Floats, Floats]:
+    def solve(self, posed: tuple[list[PosedPeriod], ParameterValues]) -> tuple[Floats, Floats]:
         return means_by(partial(self._methods, *posed), self._goal)
 
-    def _methods(self, stages: list[Stage], point: ParameterValues, work: Work) -> Iterator[Method]:
+    def _methods(
+        self, stages: list[PosedPeriod], point: ParameterValues, work: Work
+    ) -> Iterator[Method]:
         """The moments serve if they close. If not, one line of descent has other methods."""
         system, goal = next(iter(stages[0].models.values()))[0], self._goal
         favoured, balanced = tendencies(stages)
