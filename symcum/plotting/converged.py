@@ -14,7 +14,8 @@ from symcum.evaluation import drawing
 from symcum.evaluation.drawing import Quantity, Setting
 from symcum.kernels.kernel import lambdify
 from symcum.models.model import Model
-from symcum.models.systems.system import AnyModel, as_system, in_frequencies
+from symcum.models.systems.states import central_state
+from symcum.models.systems.system import AnyModel, as_system
 from symcum.numeric.eigenvalues.eigenvalues import eigenvalues
 from symcum.numeric.fixation.fixation import fixation
 from symcum.numeric.solver.solve import solve
@@ -177,9 +178,7 @@ def _unset_start(mean: drawing.Mean, arguments: Sequence[str]) -> dict[str, floa
     unset = [x for x in system.variables if names.name_of(x) not in arguments]
     if mean.time is sp.oo or {*system.variables} - {*unset} <= {*sp.flatten(system.pools)}:
         return dict.fromkeys(map(names.name_of, unset), 0.0)
-    plain, old = in_frequencies(system)
-    even = {f: sp.Rational(1, len(pool) + 1) for pool in plain.pools for f in pool}
-    return {names.name_of(x): float(old[x].xreplace(even)) for x in unset}
+    return {names.name_of(x): float(at) for x, at in central_state(system).items() if x in unset}
 
 
 @converged.register

@@ -18,8 +18,9 @@ from flint import fmpq
 from symcum.algebra.linear.vectors import Index
 from symcum.algebra.names import name_of
 from symcum.algebra.polynomials import Ring, over_one_denominator, variables_first
-from symcum.models.generator import Term
+from symcum.models.generator import Term, generator_parts
 from symcum.models.systems.demes import inflow, sampling_drift
+from symcum.models.systems.states import central_state
 from symcum.models.systems.system import System, in_frequencies
 
 
@@ -79,9 +80,7 @@ def operators_of(system: System) -> DemeOperators:
     x, each = system.variables, range(len(system.variables))
     other = [sp.Dummy() for _ in x]
     ito = sampling_drift(system)
-    sampling: dict[Index, sp.Expr] = {(i,): ito[i] for i in each}
-    for i, j in ((i, j) for i in each for j in each if i <= j):
-        sampling[i, j] = system.covariance[i, j] / (2 if i == j else 1)
+    sampling = generator_parts(ito, system.covariance.tolist(), lambda b: b / 2)
     return DemeOperators(
         OperatorSum({(i,): system.drift[i] - ito[i] for i in each}, x),
         OperatorSum(sampling, x),
@@ -105,11 +104,10 @@ def variables_of(system: System) -> Variables:
     formulas = [old[x] for x in system.variables]
     none = dict.fromkeys(frequencies, sp.S.Zero)
     corners = [none, *(none | {f: sp.S.One} for f in frequencies)]
-    equal = {f: sp.Rational(1, len(pool) + 1) for pool in plain.pools for f in pool}
     rings = (Ring(variables_first(frequencies, f)) for f in formulas)
     powers = (ring.ratio(f)[0].monoms() for ring, f in zip(rings, formulas, strict=True))
     return Variables(
         tuple(int(max(sum(m[: len(frequencies)]) for m in each)) for each in powers),
         tuple(i for i, f in enumerate(formulas) if {*map(f.xreplace, corners)} == {0, 1}),
-        {x: old[x].xreplace(equal) for x in system.variables},
+        central_state(system),
     )

@@ -17,6 +17,7 @@ import numpy as np
 import sympy as sp
 from flint import fmpq, fmpq_poly
 
+from symcum.algebra.polynomials import to_fmpq
 from symcum.histories.means.operators import variables_of
 from symcum.histories.means.passage import PosedPeriod
 from symcum.models.systems.system import System
@@ -36,7 +37,7 @@ def tendencies(stages: Sequence[PosedPeriod]) -> tuple[Alleles, Alleles]:
     for system, values in {(id(s), *v.values()): (s, v) for s, v in models}.values():
         for i, (drift, *_) in _along_axes(system, values):
             centre = variables_of(system).centre[system.variables[i]]
-            totals[i] = totals.get(i, fmpq(0)) + drift(fmpq(centre.p, centre.q))
+            totals[i] = totals.get(i, fmpq(0)) + drift(to_fmpq(centre))
     return tuple(i for i in totals if totals[i] > 0), tuple(i for i in totals if totals[i] == 0)
 
 

@@ -19,7 +19,7 @@ from flint import fmpq
 from symcum import limits
 from symcum.algebra.array_types import Floats
 from symcum.algebra.names import alphabetical, name_of
-from symcum.algebra.polynomials import symbols_of, terms_of, to_rational
+from symcum.algebra.polynomials import symbols_of, terms_of, to_fmpq, to_rational
 from symcum.errors import InputError
 from symcum.models.demography.demography import (
     Demography,
@@ -183,7 +183,7 @@ class Scenario:
 
         def number(x: sp.Expr) -> fmpq:
             value = x if x.is_Rational else x.xreplace(rule)
-            return fmpq(value.p, value.q)
+            return to_fmpq(value)
 
         exact = self._with_inbreeding(sampled, throughout, lambda x: x.xreplace(rule))
         history = tuple(period.map(number) for period in exact)

@@ -4,19 +4,19 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
-from itertools import chain, product
+from itertools import chain
 
 import sympy as sp
 
 from symcum import limits
 from symcum.algebra.names import listed, name_of
-from symcum.algebra.polynomials import Ring, terms_of, variables_first
+from symcum.algebra.polynomials import terms_of
 from symcum.errors import InputError, brief
 from symcum.models import arguments
 from symcum.models.parsing.lists import entries
 from symcum.models.standard_form import collected
 from symcum.models.systems.changes import inverse
-from symcum.models.systems.ito import Stated
+from symcum.models.systems.ito import PolynomialDiffusion, Stated
 from symcum.models.systems.places import OneOrMatrix, Places
 from symcum.models.systems.system import (
     AnyModel,
@@ -171,20 +171,16 @@ def sampling_drift(system: Stated) -> list[sp.Expr]:
 
     It is whatever leaves the mean of every frequency unchanged, by Itô's rule.
     """
-    x, b = system.variables, system.covariance
+    x, zeros = system.variables, [sp.S.Zero] * len(system.variables)
     frequencies = dict(zip(_stand_ins(system), chain(*system.pools), strict=True))
     if {*frequencies.values()} == {*x}:
-        return [sp.S.Zero] * len(x)
-    ring = Ring(variables_first(x, *frequencies.values()))
-    step, moved = sp.Dummy("step"), {}
-    for name, f in frequencies.items():
-        above, below = ring.ratio(f)
-        bends = (
-            ring.quotient(bend, below) * b[i, j]
-            for i, j in product(range(len(x)), repeat=2)
-            if not (bend := above.derivative(i).derivative(j)).is_zero()
-        )
-        moved[name] = f - step * sp.Add(*bends) / 2
+        return zeros
+    sampling = PolynomialDiffusion.of(Parts(x, zeros, system.covariance, system.pools, None))
+    step, ring = sp.Dummy("step"), sampling.ring
+    moved = {
+        name: f - step * ring.quotient(*sampling.drift_of(ring.ratio(f)))
+        for name, f in frequencies.items()
+    }
     formulas = inverse(frequencies, x).values()
     return [terms_of(f.xreplace(moved), [step]).get((1,), sp.S.Zero) for f in formulas]
 

@@ -18,7 +18,7 @@ from symcum.models.model import Model
 from symcum.models.parameters import ByName
 from symcum.models.parsing.values import number
 from symcum.models.systems.frequencies import Frequencies
-from symcum.models.systems.system import AnyModel, System, has_any_range
+from symcum.models.systems.system import AnyModel, System, has_any_range, in_frequencies
 from symcum.output.text import text_of
 
 # A start that was worked out in floats, such as D = -p q, may miss the boundary by this much.
@@ -48,6 +48,13 @@ def start(initial: object, system: System) -> dict[str, Fraction]:
         given.add(name)
         state[name] = number(initial[key], f"initial: {name}")
     return state
+
+
+def central_state(system: System) -> dict[sp.Symbol, sp.Expr]:
+    """The value of each variable where all the types of each pool are equally common."""
+    plain, old = in_frequencies(system)
+    equal = {f: sp.Rational(1, len(pool) + 1) for pool in plain.pools for f in pool}
+    return {x: old[x].xreplace(equal) for x in system.variables}
 
 
 def frequencies_at(state: dict[str, Fraction], system: System) -> list[list[Fraction]]:
