@@ -25,7 +25,7 @@ from symcum.evaluation.working.steps import Step
 from symcum.models.parameters import ByName, Name, Value
 from symcum.models.systems.system import AnyModel
 from symcum.output.result import view
-from symcum.output.text import sentence
+from symcum.output.text import sentence, with_commas
 from symcum.output.views import REAL, Formula, Formulas
 
 _NUDGE = 1e-9  # from a point, to find which of its sides are possible
@@ -315,7 +315,7 @@ class Derived(ExpressionResult):
             conditions = [x for x in conditions if isinstance(x, sp.Ne)]
             yield sentence("where each exponential that was dropped decays")
         if conditions:
-            yield sentence("where ", *[word for x in conditions for word in (", ", x)][1:])
+            yield sentence("where ", *with_commas(conditions))
 
     def _logarithms(self) -> set[sp.log]:
         return set(sp.Tuple(self.expr).atoms(sp.log))

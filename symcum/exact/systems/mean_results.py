@@ -8,7 +8,6 @@ from typing import Any, Self, TypeAlias, cast
 
 import sympy as sp
 
-import symcum as sc
 from symcum.algebra.names import name_of
 from symcum.algebra.polynomials import symbols_of
 from symcum.algebra.series.power_series import PowerSeries
@@ -181,12 +180,14 @@ class ExpectationSeries(SeriesResult):
         return f"Try --pade, or pade() in Python, or {numbers}, which reaches further"
 
     def _lengthened(self, numbers: Mapping[str, float]) -> "ExpectationSeries":
+        from symcum.exact.systems.expectation import expectation_series  # which imports this module
+
         if scenario := _scenario(self):
             kept = symbols_of(f for f in (self.parameter, self.of, self.over) if f is not None)
             models = {
                 x: with_numbers(each, numbers, kept)[0] for x, each in scenario.models.items()
             }
-            return sc.expectation_series(
+            return expectation_series(
                 models,
                 self.of,
                 self.order + _FURTHER,
@@ -198,7 +199,7 @@ class ExpectationSeries(SeriesResult):
         long_run = self.time is sp.oo
         order = longer_system_order(self.order, model) if long_run else self.order + _FURTHER
         over = None if self.over is None else put_in(self.over)
-        return sc.expectation_series(
+        return expectation_series(
             model, put_in(self.of), order, over=over, parameter=self.parameter, time=self.time
         )
 
@@ -277,6 +278,8 @@ def _with_numbers(
     At a finite time that is also its limit, and it holds where rates meet or a RootSum splits. It
     is None unless the `earlier` steps only give such numbers, and any `last` one gives some.
     """
+    from symcum.exact.systems.expectation import expectation, expectation_series  # a cycle
+
     free = {*model_of(result).parameters} - {*(series or ())}
 
     def numbers(verb: str, pairs: Sequence[tuple[sp.Symbol, sp.Expr]], _: int) -> dict[str, Any]:
@@ -291,11 +294,11 @@ def _with_numbers(
         model, put_in = with_numbers(model_of(result), given, ())
         of, over = put_in(result.of), None if result.over is None else put_in(result.over)
         again: MeanResult = (
-            sc.expectation_series(
+            expectation_series(
                 model, of, series[1], over=over, parameter=series[0], time=result.time
             )
             if series
-            else sc.expectation(model, of, over=over, time=result.time)
+            else expectation(model, of, over=over, time=result.time)
         )
         if again.expr.free_symbols <= {*view(result).arguments}:  # few loci relate the cumulants
             return again.expr
