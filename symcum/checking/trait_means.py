@@ -23,12 +23,12 @@ from scipy.sparse.linalg import expm_multiply
 
 from symcum import limits, progress
 from symcum.algebra.array_types import Floats
-from symcum.algebra.polynomials import terms_of
 from symcum.checking.prediction import ChainPrediction, Transition
 from symcum.checking.units import units_of
 from symcum.errors import ConvergenceError
 from symcum.exact.trait.moments import Moments, joined, without
-from symcum.models.traits.model import TraitModel, cumulants_in, degree_of
+from symcum.models.traits.cumulants import degree_of, terms_by_degree
+from symcum.models.traits.model import TraitModel
 from symcum.simulation.planning import generation_at, genomes, nearest_generations
 from symcum.simulation.replicates import epochs_of
 from symcum.simulation.systems.result import SystemSimulation
@@ -197,12 +197,8 @@ def _largest_effect(models: Sequence[TraitModel]) -> float:
 
 def _steps(statistics: Sequence[sp.Expr], models: Sequence[TraitModel]) -> Floats:
     """The size of each statistic's terms where the trait is as large as one effect."""
-    effect, sizes = _largest_effect(models), []
-    for f in statistics:
-        terms = terms_of(f, cumulants_in([f])).items()
-        degrees = ((sum(n * k for n, k in enumerate(powers, 1)), c) for powers, c in terms)
-        sizes.append(sum(abs(float(c)) * effect**degree for degree, c in degrees) or 1.0)
-    return np.array(sizes)
+    effect, each = _largest_effect(models), map(terms_by_degree, statistics)
+    return np.array([sum(abs(float(c)) * effect**n for n, c in terms) or 1.0 for terms in each])
 
 
 def _followed(

@@ -34,7 +34,8 @@ from symcum.exact.trait.expansion import TraitExpansion
 from symcum.models.systems.constants import as_parameters
 from symcum.models.systems.description import EveryModel, outline_of
 from symcum.models.systems.system import System, as_system
-from symcum.models.traits.model import TraitModel, cumulants
+from symcum.models.traits.cumulants import cumulants
+from symcum.models.traits.model import TraitModel
 
 # A sum of products. Each key is free of the variables, and may hold exponentials. Its value is a
 # polynomial in the variables, with rational functions for coefficients.

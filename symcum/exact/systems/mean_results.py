@@ -42,7 +42,8 @@ from symcum.models.systems.description import (
 )
 from symcum.models.systems.possibility import require_possible_at
 from symcum.models.systems.system import AnyModel, System
-from symcum.models.traits.model import TraitModel, cumulants
+from symcum.models.traits.cumulants import cumulants
+from symcum.models.traits.model import TraitModel
 from symcum.output.result import view
 from symcum.output.text import sentence
 from symcum.output.views import NONNEGATIVE, REAL, Formula, Formulas

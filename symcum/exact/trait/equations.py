@@ -10,7 +10,8 @@ from symcum.algebra.polynomials import symbols_of
 from symcum.exact.systems.closure import Closure, closure, closure_in_monomials
 from symcum.exact.trait.expansion import never_closes
 from symcum.models.systems.system import System
-from symcum.models.traits.model import TraitModel, cumulants, degree_of, order_of
+from symcum.models.traits.cumulants import cumulants, degree_of, order_of
+from symcum.models.traits.model import TraitModel
 
 # Up to this degree the fewest statistics that close are short. Past it they are long sums, whose
 # coefficients are rational functions of the parameters.

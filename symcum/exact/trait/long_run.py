@@ -20,7 +20,8 @@ from symcum.errors import InputError
 from symcum.exact.systems.long_run import Means, limiting_means
 from symcum.exact.trait.expansion import TraitExpansion
 from symcum.exact.trait.stationary import stationary_means
-from symcum.models.traits.model import TraitModel, cumulants
+from symcum.models.traits.cumulants import cumulants
+from symcum.models.traits.model import TraitModel
 from symcum.output.text import text_of
 
 

@@ -17,7 +17,8 @@ from flint import fmpq_poly
 from symcum.algebra.linear.vectors import Index, index_count
 from symcum.algebra.polynomials import symbols_of, terms_of, to_fmpq, to_rational
 from symcum.models.traits import generating_function as gf
-from symcum.models.traits.model import TraitModel, in_cumulants, order_of, value_of
+from symcum.models.traits.cumulants import order_of
+from symcum.models.traits.model import TraitModel, in_cumulants, value_of
 
 Change: TypeAlias = list[tuple[Index, sp.Expr]]  # a polynomial in the moments, term by term
 

@@ -16,6 +16,7 @@ from symcum.models.model import Model, describe, p
 from symcum.models.systems.frequencies import frequencies_of
 from symcum.models.systems.system import AnyModel, System, as_system, has_any_range
 from symcum.models.traits import model as traits
+from symcum.models.traits.cumulants import cumulants, cumulants_in, order_of
 from symcum.models.traits.model import TraitModel
 from symcum.output.text import sentence, with_commas
 from symcum.output.views import FREQUENCY, NONNEGATIVE, REAL, Range
@@ -102,7 +103,7 @@ def _trait_heading(model: TraitModel) -> tuple[str, ...]:
 
 @ranges_of.register
 def _trait_ranges(model: TraitModel) -> Mapping[sp.Symbol, Range]:
-    mean, variance = traits.cumulants(2)
+    mean, variance = cumulants(2)
     if model.loci is None:
         return {mean: REAL, variance: NONNEGATIVE}
     counts = {model.loci: Range(1, whole=True)} if model.loci.is_Symbol else {}
@@ -122,15 +123,15 @@ def _trait_unvouched(model: TraitModel) -> str | None:
 @alphabet_of.register
 def _trait_alphabet(model: TraitModel, formulas: Iterable[sp.Basic] = ()) -> Alphabet:
     symbols = symbols_of(formulas)
-    moments = [z for z in symbols if model.effects == traits.ANY and traits.order_of(z, "z")]
-    return Alphabet(traits.cumulants_in(symbols), (*model.parameters, *moments))
+    moments = [z for z in symbols if model.effects == traits.ANY and order_of(z, "z")]
+    return Alphabet(cumulants_in(symbols), (*model.parameters, *moments))
 
 
 @outline_of.register(TraitModel)
 @lru_cache(32)
 def _trait_outline(model: TraitModel) -> System:
     """One locus, which mutates forward as fast as the genome with Z = 0 does."""
-    (x,) = traits.cumulants(1)
+    (x,) = cumulants(1)
     forward = model.mutation if model.beta is None else model.beta * model.loci
     drift = model.alpha * x * (1 - x) + forward * (1 - x) - (model.beta_back or 0) * x
     return System({x: drift}, relative_size=model.relative_size)

@@ -11,7 +11,8 @@ from symcum.models.parsing.lists import entries
 from symcum.models.parsing.values import expression, refuse_value_at_a_time
 from symcum.models.systems import reading
 from symcum.models.systems.description import Alphabet, EveryModel, alphabet_of
-from symcum.models.traits.model import TraitModel, degree_of
+from symcum.models.traits.cumulants import degree_of
+from symcum.models.traits.model import TraitModel
 
 _LONE_NUMBER = r"\s*\(\s*[-+−]?[0-9.]+(?:[eE][-+]?[0-9]+|\s*/\s*[0-9]+)?\s*\)"
 

@@ -1,6 +1,5 @@
 """A trait that never recombines, and the drift and covariance of its cumulants."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -11,13 +10,13 @@ from typing import Any, Self, TypeAlias
 import sympy as sp
 
 from symcum import limits
-from symcum.algebra.names import name_of
-from symcum.algebra.polynomials import lowest_terms, symbols_of, terms_of
+from symcum.algebra.polynomials import lowest_terms, symbols_of
 from symcum.errors import InputError
 from symcum.models import parameters
 from symcum.models.parameters import ByName, Value
 from symcum.models.standard_form import collected
 from symcum.models.traits import generating_function as gf
+from symcum.models.traits.cumulants import cumulants
 from symcum.output.result import Result, fields_of
 from symcum.output.text import sentence
 from symcum.output.views import Formula, Formulas
@@ -186,29 +185,6 @@ class TraitModel(Result):
         note = "The drift a and the covariance b of the first cumulants K1, K2, ... of the trait"
         others = (x for x in symbols_of(f.value for f in items) if x not in self.parameters)
         return Formulas(items, (*described(self), note), (*self.parameters, *others))
-
-
-def cumulants(count: int) -> tuple[sp.Symbol, ...]:
-    """The variables K1 to K_count."""
-    return tuple(sp.Symbol(f"K{n}") for n in range(1, count + 1))
-
-
-def cumulants_in(formulas: Iterable[sp.Basic]) -> tuple[sp.Symbol, ...]:
-    """K1 and K2, and the further ones up to the highest that some formulas hold."""
-    highest = max(map(order_of, symbols_of(formulas)), default=0)
-    return cumulants(limits.whole("the order of a cumulant", max(highest, 2), 1, limits.ORDER))
-
-
-def degree_of(statistic: sp.Expr) -> int:
-    """The degree of a statistic in the trait, in which K_n counts as n."""
-    terms = terms_of(statistic, cumulants_in([statistic]))
-    return max((sum(n * k for n, k in enumerate(powers, 1)) for powers in terms), default=0)
-
-
-def order_of(symbol: sp.Symbol, letter: str = "K") -> int:
-    """The n of the cumulant K_n, or of the effects' moment z_n. It is 0 for any other symbol."""
-    match = re.fullmatch(rf"{letter}([1-9][0-9]{{0,8}})", name_of(symbol))
-    return int(match[1]) if match else 0
 
 
 def in_cumulants(

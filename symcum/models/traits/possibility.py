@@ -9,7 +9,8 @@ from symcum.algebra.array_types import Floats
 from symcum.algebra.names import name_of
 from symcum.algebra.polynomials import symbols_of
 from symcum.models.arrays import refuse_where
-from symcum.models.traits.model import ANY, TraitModel, cumulants
+from symcum.models.traits.cumulants import cumulants
+from symcum.models.traits.model import ANY, TraitModel
 from symcum.output.text import text_of
 
 _ROUNDING = 1e-12  # relative, by which floats may miss a bound or a whole number

@@ -12,7 +12,8 @@ from symcum.errors import InputError, brief
 from symcum.models.parameters import Value, constant, one_symbol_a_name
 from symcum.models.parsing.lists import entries
 from symcum.models.systems import places
-from symcum.models.traits.model import ANY, Effects, TraitModel, cumulants, order_of
+from symcum.models.traits.cumulants import cumulants, order_of
+from symcum.models.traits.model import ANY, Effects, TraitModel
 from symcum.output.text import text_of
 
 _ROUNDING = 1e-12  # by which shares that are floats, such as three of 1/3, may miss a sum of 1

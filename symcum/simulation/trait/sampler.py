@@ -14,7 +14,8 @@ from symcum.algebra.array_types import Counts, Floats
 from symcum.algebra.names import name_of
 from symcum.errors import InputError, brief
 from symcum.models.systems.statistics import statistics
-from symcum.models.traits.model import TraitModel, cumulants, cumulants_in, order_of
+from symcum.models.traits.cumulants import cumulants, cumulants_in, order_of
+from symcum.models.traits.model import TraitModel
 from symcum.simulation.planning import genomes, require_numbers, stages_of
 from symcum.simulation.sampler import Sampler
 from symcum.simulation.systems import float_forms
