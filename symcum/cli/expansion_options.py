@@ -71,7 +71,7 @@ class ExpansionOptions:
 
     def _approximated(self, series: "FormulaResult") -> "FormulaResult":
         from symcum.exact.series.pade_approximant import approximant
-        from symcum.exact.series.series import SeriesResult
+        from symcum.exact.series.series_result import SeriesResult
 
         degrees = self.numerator, self.denominator
         if isinstance(series, SeriesResult) and (self.pade or degrees != (None, None)):

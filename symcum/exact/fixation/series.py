@@ -15,7 +15,7 @@ from symcum.evaluation.grid import Grid
 from symcum.exact.fixation.absorption import require_absorption, require_absorption_on
 from symcum.exact.fixation.recursion import FixationRecursion
 from symcum.exact.series.lengthening import longer_order, with_numbers
-from symcum.exact.series.series import SeriesResult
+from symcum.exact.series.series_result import SeriesResult
 from symcum.models import arguments
 from symcum.models.model import Model, describe, p
 from symcum.models.parameters import Name, Value, constant, expansion_parameter

@@ -12,7 +12,7 @@ from symcum.evaluation.drawing import (
     Line,
 )
 from symcum.evaluation.grid import Grid
-from symcum.exact.series.series import SeriesResult
+from symcum.exact.series.series_result import SeriesResult
 from symcum.models.systems.description import EveryModel, why_unvouched
 from symcum.output.result import view
 from symcum.output.views import Formulas

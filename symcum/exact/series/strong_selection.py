@@ -35,7 +35,7 @@ from symcum.exact.series.leakage import leakage
 from symcum.exact.series.lengthening import with_numbers
 from symcum.exact.series.perturbation import Mode
 from symcum.exact.series.selection_zero import SelectionZero, selection_zero, split_drift
-from symcum.exact.series.series import series_line
+from symcum.exact.series.series_result import series_line
 from symcum.models import arguments
 from symcum.models.generator import Generator, Term
 from symcum.models.model import Model, coefficients, describe, p

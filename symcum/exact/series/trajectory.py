@@ -30,7 +30,7 @@ from symcum.exact.series.lengthening import (
     with_numbers,
 )
 from symcum.exact.series.projection import Projection
-from symcum.exact.series.series import series_line
+from symcum.exact.series.series_result import series_line
 from symcum.models import arguments
 from symcum.models.model import Model, describe, p, t
 from symcum.models.parameters import Name, Value, constant, one_symbol_a_name

@@ -28,7 +28,7 @@ from symcum.exact.series.lengthening import (
     longer_system_order,
     with_numbers,
 )
-from symcum.exact.series.series import SeriesResult, possible_delay
+from symcum.exact.series.series_result import SeriesResult, possible_delay
 from symcum.exact.systems.moment_equations import mean_of, require_known
 from symcum.models.demography.demography import Demography
 from symcum.models.demography.scenario import Scenario, heading_within
