@@ -7,6 +7,7 @@ python tests/manual.py PAGE ...   renews the typeset formulas and the figures of
 import contextlib
 import doctest
 import re
+import shlex
 import shutil
 import sys
 import tempfile
@@ -44,8 +45,19 @@ def commands(page):
     ]
 
 
+def files(page):
+    """The text of each file that the page shows, by the name in its first line."""
+    return {text.split()[1]: text for text in blocks(page, "yaml") if text.startswith("# ")}
+
+
+def write_files(page):
+    for name, text in files(page).items():
+        Path(name).write_text(text, encoding="utf-8")
+
+
 def run_examples(page):
     """Run the page's Python in the current folder. Gives doctest's tally, and what was defined."""
+    write_files(page)
     source = "\n".join(blocks(page, "pycon"))
     test = doctest.DocTestParser().get_doctest(source, {}, page.name, str(page), 0)
     outcome = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test, clear_globs=False)
@@ -85,4 +97,7 @@ if __name__ == "__main__":
     for name in sys.argv[1:]:
         renew(Path(name).resolve())
     if not sys.argv[1:]:
-        print(*(command for page in PAGES for command in commands(page)), sep="\n")
+        for page in PAGES:
+            for name, text in files(page).items():
+                print(f"printf %s {shlex.quote(text)} > {name}")
+            print(*commands(page), sep="\n")

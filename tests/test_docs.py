@@ -22,6 +22,7 @@ from tests.manual import (
     run_examples,
     with_fresh_formulas,
     words_of_prose,
+    write_files,
 )
 
 
@@ -74,6 +75,7 @@ def test_a_wrong_figure_is_noticed(tmp_path):
 @pages(commands)
 def test_commands(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    write_files(page)
     for command in commands(page):
         with pytest.raises(SystemExit) as stop:
             main(shlex.split(command, comments=True)[1:])
