@@ -68,6 +68,11 @@ def to_fmpq(number: sp.Rational) -> fmpq:
     return fmpq(number.p, number.q)
 
 
+def to_fmpq_mpoly(f: fmpz_mpoly) -> fmpq_mpoly:
+    """A polynomial over the integers as one over the rationals, in the same generators."""
+    return fmpq_mpoly(f, fmpq_mpoly_ctx.get(f.context().names(), "lex"))
+
+
 def occurring(f: fmpz_mpoly | fmpq_mpoly) -> list[int]:
     """The numbers of the generators that a polynomial holds, in order."""
     return [i for i, degree in enumerate(f.degrees()) if degree > 0]
@@ -155,8 +160,7 @@ def factorised(polynomial: Native) -> tuple[fmpz, Sequence[tuple[Native, int]]]:
         return polynomial.factor()
     # In python-flint 0.9, fmpz_mpoly.factor overflows as it sorts factors with large coefficients.
     context = polynomial.context()
-    rational = fmpq_mpoly_ctx.get(context.names(), "lex").from_dict(polynomial.to_dict())
-    content, factors = rational.factor()
+    content, factors = to_fmpq_mpoly(polynomial).factor()
     return content.p, [(context.from_dict({m: c.p for m, c in f.terms()}), n) for f, n in factors]
 
 
@@ -247,7 +251,7 @@ class Ring:
         )
 
     def written(self, factor: fmpz_mpoly) -> Written:
-        sign = -1 if _reads_negative(factor) else 1
+        sign = -1 if reads_negative(factor) else 1
         return sign, self.expression(sign * factor)
 
     def product(
@@ -274,8 +278,8 @@ class Ring:
         return product_of_powers(number, exponents)
 
 
-def _reads_negative(factor: fmpz_mpoly) -> bool:
-    """Whether its negative is the one to write: 1 - 2p and 4 beta + k - 1, not their negatives."""
+def reads_negative(factor: fmpz_mpoly | fmpq_mpoly) -> bool:
+    """Whether a factor is better written negated, as 1 - 2p and 4 beta + k - 1 are not."""
     signs = [1 if coefficient > 0 else -1 for coefficient in factor.coeffs()]
     balance = sum(signs)
     if balance and len(occurring(factor)) > 1:

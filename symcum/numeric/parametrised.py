@@ -8,10 +8,9 @@ from functools import lru_cache
 from itertools import chain
 
 import sympy as sp
-from flint import fmpq_mpoly_ctx
 
 from symcum.algebra import names
-from symcum.algebra.polynomials import Ring, variables_first
+from symcum.algebra.polynomials import Ring, to_fmpq_mpoly, variables_first
 from symcum.errors import InputError
 from symcum.models.model import Model, p
 from symcum.models.systems.possibility import require_diffusion
@@ -29,10 +28,7 @@ class Parametrised:
         ring = Ring(variables_first(variables, *polynomials))
         self._unknowns = unknowns(len(variables))
         self._names = [names.name_of(symbol) for symbol in ring.symbols[len(variables) :]]
-        context = fmpq_mpoly_ctx.get(("x", len(ring.symbols)), "lex")
-        self._ratios = [
-            [context.from_dict(side.to_dict()) for side in ring.ratio(f)] for f in polynomials
-        ]
+        self._ratios = [[*map(to_fmpq_mpoly, ring.ratio(f))] for f in polynomials]
 
     def at(self, point: ParameterValues) -> list[Polynomial]:
         constant = self._unknowns[0].context().constant

@@ -7,7 +7,7 @@ import sympy as sp
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from symcum.algebra.names import name_of
-from symcum.algebra.polynomials import Ratio, occurring, over_one_denominator
+from symcum.algebra.polynomials import Ratio, occurring, over_one_denominator, to_fmpq_mpoly
 from symcum.algebra.signs.bernstein import Simplices
 from symcum.models.model import Model, p
 from symcum.models.systems.faces import members
@@ -71,7 +71,7 @@ class Frequencies:
         return over_frequencies(model)
 
     def _rational(self, ratio: Ratio) -> Quotient:
-        return fmpq_mpoly(ratio[0], self.context), fmpq_mpoly(ratio[1], self.context)
+        return to_fmpq_mpoly(ratio[0]), to_fmpq_mpoly(ratio[1])
 
 
 frequencies_of = lru_cache(64)(Frequencies)

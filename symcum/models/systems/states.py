@@ -5,12 +5,12 @@ from fractions import Fraction
 
 import numpy as np
 import sympy as sp
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq
 
 from symcum.algebra.array_types import Floats
 from symcum.algebra.decimals import decimal
 from symcum.algebra.names import listed, name_of
-from symcum.algebra.polynomials import Ring, symbols_of
+from symcum.algebra.polynomials import Ring, symbols_of, to_fmpq_mpoly
 from symcum.algebra.signs.floats import enclosure
 from symcum.algebra.signs.polynomial import never_negative
 from symcum.errors import InputError, brief
@@ -82,8 +82,7 @@ def require_possible_states(model: Frequencies, values: Mapping[str, Floats]) ->
     given = [x for x in model.variables if name_of(x) in values]
     for frequency in _known_frequencies(model, values) if given else ():
         ring = Ring(symbols := symbols_of([frequency]))
-        context = fmpq_mpoly_ctx.get(("x", len(symbols)), "lex")
-        above, below = (fmpq_mpoly(side, context) for side in ring.ratio(frequency))
+        above, below = map(to_fmpq_mpoly, ring.ratio(frequency))
         arrays = np.broadcast_arrays(*(own := [values[name_of(x)] for x in symbols]))
         highest = enclosure(above * below, own)[1] / enclosure(below**2, own)[1]
         if (highest < -float(_ROUNDING)).any():

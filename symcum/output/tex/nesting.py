@@ -15,6 +15,8 @@ from typing import NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
+from symcum.algebra.polynomials import occurring, reads_negative
+
 Exponents: TypeAlias = tuple[int, ...]
 _Split: TypeAlias = list[tuple[fmpq_mpoly, fmpq_mpoly]]  # parts, each a basis times a coefficient
 
@@ -81,13 +83,10 @@ class Nester:
 
     def _sign(self, factor: fmpq_mpoly) -> int:
         """-1 if its negative is the one to write: 2 - p - q, but 2k - 3 and 4 beta + k - 1."""
-        degrees = [*map(sum, factor.monoms())]
-        lowest = 1 if factor.coeffs()[degrees.index(min(degrees))] > 0 else -1
-        balance = sum(1 if c > 0 else -1 for c in factor.coeffs())
-        occurring = self._occurring(factor)
-        if not balance or len(occurring) < 2 or (self.frequencies & occurring and not min(degrees)):
-            return lowest
-        return 1 if balance > 0 else -1
+        constant = factor[(0,) * len(self.generators)]
+        if constant and self.frequencies & self._occurring(factor):
+            return 1 if constant > 0 else -1
+        return -1 if reads_negative(factor) else 1
 
     def _nested(self, polynomial: fmpq_mpoly, depth: int) -> NestedSum:
         if polynomial in self._whole:
@@ -115,19 +114,19 @@ class Nester:
         return length
 
     def _occurring(self, polynomial: fmpq_mpoly) -> frozenset[int]:
-        return frozenset(k for k, degree in enumerate(polynomial.degrees()) if degree > 0)
+        return frozenset(occurring(polynomial))
 
     def _splits(self, polynomial: fmpq_mpoly) -> Iterator[_Split]:
         """The ways to split a polynomial. The first, which may be empty, is by its parameters."""
-        occurring = self._occurring(polynomial)
-        variables, parameters = occurring & self.variables, occurring - self.variables
+        held = self._occurring(polynomial)
+        variables, parameters = held & self.variables, held - self.variables
         yield self._collected(polynomial.terms(), parameters) if variables and parameters else []
         if len(polynomial) > _DEPTHS[-2][0]:
             return
-        if occurring & self.frequencies:
+        if held & self.frequencies:
             yield self._centred(polynomial)
-        if len(occurring) > 1:
-            yield from (self._collected(polynomial.terms(), {k}) for k in sorted(occurring))
+        if len(held) > 1:
+            yield from (self._collected(polynomial.terms(), {k}) for k in sorted(held))
 
     def _collected(self, terms: Iterable[tuple[Exponents, fmpq]], by: Collection[int]) -> _Split:
         """The monomials in the symbols `by`, each with its coefficient."""
