@@ -25,7 +25,7 @@ _SYMBOLIC = "In a formula, a parameter that is given no value stays a symbol."
 _NUMERICAL = "Each parameter needs a number"
 
 
-class Option(click.Option):
+class HeadedOption(click.Option):
     """An option that help lists under a heading."""
 
     heading: str | None = None
@@ -56,7 +56,7 @@ def write_options(command: click.Command, ctx: click.Context, page: click.HelpFo
     rows: dict[str, list[tuple[str, str]]] = {heading: [] for heading in _HEADINGS}
     for option in command.get_params(ctx):
         if record := option.get_help_record(ctx):
-            heading = (option.heading or OWN) if isinstance(option, Option) else OUTPUT
+            heading = (option.heading or OWN) if isinstance(option, HeadedOption) else OUTPUT
             rows[heading].append(record)
     for heading in filter(rows.get, rows):
         with page.section(heading):

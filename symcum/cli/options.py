@@ -23,7 +23,7 @@ from symcum.cli.help import (
     SYSTEM,
     WORKING,
     Formats,
-    Option,
+    HeadedOption,
     listed_under,
 )
 from symcum.cli.model_options import ModelOptions
@@ -43,7 +43,7 @@ def option(*names: str, help: str, **settings: Any) -> Decorator:
     """An option that shows its default. One with no type is read by symcum's own parser."""
     if settings.get("type") is int:
         settings = {"metavar": "N", **settings, "type": WholeNumber()}
-    return click.option(*names, cls=Option, help=help, **{"show_default": True} | settings)
+    return click.option(*names, cls=HeadedOption, help=help, **{"show_default": True} | settings)
 
 
 def examples(*lines: str) -> str:

@@ -31,7 +31,7 @@ from symcum.histories.means.evolution import PeriodEvolution, mapped, observed
 from symcum.histories.means.family import MatrixFamily
 from symcum.histories.means.operators import Placed, operators_of, variables_of
 from symcum.histories.means.taylor import ChangingSize
-from symcum.models.demography.history import DemeEpoch, Mixing, Period, size_at
+from symcum.models.demography.history import DemeEpoch, Mixing, Period, counted_from, size_at
 from symcum.models.systems.demes import in_deme, mixture
 from symcum.models.systems.system import System
 from symcum.numeric.matrices.work import Work
@@ -215,7 +215,7 @@ def _shares(mixings: Iterable[Mixing[fmpq]]) -> Shares:
 def changing_size(epoch: DemeEpoch[fmpq], period: Period[fmpq]) -> ChangingSize:
     """The part of an epoch that is in a period. Times are subtracted before they are rounded."""
     start, end = period.start or period.end, period.end
-    shifted = epoch._replace(start=epoch.start and epoch.start - epoch.end, end=fmpq(0)).map(float)
+    shifted = counted_from(epoch, epoch.end).map(float)
     first, last = size_at(shifted, np.array([float(start - epoch.end), float(end - epoch.end)]))
     if not 0 < first / last < math.inf:
         raise OverflowError

@@ -9,7 +9,7 @@ import numpy as np
 from flint import fmpq
 
 from symcum.algebra.array_types import Floats
-from symcum.models.demography.history import DemeEpoch, Mixing, Period, size_at
+from symcum.models.demography.history import DemeEpoch, Mixing, Period, counted_from, size_at
 from symcum.numeric.one_locus.diffusion import Diffusion, floats
 
 
@@ -31,11 +31,6 @@ class Stage:
     @classmethod
     def of(cls, period: Period[fmpq], diffusions: Mapping[str, Diffusion]) -> "Stage":
         """Times are subtracted exactly, so that a short period long ago is not blurred."""
-
-        def shifted(epoch: DemeEpoch[fmpq]) -> DemeEpoch[float]:
-            start = None if epoch.start is None else epoch.start - period.end
-            return epoch._replace(start=start, end=epoch.end - period.end).map(_rounded)
-
         demes = [*period.demes]
         migration = np.zeros((len(demes), len(demes)))
         for (dest, source), rate in period.migration.items():
@@ -43,7 +38,7 @@ class Stage:
         return cls(
             math.inf if period.start is None else _rounded(period.start - period.end),
             tuple(mixing.map(_rounded) for mixing in period.mixings),
-            {deme: shifted(epoch) for deme, epoch in period.demes.items()},
+            {deme: counted_from(x, period.end).map(_rounded) for deme, x in period.demes.items()},
             diffusions,
             period.frozen,
             migration - np.diag(migration.sum(axis=1)),

@@ -15,6 +15,7 @@ from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 import sympy as sp
+from flint import fmpq
 
 from symcum.algebra.array_types import Floats
 from symcum.models.demography import symbols
@@ -45,6 +46,12 @@ class DemeEpoch(NamedTuple, Generic[N]):
         sizes = convert(self.start_size), convert(self.end_size)
         rates = convert(self.selfing), convert(self.cloning)
         return DemeEpoch(start, convert(self.end), *sizes, self.size_function, *rates)
+
+
+def counted_from(epoch: DemeEpoch[fmpq], time: fmpq) -> DemeEpoch[fmpq]:
+    """An epoch with its times counted back from `time`, so that rounding cannot blur them."""
+    start = None if epoch.start is None else epoch.start - time
+    return epoch._replace(start=start, end=epoch.end - time)
 
 
 def size_at(epoch: DemeEpoch[float], times: Floats) -> Floats:
