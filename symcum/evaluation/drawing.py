@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 import sympy as sp
 
 from symcum.algebra.array_types import Floats
+from symcum.models.demography.scenario import Scenario
 from symcum.models.model import Model
 from symcum.models.systems.system import AnyModel
 
@@ -56,6 +57,15 @@ class Mean(Quantity):
     of: sp.Expr
     over: sp.Expr | None = None
     time: sp.Expr = sp.oo
+
+
+@dataclass(frozen=True)
+class MeanToday(Quantity):
+    """The mean of a statistic, or the ratio of two means, at the end of a demography."""
+
+    scenario: Scenario
+    of: sp.Expr
+    over: sp.Expr | None
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,7 @@ _COUNTS = 4, 16, 64  # of the slowest rates, among which the nearest is sought
 _DENSE = 40  # points, of which one can be spared to break a line
 _RARE = 1e-12  # the frequency that stands for a new mutant's
 _STILL = 1e-12  # a rate that is taken for the rounding of 0
+_VISIBLE = 1e-4  # an error that no plot could show
 _LIFETIMES = 4  # of the slowest mode, after which a fiftieth of it is left
 
 
@@ -179,6 +180,25 @@ def _unset_start(mean: drawing.Mean, arguments: Sequence[str]) -> dict[str, floa
     if mean.time is sp.oo or {*system.variables} - {*unset} <= {*sp.flatten(system.pools)}:
         return dict.fromkeys(map(names.name_of, unset), 0.0)
     return {names.name_of(x): float(at) for x, at in central_state(system).items() if x in unset}
+
+
+@converged.register
+def _mean_today(mean: drawing.MeanToday, arguments: Sequence[str]) -> Ordinate:
+    scenario = mean.scenario
+
+    def numbers(at: Setting) -> Numbers:
+        solution = solve(
+            scenario.model,
+            0,
+            of=mean.of,
+            over=mean.over,
+            demography=scenario.demography,
+            parameters={name: at[name] for name in map(names.name_of, scenario.parameters)},
+            tolerance=_VISIBLE,
+        )
+        return np.asarray(solution.means.squeeze())
+
+    return numbers
 
 
 @converged.register

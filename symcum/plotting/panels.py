@@ -61,7 +61,6 @@ def _draw(chart: Chart, top: Axes) -> None:
     scales, shown = _scales_of(top), dict[Axes, list[Curve]]()
     for curve in chart.curves:
         shown.setdefault(scales.panels.get(curve.quantity, top), []).append(curve)
-    stacked = len({*scales.panels.values()}) > 1
     for ax, curves in shown.items():
         if not ax.has_data():
             choose_scales(chart, curves, ax)
@@ -71,14 +70,20 @@ def _draw(chart: Chart, top: Axes) -> None:
         here = [x for x, own in scales.panels.items() if own is ax] + [c.quantity for c in curves]
         plain = [x for x in dict.fromkeys(here) if scales.factors.get(x, 1) == 1]
         ax.set_ylabel(_named(plain, chart))
-        if stacked and len(ax.get_legend_handles_labels()[1]) > _INSIDE:
+    scales.panels |= {curve.quantity: ax for ax, curves in shown.items() for curve in curves}
+    panels = {*scales.panels.values()}
+    _add_legends([*shown], stacked=len(panels) > 1)
+    min(panels, key=lambda ax: ax.get_position(original=True).y0).set_xlabel(chart.x_label)
+    labels.entitle(top, chart.title)
+
+
+def _add_legends(axes: Sequence[Axes], *, stacked: bool) -> None:
+    beside = stacked and any(len(ax.get_legend_handles_labels()[1]) > _INSIDE for ax in axes)
+    for ax in axes:
+        if beside:
             ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize="x-small")
         else:
             ax.legend(loc="best", fontsize="small")
-    scales.panels |= {curve.quantity: ax for ax, curves in shown.items() for curve in curves}
-    lowest = max([top, *scales.panels.values()], key=lambda ax: -ax.get_position(True).y0)
-    lowest.set_xlabel(chart.x_label)
-    labels.entitle(top, chart.title)
 
 
 def _magnify(chart: Chart, ax: Axes, scales: _Scales) -> None:

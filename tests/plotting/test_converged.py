@@ -5,6 +5,7 @@ import pytest
 
 import symcum as sc
 from symcum.exact.series.pade_approximant import approximant
+from tests.demographies import split
 from tests.plotting.test_plotting import drawn, legend, line
 
 KIMURA = sc.wright_fisher(beta=0)
@@ -40,6 +41,14 @@ def test_a_new_mutant():
 def test_the_label_says_which_starts_the_solver_took_as_zero():
     ax = drawn(sc.expectation_series(sc.islands(beta=0, migration=0), "p1", 1), alpha=1, p1=[0, 1])
     assert legend(ax) == ["converged, from p2 = 0", "series to order 1"]
+
+
+def test_a_series_under_a_demography_is_drawn_beside_the_solver():
+    model, history = sc.wright_fisher(beta=0.1), sc.demography(split())
+    ax = drawn(sc.expectation_series(model, "p_A", 1, demography=history), alpha=[0, 0.02, 5])
+    series, solved = (line(ax, name)[1] for name in ("series to order 1", "converged"))
+    np.testing.assert_allclose(solved[:2], series[:2], rtol=1e-4)
+    assert 0.9 < solved[2] < 1 < series[2]
 
 
 def test_an_exact_mean_is_drawn_against_the_longest_list():

@@ -20,7 +20,7 @@ from symcum.errors import InputError
 @click.argument("claims", metavar="[CLAIM|NAME]...", nargs=-1)
 @option("--limit", type=int, default=30, help="Check every free index from 1 to this.")
 @option("--prove", is_flag=True, help="Prove the paper's identities for all indices.")
-@options.output
+@options.table_output  # the paper's identities hold sums, which code cannot
 def identities(claims: tuple[str, ...], limit: int, prove: bool, destination: Destination) -> int:
     """Check or prove the paper's identities, or check a claim of your own."""
     if prove:

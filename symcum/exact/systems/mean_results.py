@@ -19,6 +19,7 @@ from symcum.evaluation.drawing import (
     Lifetimes,
     Line,
     Mean,
+    MeanToday,
     Quantity,
 )
 from symcum.evaluation.grid import Grid
@@ -306,8 +307,10 @@ def _with_numbers(
     return None
 
 
-def _solved(result: MeanResult) -> Mean | None:
-    if not isinstance(result.model, AnyModel) or result.demography:
+def _solved(result: MeanResult) -> Mean | MeanToday | None:
+    if scenario := _scenario(result):
+        return MeanToday(scenario, result.of, result.over)
+    if not isinstance(result.model, AnyModel):
         return None
     return Mean(result.model, result.of, result.over, result.time)
 
