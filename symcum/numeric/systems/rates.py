@@ -34,6 +34,7 @@ from symcum.numeric.systems.problem import Problem
 from symcum.numeric.systems.second_start import probe_of, probes_gap
 
 _EXACT = 60  # rows of a block, up to which its characteristic polynomial is quick to solve
+_SWING = 5  # a rate swings about its limit as the degree rises, so two degrees may be near by luck
 _ADVICE = "fewer modes, fewer variables or weaker selection would help"
 
 
@@ -145,7 +146,7 @@ def _converged(space: Space, count: int, tolerance: float, work: Work) -> _Rates
                 (0, 0.0): basis.rows(watched) @ equations.shifted(noise).averaged(probe_of(basis))
             }
             if previous:
-                errors = search.error(_relative(distances(rates, previous[0]), rates))
+                errors = _SWING * search.error(_relative(distances(rates, previous[0]), rates))
                 met = max(errors.max(), probes_gap(probe, previous[1]))
                 if met <= tolerance or met < min(best, 1) / 100:  # then rounding is worth a look
                     errors += _relative(finder.rounding(equations.matrix, rates), rates) + EPSILON

@@ -70,4 +70,4 @@ def test_a_ratio_is_saved_shown_and_drawn(tmp_path):
     assert sc.load(tmp_path / "ratio.json") == found
     assert found.tolerance == 1e-6
     assert "divided by that of p*q*(1 - p)*(1 - q)" in str(found)
-    assert "over" in sc.plot(found).get_ylabel()
+    assert "E[D^2] / E[" in sc.plot(found).get_ylabel()
