@@ -18,7 +18,7 @@ from symcum.algebra.gathering import denominators_in
 from symcum.algebra.linear.minimal_polynomial import Sparse, annihilator
 from symcum.algebra.linear.resolvent import Resolvent
 from symcum.algebra.polynomials import Ring, by_powers, factorised, over_one_denominator, symbols_of
-from symcum.algebra.vanishing import Region
+from symcum.algebra.signs.vanishing import Region
 from symcum.exact.rate_symbols import rate_bounds
 from symcum.models.systems.constants import as_parameters
 from symcum.models.systems.description import EveryModel, outline_of

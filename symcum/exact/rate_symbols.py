@@ -12,7 +12,7 @@ import sympy as sp
 from flint import fmpq, fmpz_mpoly
 
 from symcum.algebra.polynomials import Ring, factorised, lowest_terms
-from symcum.algebra.vanishing import Region
+from symcum.algebra.signs.vanishing import Region
 from symcum.models.systems.system import System, generator_of, in_frequencies
 
 

@@ -15,7 +15,7 @@ from symcum.algebra.fields.numbers import exact_field
 from symcum.algebra.linear.minimal_polynomial import Sparse, annihilator
 from symcum.algebra.polynomials import Ring
 from symcum.algebra.precision import working_precision
-from symcum.algebra.vanishing import Region
+from symcum.algebra.signs.vanishing import Region
 
 Number = TypeVar("Number", arb, fmpq)
 
