@@ -1,1 +1,1 @@
-"""Whether polynomials can be negative, and whether inequalities can all hold."""
+"""Whether polynomials can be negative or 0, and whether inequalities can all hold."""

@@ -3,6 +3,8 @@
 A sum of positive terms is 0 only where each term is, so all that matters is which symbols each
 term holds: its support. A symbol x with the bound b is first written as b t/(t + u), for t and u
 that are not negative and not both 0. A symbol of any sign may occur in even powers.
+
+The bounds of `bernstein` cannot serve here: they need a bounded range, and say nothing of zeros.
 """
 
 from collections.abc import Iterable, Mapping
