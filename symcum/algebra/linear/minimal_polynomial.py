@@ -111,7 +111,7 @@ def _node(axis: int, step: int) -> int:
 def _interpolated(
     values: dict[Index, fmpz_poly], degree: int, weights: Sequence[fmpz_mpoly]
 ) -> list[fmpz_mpoly]:
-    """By Newton's divided differences along each axis, which are then multiplied out."""
+    """Interpolate by Newton's divided differences along each axis, and multiply them out."""
     lines: list[tuple[int, list[Index]]] = []
     for axis in range(len(weights) - 1):
         for start in (steps for steps in values if not steps[axis]):

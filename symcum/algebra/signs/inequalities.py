@@ -20,7 +20,7 @@ class Inequality(NamedTuple):
     sources: frozenset[int] = frozenset()  # the caller's numbers for those that it follows from
 
     def at(self, values: Mapping[Unknown, fmpq]) -> fmpq:
-        """An unknown that has no value is 1."""
+        """The value of the left side, in which an unknown that has no value is 1."""
         return sum((c * values.get(u, 1) for u, c in self.slopes.items()), self.constant)
 
     def holds(self, values: Mapping[Unknown, fmpq]) -> bool:

@@ -210,7 +210,7 @@ def _near(work: Working, approach: Approach, signs: Signs, new: Sequence[sp.Expr
 def _with_conditions(
     work: Working, nonzero: Iterable[sp.Expr], positive: Iterable[sp.Expr], where: str
 ) -> Working:
-    """Conditions that have come true are dropped, and one that has failed is refused."""
+    """The work with these conditions, less those that have come true. A false one is refused."""
     signed = dict.fromkeys(gathered(f).as_content_primitive()[1] for f in positive)
     if any(f.is_positive is False for f in signed):
         raise InputError(

@@ -52,7 +52,7 @@ class FastExpansion(FormulaResult):
         return self._separation.process.flow.parameters
 
     def _sum(self, coefficients: Sequence[sp.Expr]) -> sp.Expr:
-        """A short coefficient is split into its terms, so that no fraction holds another."""
+        """The sum in 1/fast. A short coefficient is split, so that no fraction holds another."""
         parts = (c.args if c.is_Add and len(c.args) <= _SHORT else [c] for c in coefficients)
         return sp.Add(*(x / self.fast**k for k, own in enumerate(parts) for x in own))
 

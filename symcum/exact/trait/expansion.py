@@ -65,7 +65,7 @@ class TraitExpansion(PolynomialExpansion):
 
     @cached_property
     def _orders_per_degree(self) -> int | None:
-        """Only selection raises a degree, so each rise takes as many orders as it starts with."""
+        """The orders that a rise of one degree takes, which is where selection starts."""
         return self.lowest_order(self.model.alpha)
 
     @cached_property

@@ -171,6 +171,6 @@ def observed(rows: Floats, state: Floats) -> Floats:
 
 @lru_cache(64)
 def _signs(size: int) -> Floats:
-    """They are the same at each step, since the rounding of a matrix is."""
+    """Random signs for errors. They are the same at each step, as a matrix's rounding is."""
     random = np.random.default_rng(size)
     return np.copysign(random.uniform(0.5, 1.5, (size, _DRAWS)), random.normal(size=(size, _DRAWS)))

@@ -178,7 +178,7 @@ class Scenario:
     def history_at(
         self, sampled: Iterable[str], point: Mapping[str, fmpq], *, throughout: bool = False
     ) -> History[fmpq]:
-        """The same in exact numbers, at one point of the grid. An impossible model is refused."""
+        """The history in exact numbers, at one point of a grid. An impossible model is refused."""
         rule = {s: to_rational(point[name_of(s)]) for s in self.parameters}
 
         def number(x: sp.Expr) -> fmpq:
