@@ -19,6 +19,7 @@ from symcum.exact.cumulants.coefficient_table import coefficient_table
 from symcum.exact.series.pade_approximant import approximant
 from symcum.storage import records
 from symcum.strategies import models, rationals
+from tests.demographies import split
 from tests.results import one_of_each
 
 p, alpha = sc.p, sc.alpha
@@ -61,6 +62,10 @@ def system(model, n):
 
 def series(model, n):
     return sc.eigenvalue_series(model, n, 2)
+
+
+def reduction(model, n):
+    return sc.eliminate(sc.subdivide([model] * 2, NAMES[n]), NAMES[n], n - 1)
 
 
 def absorbing(model):
@@ -129,6 +134,11 @@ MAKERS = {
         near=n % 2,
         level=[1, "n", 3][n - 1],
     ),
+    "trait_model": lambda model, n: sc.linked_loci(n, NAMES[n], numeric(model).drift.subs(p, 0)),
+    "demography": lambda model, n: sc.demography(split(100 * n + 1), symbols={"T": 100 * n + 1}),
+    "reduction": reduction,
+    "quasi_equilibrium": lambda model, n: reduction(model, n).mean("p_1 p_2"),
+    "derived": lambda model, n: series(model, n).subs(alpha=2 * NAMES[n]).diff(NAMES[n]),
     "expression": lambda model, n: series(model, n).pade(),
     "equality": lambda model, n: sc.diffusion_equation(model).characteristic,
     "matrix": lambda model, n: sc.equations(model, n).matrix,

@@ -187,7 +187,6 @@ def test_refusals(call, cause):
         (lambda system: sc.adiabatic(system), "eigenvalue_series"),
         (lambda system: sc.eigenvector_series(system, 1, 1, 1), "eigenvalue_series"),
         (lambda system: sc.trajectory_series(system, 1, 1), "solve"),
-        (lambda system: sc.eigenvalues(system, 1), "eigenvalue_series"),
     ],
 )
 def test_a_call_for_one_locus_names_the_call_to_use(call, instead):

@@ -223,7 +223,7 @@ def test_rules_that_disagree_are_refined_or_refused(monkeypatch):
     [
         (sc.wright_fisher(1), 0.1, {}, "set beta = 0"),
         (sc.wright_fisher(1), 0.1, {"beta": [0, 1]}, "at beta = 1: .*set beta = 0"),
-        (sc.islands(), 0.1, {}, "use expectation"),
+        (sc.islands(), 0.1, {}, "use solve"),
         (MODEL, 0.1, {"alpha": 1}, "a number is needed for h"),
         (sc.wright_fisher(1, 0), "1 + 1e-30", {}, "from 0 to 1"),
         (sc.wright_fisher(1, 0), [0.5, np.nan], {}, "not nan"),
