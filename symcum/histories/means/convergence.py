@@ -60,7 +60,7 @@ class Truncations:
     def converged(self, trusted: float) -> tuple[Floats, Floats]:
         """Raise the degree past `trusted`, until the differences are small and are falling fast."""
         best, tolerance = _WithErrors(math.inf, np.empty(0), np.empty(0)), self._goal.tolerance
-        previous, gaps, futile = None, [math.inf], 0
+        previous, lower, gaps, futile = None, 0, [math.inf], 0
         with suppress(ExhaustedError):
             for degree, (means, rounding, sizes), is_closed in self._all:
                 if is_closed:
@@ -68,7 +68,7 @@ class Truncations:
                 if previous is not None:
                     differences, scale = abs(means - previous), sizes + accuracy.UNDERFLOW
                     gaps.append(float(((differences - rounding) / scale).clip(0).max()))
-                    if (doubt := _doubt(gaps)) <= _SETTLED and degree >= trusted:
+                    if (doubt := _doubt(gaps)) <= _SETTLED and lower >= trusted:
                         errors = 2 * (rounding + np.maximum(differences, doubt * sizes))
                         found = self._judged(means, errors, rounding)
                         best = found if found.met < best.met else best
@@ -78,7 +78,7 @@ class Truncations:
                     futile += lost or (gaps[-1] >= gaps[-2] and degree > max(_STALLING, trusted))
                     if (best.met <= tolerance and enough) or futile == _FUTILE:
                         break
-                previous = means
+                previous, lower = means, degree
         if best.met > tolerance:
             raise Shortfall(best.met, _TOO_MANY if previous is None else _SELECTION)
         return best.means, best.errors

@@ -4,8 +4,9 @@ The moments of a rare allele fall quickly with their degree, and those of a comm
 each variable is made the frequency of the allele that is on the whole disfavoured.
 
 Where selection still raises a frequency, the equations that are cut off at a low degree have a
-false solution, which lies at negative frequencies. Many degrees in a row can agree on it. Its
-moments grow from the degree 2 n s on, for the size n and the selection s, so no lower one counts.
+false solution, which lies at negative frequencies. Many degrees in a row can agree on it. For the
+size n and the selection s its moments are k!/(2 n s)^k, so they grow from the degree 2 n s on. At
+an equilibrium they must also outgrow exp(2 n s), which they do at 3.6 times that degree.
 """
 
 import math
@@ -27,17 +28,24 @@ from symcum.numeric.systems.one_variable import univariate
 
 Alleles: TypeAlias = tuple[int, ...]  # the numbers of some variables
 
+_ROOTS = 8  # the weight of the roots in the choice of alleles, since their equilibrium suffers most
+_AT_EQUILIBRIUM = 4  # a little more than that 3.6
 _FREQUENCIES = np.linspace(0, 1, 33)  # at which the sign of selection is sought
 
 
 def tendencies(stages: Sequence[PosedPeriod]) -> tuple[Alleles, Alleles]:
     """The alleles that would on the whole rise from equal frequencies, and those that stay."""
-    models = (model for stage in stages for model in stage.models.values())
+    weights = [_ROOTS, *[1] * (len(stages) - 1)]
+    cases = {
+        (weight, id(system), *values.values()): (weight, system, values)
+        for weight, stage in zip(weights, stages, strict=True)
+        for system, values in stage.models.values()
+    }
     totals: dict[int, fmpq] = {}
-    for system, values in {(id(s), *v.values()): (s, v) for s, v in models}.values():
+    for weight, system, values in cases.values():
         for i, (drift, *_) in _along_axes(system, values):
             centre = variables_of(system).centre[system.variables[i]]
-            totals[i] = totals.get(i, fmpq(0)) + drift(to_fmpq(centre))
+            totals[i] = totals.get(i, fmpq(0)) + weight * drift(fmpq(centre.p, centre.q))
     return tuple(i for i in totals if totals[i] > 0), tuple(i for i in totals if totals[i] == 0)
 
 
@@ -61,7 +69,8 @@ def trusted_degree(stages: Sequence[PosedPeriod]) -> float:
                 for drift in drifts:
                     selection = [*map(float, (drift // fmpq_poly([0, 1, -1])).coeffs())]
                     if np.polyval(selection[::-1], _FREQUENCIES).max() > 0:
-                        degree = max(degree, 2 * min(size, span) * sum(map(abs, selection)))
+                        scale = min(size, span) if span < math.inf else _AT_EQUILIBRIUM * size
+                        degree = max(degree, 2 * scale * sum(map(abs, selection)))
     return degree
 
 
