@@ -19,6 +19,7 @@ AREAS = [
     "solver",
     "system_solver",
     "spectrum",
+    "disequilibrium",
     "simulation",
 ]
 

@@ -7,7 +7,7 @@ import demes
 
 import symcum as sc
 from benchmarks.timing import in_turns, report, seconds
-from tests.demographies import deme, layout, out_of_africa
+from tests.demographies import deme, islands, layout, out_of_africa
 
 GROWTH = layout(deme("A", (1000, 300), (100, 200), {"start_size": 100, "end_size": 10_000}))
 _THREE = ("YRI", "CEU", "CHB")
@@ -42,13 +42,6 @@ def _compare(what, history, samples, alpha, rounds, target):
     )
 
 
-def _islands(count):
-    """A root that split into some demes, which exchange migrants."""
-    names = [f"D{i}" for i in range(count)]
-    children = (deme(name, 1000, ancestors=["root"]) for name in names)
-    return layout(deme("root", (1000, 400)), *children, migrations=[{"demes": names, "rate": 1e-4}])
-
-
 def _growth():
     cases = [(f"one deme, {n} genomes, alpha = {a}", GROWTH, {"A": n}, a) for n, a in _ONE_DEME]
     for n in 10, 40:
@@ -58,7 +51,7 @@ def _growth():
         )
     for count, n, alpha in _ISLANDS:
         what = f"{count} islands, {n} genomes from each, alpha = {alpha}"
-        cases.append((what, _islands(count), {f"D{i}": n for i in range(count)}, alpha))
+        cases.append((what, islands(count), {f"D{i}": n for i in range(count)}, alpha))
     for what, *arguments in cases:
         taken = seconds(_spectrum, *arguments)
         tracemalloc.start()

@@ -23,6 +23,13 @@ def split(time=400, first=500, second=2000, **rest):
     return layout(deme("root", (1000, time)), *children, **rest)
 
 
+def islands(count):
+    """A root that split into some demes, which exchange migrants."""
+    names = [f"D{i}" for i in range(count)]
+    children = (deme(name, 1000, ancestors=["root"]) for name in names)
+    return layout(deme("root", (1000, 400)), *children, migrations=[{"demes": names, "rate": 1e-4}])
+
+
 def out_of_africa():
     """The model of Gutenkunst and others (2009)."""
     rates = {"YRI OOA": 25e-5, "YRI CEU": 3e-5, "YRI CHB": 1.9e-5, "CEU CHB": 9.6e-5}

@@ -45,7 +45,7 @@ def tendencies(stages: Sequence[PosedPeriod]) -> tuple[Alleles, Alleles]:
     for weight, system, values in cases.values():
         for i, (drift, *_) in _along_axes(system, values):
             centre = variables_of(system).centre[system.variables[i]]
-            totals[i] = totals.get(i, fmpq(0)) + weight * drift(fmpq(centre.p, centre.q))
+            totals[i] = totals.get(i, fmpq(0)) + weight * drift(to_fmpq(centre))
     return tuple(i for i in totals if totals[i] > 0), tuple(i for i in totals if totals[i] == 0)
 
 
