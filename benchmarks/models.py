@@ -7,7 +7,6 @@ from pathlib import Path
 import symcum as sc
 from benchmarks import baselines
 from benchmarks.timing import in_turns, report, seconds
-from symcum.models.systems import system
 
 
 def loci(count, alpha=None):
@@ -25,8 +24,6 @@ def demes(count):
 
 
 def saved_and_loaded(result):
-    system.in_frequencies.cache_clear()
-    system.over_frequencies.cache_clear()
     with tempfile.TemporaryDirectory() as folder:
         sc.save(result, file := Path(folder, "result.json"))
         assert sc.load(file) == result

@@ -1,7 +1,6 @@
 """`solve` on two islands beside the moments package, and on background selection."""
 
-import gc
-from functools import _lru_cache_wrapper, partial
+from functools import partial
 
 import numpy as np
 from scipy.linalg import expm
@@ -41,10 +40,7 @@ def _truth(points=25):
 
 
 def _background_selection(alpha):
-    """E[q(1-q)] at equilibrium. Making the system is timed too, and nothing is kept from before."""
-    for kept in gc.get_objects():
-        if type(kept) is _lru_cache_wrapper and kept.__module__.startswith("symcum"):
-            kept.cache_clear()
+    """E[q(1-q)] at equilibrium. Making the system is timed too."""
     return sc.solve(sc.two_loci(alpha, 1, 5, alpha_2=0), "inf", of="q(1-q)")
 
 

@@ -1,16 +1,26 @@
 """Timing a call, and printing a comparison."""
 
+import gc
 import statistics
 import time
+from functools import _lru_cache_wrapper
 
 from sympy.core.cache import clear_cache
 
 
+def forget():
+    """Empty SymPy's cache, and every cache of symcum's functions."""
+    clear_cache()
+    for kept in gc.get_objects():
+        if type(kept) is _lru_cache_wrapper and kept.__module__.startswith("symcum"):
+            kept.cache_clear()
+
+
 def seconds(function, *arguments, repeats=1, **keywords):
-    """The median wall-clock time of a call, with SymPy's cache emptied before each."""
+    """The median wall-clock time of a call, from cold caches."""
     times = []
     for _ in range(repeats):
-        clear_cache()
+        forget()
         start = time.perf_counter()
         function(*arguments, **keywords)
         times.append(time.perf_counter() - start)

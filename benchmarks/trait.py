@@ -9,12 +9,10 @@ import sympy as sp
 import symcum as sc
 from benchmarks import baselines
 from benchmarks.timing import in_turns, report, seconds
-from symcum.models.traits import generating_function
 
 
 def mean(order, beta=1):
     """E[K1] with L symbolic. Nothing is kept between calls."""
-    generating_function.derivatives.cache_clear()
     return sc.expectation_series(sc.linked_loci(beta=beta), "K1", order).coefficients
 
 
