@@ -1,4 +1,4 @@
-"""The layout of help: options under headings, and only the formats that a command can write."""
+"""The layout of help: options under headings, and what the model's parameters need."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -31,13 +31,6 @@ class HeadedOption(click.Option):
     heading: str | None = None
 
 
-class Formats(click.Choice):  # type: ignore[type-arg]
-    """The formats of a command. Code gets past, so that its refusal can say what to use."""
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        return value if value in CODE else super().convert(value, param, ctx)
-
-
 def listed_under(heading: str, decorate: Callable[[F], F]) -> Callable[[F], F]:
     """A decorator whose options are listed under this heading, unless they have one already."""
 
@@ -68,7 +61,6 @@ def write_options(command: click.Command, ctx: click.Context, page: click.HelpFo
 def _values_needed(command: click.Command) -> str:
     """A command that writes no code gives only numbers, so it can leave no parameter a symbol."""
     options = {option.name: option for option in command.params}
-    formats = options["format"].type
-    if isinstance(formats, Formats) and {*CODE} & {*formats.choices}:
+    if any(name in str(options["format"].metavar).strip("[]").split("|") for name in CODE):
         return _SYMBOLIC
     return f"{_NUMERICAL}{', which may come from --at' * ('at' in options)}."

@@ -22,7 +22,6 @@ from symcum.cli.help import (
     SERIES,
     SYSTEM,
     WORKING,
-    Formats,
     HeadedOption,
     listed_under,
 )
@@ -187,12 +186,15 @@ demography = under(
 
 def output_to(destination: type[Destination], *, code: bool = True) -> Decorator:
     """The options that say where a result goes. Only a command for formulas writes `code`."""
-    formats = [name for name in destination.formats if code or name not in CODE]
+    # Help leaves code out, but the option lets it past, so that its refusal can say what to use.
+    listed = "|".join(name for name in destination.formats if code or name not in CODE)
     text = "By default, that of -o's extension, or else text." + " Code holds only formulas." * code
     name = "In code, the function's name, or a prefix for several."
     return under(
         OUTPUT,
-        option("--format", type=Formats(formats), help=text),
+        option(
+            "--format", type=click.Choice(destination.formats), metavar=f"[{listed}]", help=text
+        ),
         option("--standalone", is_flag=True, help="LaTeX as a whole document."),
         option("--name", metavar="NAME", help=name, hidden=not code),
         option("-o", "--output", metavar="FILE", help="Write here, and not to standard output."),
