@@ -75,4 +75,6 @@ def brief(value: object, width: int = 60) -> str:
         text = str(fmpz(value)) if type(value) is int else " ".join(repr(value).split())
     except (ValueError, RecursionError):  # Python refuses to print the longest integers
         text = f"a very large {type(value).__name__}"
+    if text.startswith("#"):  # the heading of a result, whose start tells nothing
+        return f"this {type(value).__name__}"
     return text if len(text) <= width else text[: width - 3] + "..."

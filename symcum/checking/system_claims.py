@@ -132,6 +132,7 @@ def _system(theory: object, parameters: ByName | None, simulation: SystemSimulat
 
 
 def _solution(theory: MeansInTime, simulation: SystemSimulation) -> Claims:
+    _require_no_demography(getattr(theory, "demography", None))
     means = rows_in_time(theory.times, theory.means, simulation, "means", "statistic")
     error, count = np.zeros(simulation.values.shape[1:]), len(simulation.statistics)
     if not isinstance(theory, SystemSolution):
@@ -142,8 +143,14 @@ def _solution(theory: MeansInTime, simulation: SystemSimulation) -> Claims:
             )
         return Claims(dict(enumerate(means.T, 1)))
     columns = _columns(theory.statistics, simulation)
+    own_error = theory.error.reshape(means.shape)
+    if theory.over is not None:  # a ratio is a claim on its numerator, given the true denominator
+        below = solution_of(simulation.model, simulation, simulation.times, [theory.over])
+        _require_divisor(theory.over, below, simulation.times)
+        own_error = own_error * abs(below.means) + abs(means) * below.error
+        means = means * below.means
     for n, own in columns.items():
-        error[:, n - 1] = theory.error.reshape(means.shape)[:, own]
+        error[:, n - 1] = own_error[:, own]
     return Claims({n: means[:, own] for n, own in columns.items()}, {}, error)
 
 
@@ -155,8 +162,8 @@ def _formula(theory: MeanTheory, parameters: ByName | None, simulation: SystemSi
     mean = theory.series if isinstance(theory, PadeApproximant) else theory
     if not isinstance(mean, MeanResult):
         raise _no_theory(theory)
-    if mean.demography is not None or isinstance(mean.model, dict):
-        raise InputError("a simulation has no demography, so it cannot judge a mean under one")
+    _require_no_demography(mean.demography)
+    assert not isinstance(mean.model, dict)
     _require_same_variables(mean.model, first_model(simulation))
     columns, times = _columns([mean.of], simulation), simulation.times
     if mean.time.is_Rational and not np.allclose(times, float(mean.time), 1e-9, 0):
@@ -173,12 +180,7 @@ def _formula(theory: MeanTheory, parameters: ByName | None, simulation: SystemSi
     at = [*times, *[math.inf] * long_run]
     solved = solution_of(simulation.model, simulation, at, [mean.of, over])
     denominator, error = (x[-1:, 1] if long_run else x[:, 1] for x in solved)
-    if (lost := abs(denominator) <= error).any():
-        when = "the long-run mean" if long_run else f"at t = {times[lost][0]:g} the mean"
-        raise InputError(
-            f"in the simulated system {when} of {text_of(over)} is 0, so a ratio to it cannot be "
-            f"checked; {'simulate with mutation' if long_run else 'leave that time out'}"
-        )
+    _require_divisor(over, Solved(denominator, error), None if long_run else times)
     value, transient = values_at(theory, mean, start | values, times), np.zeros(times.shape)
     if long_run:
         transient = abs(solved.means[:-1, 0] - solved.means[-1, 0])
@@ -186,6 +188,21 @@ def _formula(theory: MeanTheory, parameters: ByName | None, simulation: SystemSi
     own = np.isin(np.arange(len(simulation.statistics)) + 1, [*columns])
     excused = (np.outer(x, own) for x in (abs(value) * error, transient))
     return Claims(dict.fromkeys(columns, value * denominator), values, *excused)
+
+
+def _require_no_demography(demography: object) -> None:
+    if demography is not None:
+        raise InputError("a simulation has no demography, so it cannot judge a mean under one")
+
+
+def _require_divisor(over: sp.Expr, solved: Solved, times: Floats | None) -> None:
+    """Refuse a denominator whose mean is 0 at one of some times, or with none in the long run."""
+    if (lost := (abs(solved.means) <= solved.error).ravel()).any():
+        when = "the long-run mean" if times is None else f"at t = {times[lost][0]:g} the mean"
+        raise InputError(
+            f"in the simulated system {when} of {text_of(over)} is 0, so a ratio to it cannot be "
+            f"checked; {'simulate with mutation' if times is None else 'leave that time out'}"
+        )
 
 
 def _require_same_variables(theory: EveryModel, simulated: Simulable) -> None:

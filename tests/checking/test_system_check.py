@@ -14,6 +14,7 @@ from symcum.checking import system_chain
 from symcum.checking.claims import Claims
 from symcum.checking.verdict import BY_CHANCE, Trial
 from symcum.exact.series.pade_approximant import approximant
+from tests.demographies import split
 from tests.simulation.systems import cases
 
 PAIR = sc.islands(2, 2, 0.1, 1)
@@ -25,6 +26,27 @@ START = {"p1": 0.8}
 def simulate(model=PAIR, times=(0, 0.5, 1), of=None, replicates=2000):
     options = {"population_size": 20, "initial": START, "seed": 1}
     return sc.simulate(model, times, of=of, replicates=replicates, **options)
+
+
+def test_a_solved_ratio_is_a_claim_on_its_numerator():
+    run = simulate(NEUTRAL, of="p1^2")
+
+    def ratio(model, over):
+        return sc.solve(model, run.times, of="p1^2", over=over, initial=START)
+
+    assert sc.check(run, ratio(NEUTRAL, "p1")).holds
+    assert not sc.check(run, ratio(sc.islands(2, 0, 0.5, 5), "p1")).holds
+    with pytest.raises(sc.InputError, match="at t = 0 the mean of p2 is 0"):
+        sc.check(run, replace(ratio(NEUTRAL, "p1"), over=NEUTRAL.variables[1]))
+
+
+def test_means_under_a_demography_are_no_theory_for_a_simulation():
+    run = simulate(NEUTRAL, of="p1^2")
+    theory = sc.solve(NEUTRAL, run.times, of="p1^2", initial=START)
+    with pytest.raises(sc.InputError, match="has no demography"):
+        sc.check(run, replace(theory, demography=sc.demography(split())))
+    with pytest.raises(sc.InputError, match="not this Reduction"):
+        sc.check(run, sc.eliminate(sc.islands(), "m"))
 
 
 def test_the_bias_is_the_chain_less_the_diffusion_and_is_no_reason_to_reject():
