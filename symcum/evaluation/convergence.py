@@ -8,12 +8,14 @@ import numpy as np
 import sympy as sp
 
 from symcum.algebra.array_types import Flags, Floats
+from symcum.algebra.names import listed
+from symcum.errors import InputError
 from symcum.evaluation import asymptotic, divergence
 from symcum.evaluation.grid import Grid, missing_from, on_grid
 
 Terms: TypeAlias = Sequence[sp.Expr]  # by order, each with its power of the parameter
 
-_PADE_SLACK = 10  # times a series' tolerance: an approximant is used far out, as an estimate
+_PADE_TOLERANCE = 0.1  # of the value: an approximant is used far out, as an estimate
 
 
 @dataclass(frozen=True)
@@ -89,8 +91,9 @@ class AsymptoticSum(TruncatedSeries):
 
     def doubts(self, grid: Grid, longer: Callable[[], Self]) -> Iterator[Doubt]:
         terms = longer().terms
-        if missing_from(grid, [*terms, self.small]):
+        if missing_from(grid, [self.small]):
             return
+        require_values(grid, terms)
         grown = asymptotic.growing(terms[: max(len(self.terms), 3)], grid)
         far = asymptotic.unsettled(terms, len(self.terms), grid)
         if any(term != 0 for term in terms):  # a rate that is 0 at every order claims no accuracy
@@ -106,17 +109,27 @@ class AsymptoticSum(TruncatedSeries):
 
 @dataclass(frozen=True)
 class PadeSum(TruncatedSeries):
-    """A Padé approximant, which has settled where one of other degrees agrees with it."""
+    """A Padé approximant, which has settled where its two neighbours agree with it.
+
+    One has its numerator's degree, and the other its denominator's. They part where the function
+    grows or dies away, while two on the diagonal can level off together at a wrong value.
+    """
 
     expr: sp.Expr
-    order: int
-    # An approximant of lower degrees, which is quicker to find, if this one is long enough to spare
-    lower: Callable[[], sp.Expr] | None
+    degrees: tuple[int, int]
+    order: int  # of its neighbours. Above its own, they come from a longer series
+    approximant: Callable[[int, int | None, int | None], sp.Expr]  # by an order and two degrees
 
     def doubts(self, grid: Grid, longer: Callable[[], Self]) -> Iterator[Doubt]:
         if (distance := self._distance(grid)).any():
-            other = self.lower() if self.lower else longer().expr
-            far = divergence.differs(self.expr, other, self.order, grid, _PADE_SLACK)
+            source, (above, below) = self, self.degrees
+            if self.order > above + below:
+                source = longer()
+            far = np.zeros((), bool)
+            for degrees in (above, None), (None, below):
+                other = source.approximant(self.order, *degrees)
+                require_values(grid, [other])
+                far = far | divergence.differs(self.expr, other, grid, _PADE_TOLERANCE)
             yield self._diverged(far & (distance != 0), distance)
 
 
@@ -127,6 +140,12 @@ class UnvouchedSum(TruncatedSeries):
     def doubts(self, grid: Grid, longer: Callable[[], Self]) -> Iterator[Doubt]:
         distance = self._distance(grid)
         yield Doubt(self.formula, distance != 0, "is not known to converge", self.remedy, distance)
+
+
+def require_values(grid: Grid, following: Terms) -> None:
+    """Refuse to judge a series whose following terms hold a symbol that the grid lacks."""
+    if missing := missing_from(grid, following):
+        raise InputError(f"its next terms need a value for {listed(missing)}")
 
 
 def terms_in(variable: sp.Expr, coefficients: Sequence[sp.Expr]) -> list[sp.Expr]:

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import sympy as sp
 
+from symcum.algebra.array_types import Flags
 from symcum.algebra.names import name_of
 from symcum.algebra.polynomials import symbols_of
 from symcum.algebra.series.laurent import Approach
-from symcum.errors import InputError
+from symcum.errors import InputError, brief
 from symcum.evaluation.convergence import TruncatedSeries
 from symcum.evaluation.drawing import Drawing
 from symcum.evaluation.formula_result import FormulaResult, require_within, settable
@@ -193,6 +194,11 @@ class ExpressionResult(FormulaResult):
         verb, pairs, order = step
         if verb == "subs":
             _require_possible_before(origin, (*earlier, step), {})
+            if origin._without_long_run(steps.grid_before((*earlier, step), {}, at_limits=False)):
+                raise InputError(
+                    f"{steps.told(step)} the system has no long run, since its moments grow; ask "
+                    "for the mean at a time"
+                )
         if (simpler := origin._derived_again((*earlier, step))) is not None:
             work = replace(work, formulas=(simpler,))
         if verb == "subs":
@@ -227,7 +233,7 @@ class ExpressionResult(FormulaResult):
             except InputError as error:
                 sides.remove(side)
                 if not sides or len(nearby) == 1:
-                    raise InputError(f"{x} cannot tend to {point}: {error}") from None
+                    raise InputError(f"{x} cannot tend to {brief(point)}: {error}") from None
         return [Approach(x, point, side) for side in sides]
 
     if TYPE_CHECKING:  # each subclass has it as a field, or as a cached property
@@ -322,6 +328,9 @@ class Derived(ExpressionResult):
 
     def _require_possible(self, grid: Grid) -> None:
         _require_possible_before(self.origin, self._steps, grid)
+
+    def _without_long_run(self, grid: Grid) -> Flags:
+        return self.origin._without_long_run(steps.grid_before(self._steps, grid, at_limits=True))
 
     def _conditions(self) -> tuple[sp.Rel, ...]:
         nonzero = (sp.Ne(f, 0, evaluate=False) for f in self._nonzero)

@@ -36,7 +36,7 @@ class PartialSum:
 
 def diverged(own: PartialSum, longer: Callable[[], PartialSum]) -> Flags:
     """Where `own` is not near its function. `longer` is called only if it is too short to tell."""
-    tolerance = _tolerance(own.order)
+    tolerance = tolerance_at(own.order)
     if not own.short:
         return _exceeds(own.remainder, tolerance, own.value)
     settled: Flags = (own.latest > 0) & ~_exceeds(own.latest, _TOLERANCE / 10, own.value)
@@ -51,17 +51,17 @@ def diverged(own: PartialSum, longer: Callable[[], PartialSum]) -> Flags:
     return np.asarray(~settled & (growing | far))
 
 
-def differs(own: sp.Expr, better: sp.Expr, order: int, grid: Grid, slack: float = 1) -> Flags:
-    """Where a formula of this order is further from a better one than a converged series may be.
+def differs(own: sp.Expr, better: sp.Expr, grid: Grid, tolerance: float) -> Flags:
+    """Where a formula is further from a better one than a share of that one's value.
 
     A formula that is 0 has not begun, and claims no relative accuracy.
     """
     value, reference = on_grid(own, grid), on_grid(better, grid)
-    tolerance = min(slack * _tolerance(order), _ROUGH_TOLERANCE)
     return np.asarray((own != 0) & _exceeds(np.abs(value - reference), tolerance, reference))
 
 
-def _tolerance(order: int) -> float:
+def tolerance_at(order: int) -> float:
+    """The relative error that a series of this order may have, and yet count as converged."""
     return _TOLERANCE if order >= _ROUGH_ORDER else _ROUGH_TOLERANCE
 
 

@@ -66,6 +66,8 @@ def described(doubts: Iterable[Doubt], grid: Grid) -> Iterator[str]:
 
 def _failed_conditions(result: FormulaResult, grid: Grid) -> Iterator[tuple[Flags, str, str]]:
     """For each condition that the grid settles: where it fails, the fault and the remedy."""
+    fault = "stands for a long run, and there is none"
+    yield result._without_long_run(grid), fault, "The moments grow there; ask for them at a time"
     remedy = "Derive the result again with those values in the model"
     for condition in result._conditions():
         if not missing_from(grid, [condition]):

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import sympy as sp
 
+from symcum.algebra.array_types import Flags
 from symcum.algebra.names import name_of
 from symcum.errors import InputError
 from symcum.evaluation.convergence import TruncatedSeries
@@ -42,6 +43,10 @@ class FormulaResult(Result):
     def _conditions(self) -> tuple[sp.Rel, ...]:
         """What the derivation assumed, each as f != 0 or f > 0. By default it is `nonzero`."""
         return tuple(sp.Ne(f, 0, evaluate=False) for f in getattr(self, "nonzero", None) or ())
+
+    def _without_long_run(self, grid: Grid) -> Flags:
+        """Where the formula is of a long run that does not exist, since moments grow for ever."""
+        return np.zeros((), bool)
 
     def _truncated_series(self) -> tuple[TruncatedSeries, ...]:
         """The series that were cut short to give the formulas. Each knows where it converges."""

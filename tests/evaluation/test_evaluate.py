@@ -72,6 +72,33 @@ def test_a_pade_approximant_against_eigenvalues(order):
     assert table.trusted["lambda_1"].tolist() == (error < 1 / 3).tolist()
 
 
+@pytest.mark.parametrize("order", [4, 6])
+@pytest.mark.parametrize(("beta", "dominance"), [(3, 0.5), (0.1, 0), (0.3, 1.5)])
+def test_a_trusted_approximant_of_low_order_is_near(order, beta, dominance):
+    model, at = sc.wright_fisher(beta=beta, dominance=dominance), {"alpha": np.geomspace(1, 40, 9)}
+    with pytest.warns(sc.AccuracyWarning, match="has not converged"):
+        table = sc.evaluate(approximant(sc.eigenvalue_series(model, 1, order), None, None), at)
+    error = abs(table.values["lambda_1"] / sc.eigenvalues(model, 1, parameters=at).values[:, 0] - 1)
+    assert table.trusted["lambda_1"][0]
+    assert error[table.trusted["lambda_1"]].max() < 0.15
+
+
+def test_an_asymptotic_series_is_not_trusted_where_its_next_terms_lack_a_value():
+    mean = sc.eliminate(sc.two_loci(beta=0, epistasis="e"), "R", 1).mean("D")
+    at = {"R": [0.01, 1000], "e": 1, "p": 0.5, "q": 0.5}  # the first gives 6.25, and D is below 1/4
+    with pytest.warns(sc.AccuracyWarning, match="need a value for alpha"):
+        assert not sc.evaluate(mean, at).trusted["mean"].any()
+    with pytest.warns(sc.AccuracyWarning, match="at R = 0.01"):
+        assert sc.evaluate(mean, at | {"alpha": 1}).trusted["mean"].ravel().tolist() == [0, 1]
+
+
+def test_no_longer_series_is_derived_for_points_that_are_all_in_doubt(monkeypatch):
+    slope = sc.expectation_series(sc.infinite_sites(), "velocity", 3).diff("alpha")
+    monkeypatch.delattr(sc.ExpectationSeries, "_lengthened")
+    with pytest.warns(sc.AccuracyWarning, match="not known to converge"):
+        sc.evaluate(slope, {"alpha": 0.1, "U": 1})
+
+
 def test_released_values_have_no_doubts_on_record():
     table = sc.load(Path(__file__).parents[1] / "storage" / "version1" / "values.json")
     assert table.trusted["lambda_1"].shape == table.values["lambda_1"].shape

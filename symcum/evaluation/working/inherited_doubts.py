@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
+import numpy as np
 import sympy as sp
 
 from symcum.algebra.names import name_of
 from symcum.algebra.polynomials import symbols_of
-from symcum.errors import InputError
 from symcum.evaluation import divergence
-from symcum.evaluation.convergence import Doubt, TruncatedSeries
+from symcum.evaluation.convergence import Doubt, TruncatedSeries, require_values
 from symcum.evaluation.doubts import doubts_about_series, lengthened
 from symcum.evaluation.formula_result import FormulaResult
-from symcum.evaluation.grid import Grid, missing_from
+from symcum.evaluation.grid import Grid, missing_from, shape_of
 from symcum.evaluation.working.steps import Step, grid_before
 from symcum.output.result import view
 
@@ -37,15 +37,16 @@ class InheritedSum(TruncatedSeries):
         before = grid_before(self.steps, grid, at_limits=True)
         inherited = doubts_about_series(self.origin, before)
         yield from (replace(doubt, formula=self.formula) for doubt in inherited)
+        shape = shape_of(grid)
+        if any(np.broadcast_to(doubt.where, shape).all() for doubt in inherited):
+            return  # a longer origin is slow to find, and could clear no point
         judged = not missing_from(before, (item.value for item in view(self.origin).items))
         if judged and all(verb in ("subs", "limit") for verb, _, _ in self.steps):
             return
         better = self.unexpanded(self._longer_origin(grid))
-        if missing := missing_from(grid, [better]):
-            raise InputError(f"its next terms need a value for {missing[0]}")
-        yield self._diverged(
-            divergence.differs(self.expr, better, self.order, grid), self._distance(grid)
-        )
+        require_values(grid, [better])
+        far = divergence.differs(self.expr, better, grid, divergence.tolerance_at(self.order))
+        yield self._diverged(far, self._distance(grid))
 
     def _longer_origin(self, grid: Grid) -> FormulaResult:
         """The origin to a higher order, with numbers for the symbols that no step has touched."""

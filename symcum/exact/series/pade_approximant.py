@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
+from symcum.algebra.array_types import Flags
 from symcum.evaluation.convergence import PadeSum, TruncatedSeries
 from symcum.evaluation.derived import ExpressionResult
 from symcum.evaluation.drawing import (
@@ -17,10 +18,8 @@ from symcum.models.systems.description import EveryModel, why_unvouched
 from symcum.output.result import view
 from symcum.output.views import Formulas
 
-# An approximant is compared with one whose degree differs by this, above or below: an even series
-# skips odd degrees. The next diagonal one would not do, since both can level off at a wrong value.
-_STEP = 2
-_LONG = 12  # the order from which a lower approximant is good enough to compare with
+_STEP = 2  # in degree, to the neighbours that judge an approximant: an even series skips odd ones
+_LONG = 12  # the order from which lower neighbours, which are quicker to find, are good enough
 _FURTHER = 2  # than a plot of its series, since an approximant holds beyond the radius
 
 
@@ -68,17 +67,21 @@ class PadeApproximant(ExpressionResult):
     def _require_possible(self, grid: Grid) -> None:
         self.series._require_possible(grid)
 
+    def _without_long_run(self, grid: Grid) -> Flags:
+        return self.series._without_long_run(grid)
+
     def _truncated_series(self) -> tuple[TruncatedSeries, ...]:
         if why_unvouched(self.model):
             return self.series._truncated_series()
-        order = self.numerator + self.denominator
+        degrees = self.numerator, self.denominator
+        spares = sum(degrees) >= _LONG and min(degrees) >= _STEP
+        order = sum(degrees) + (-_STEP if spares else _STEP)
 
-        def lower() -> sp.Expr:
-            return _cut(self.series, order - _STEP).pade(numerator=self.numerator)
+        def other(order: int, numerator: int | None, denominator: int | None) -> sp.Expr:
+            return approximant(_cut(self.series, order), numerator, denominator).expr
 
         name, remedy = view(self).items[0].name, "A higher order may reach further"
-        shorter = lower if order >= _LONG and self.denominator >= _STEP else None
-        return (PadeSum(name, self.series.parameter, remedy, self.expr, order, shorter),)
+        return (PadeSum(name, self.series.parameter, remedy, self.expr, degrees, order, other),)
 
     def _lengthened(self, numbers: Mapping[str, float]) -> "PadeApproximant":
         order = self.numerator + self.denominator + _STEP
