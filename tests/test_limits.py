@@ -1,5 +1,6 @@
 """Each limit, from both sides. Where the work would be long, it is stopped as it starts."""
 
+import json
 from decimal import Decimal
 from fractions import Fraction
 
@@ -13,6 +14,8 @@ from symcum.cli import notations
 from symcum.evaluation.grid import mesh
 from symcum.models import arguments
 from symcum.models.parameters import grid_of
+from symcum.models.systems.statistics import statistic
+from tests.demographies import deme, layout, split
 
 PAPER, NUMERIC = sc.wright_fisher(), sc.wright_fisher(1, 1)
 ISLANDS = sc.islands()
@@ -52,10 +55,15 @@ QUICK = {
     "SEED_BITS": lambda n: simulate(seed=2**n - 1),
     "SIMULATED_CUMULANTS": lambda n: simulate(cumulants=n),
     "WORKERS": lambda n: simulate(workers=n),
+    "TRAIT_DEGREE": lambda n: statistic(f"K{n}", sc.linked_loci()),
+    "EFFECTS": lambda n: sc.infinite_sites(effects=dict.fromkeys(range(n), Fraction(1, n))),
+    "DEMES": lambda n: sc.demography(layout(*(deme(f"d{i}", 10) for i in range(n)))),
 }
 LONG = [
     ("ORDER", lambda n: sc.eigenvalue_series(PAPER, 1, n)),
     ("ELIMINATION_ORDER", lambda n: sc.eliminate(ISLANDS, "m", n)),
+    ("UNCOLLECTED_ORDER", lambda n: sc.expectation_series(PAPER, "p^2", n, over="p", time=1)),
+    ("TRAIT_CLOSED", lambda n: sc.moment_equations(sc.infinite_sites(0, 1), f"K1^{n}")),
     ("MODE", lambda n: sc.eigenvalue_series(PAPER, n, 2)),
     ("MODE", lambda n: sc.eigenvalues(NUMERIC, n)),
     ("EQUATIONS", lambda n: sc.equations(PAPER, n)),
@@ -154,6 +162,50 @@ def test_the_size_of_a_file(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "FILE_BYTES", limits.FILE_BYTES - 1)
     with pytest.raises(sc.InputError, match="bytes, the limit"):
         sc.load(tmp_path / "model.json")
+
+
+def joint_spectrum():
+    return sc.frequency_spectrum(sc.wright_fisher(0, 0), {"A": 2, "B": 3}, demography=split())
+
+
+def moving_roots(order):
+    mean = sc.expectation(sc.two_loci(0, 0), "D^2", time="t")
+    return mean.subs(p="1/2", q="1/2", D=0).subs(R="2 r").expand("r", order)
+
+
+@pytest.mark.parametrize(
+    ("name", "size", "call"),
+    [
+        ("DEMES_VALUES", 9, lambda: sc.demography(layout(deme("A", 10)))),
+        (
+            "DEMES_EVENTS",
+            2,
+            lambda: sc.demography(split(migrations=[{"demes": ["A", "B"], "rate": 0.1}])),
+        ),
+        ("SPECTRUM_ENTRIES", 12, joint_spectrum),
+        (
+            "SUBSTITUTED_TERMS",
+            3,
+            lambda: sc.eigenvalue_series(PAPER.subs(beta=1), 1, 2).subs(alpha="a + b"),
+        ),
+        ("ROOT_SUM_TERMS", 2, lambda: moving_roots(1)),
+    ],
+)
+def test_a_small_call_at_a_lowered_limit(name, size, call, monkeypatch):
+    monkeypatch.setattr(limits, name, size)
+    call()
+    monkeypatch.setattr(limits, name, size - 1)
+    with pytest.raises(sc.InputError, match=f" {size - 1}\\b"):
+        call()
+
+
+def test_the_size_of_a_demes_file(tmp_path):
+    path, text = tmp_path / "history.json", json.dumps(split())
+    path.write_text(text.ljust(limits.DEMES_BYTES + 1))
+    with pytest.raises(sc.InputError, match="500,000 bytes"):
+        sc.demography(path)
+    path.write_text(text.ljust(limits.DEMES_BYTES))
+    assert sc.demography(path).demes == ("root", "A", "B")
 
 
 def test_the_count_of_means(monkeypatch):

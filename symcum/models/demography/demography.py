@@ -170,7 +170,7 @@ def require_known(names: Iterable[object], known: Iterable[str], what: str) -> N
     """Refuse a name that is not that of a deme, with the list of those that are."""
     known = [*known]
     for name in names:
-        if name not in known:
+        if not isinstance(name, str) or name not in known:
             raise InputError(
                 f"{what}: there is no deme {brief(name)}; the demes are {', '.join(known)}"
             )

@@ -206,7 +206,7 @@ def _by_name(models: object) -> dict[str, object]:
             "equal demes, give [model] * 2"
         )
     limits.whole("the number of demes", len(values), 1, limits.VARIABLES)
-    names = [name_of(str(label)) for label in labels]
+    names = [name_of(brief(label) if type(label) is int else str(label)) for label in labels]
     for name, count in Counter(names).items():
         if count > 1 or not re.fullmatch("[A-Za-z0-9_]+", name):
             raise InputError(
