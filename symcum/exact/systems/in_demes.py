@@ -32,6 +32,25 @@ def means_today(
     order: int = 0,
 ) -> Means[sp.Expr]:
     """The series of each mean, or its one term. `long_run` gives them for a System."""
+    roots, polynomials, sums = at_the_roots(scenario, statistics, parameter, order)
+    means = long_run(roots, polynomials)
+    series = {
+        f: [*map(means.field.expression, own)]
+        for f, own in zip(polynomials, means.series, strict=True)
+    }
+    if {*symbols_of(x for own in series.values() for x in own)} & {*roots.variables}:
+        raise no_single_equilibrium()
+    today = [
+        [sp.Add(*(weight * series[f][n] for weight, f in each.items())) for n in range(order + 1)]
+        for each in sums
+    ]
+    return Means(Expressions(), today, means.divisors)
+
+
+def at_the_roots(
+    scenario: Scenario, statistics: Sequence[sp.Expr], parameter: sp.Symbol | None, order: int
+) -> tuple[System, list[sp.Expr], Sequence[Weighted]]:
+    """The roots' system, some polynomials in its variables, and each statistic as a sum of them."""
     first, *later = scenario.history(scenario.demes_in(statistics))
     for period in (first, *later):
         _require_formula(period, parameter)
@@ -46,19 +65,7 @@ def means_today(
             rule = _substitution(scenario, mixing)
             sums = [{weight: f.xreplace(rule) for weight, f in each.items()} for each in sums]
     polynomials = [*dict.fromkeys(f for each in sums for f in each.values())] or [sp.S.Zero]
-    roots = _system(scenario, first, [*first.demes])
-    means = long_run(roots, polynomials)
-    series = {
-        f: [*map(means.field.expression, own)]
-        for f, own in zip(polynomials, means.series, strict=True)
-    }
-    if {*symbols_of(x for own in series.values() for x in own)} & {*roots.variables}:
-        raise no_single_equilibrium()
-    today = [
-        [sp.Add(*(weight * series[f][n] for weight, f in each.items())) for n in range(order + 1)]
-        for each in sums
-    ]
-    return Means(Expressions(), today, means.divisors)
+    return _system(scenario, first, [*first.demes]), polynomials, sums
 
 
 def _require_formula(period: Period[sp.Expr], parameter: sp.Symbol | None) -> None:

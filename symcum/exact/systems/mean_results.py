@@ -6,8 +6,10 @@ from dataclasses import dataclass, field, replace
 from itertools import chain, starmap
 from typing import Any, Self, TypeAlias, cast
 
+import numpy as np
 import sympy as sp
 
+from symcum.algebra.array_types import Flags
 from symcum.algebra.names import name_of
 from symcum.algebra.polynomials import symbols_of
 from symcum.algebra.series.power_series import PowerSeries
@@ -30,6 +32,8 @@ from symcum.exact.series.lengthening import (
     with_numbers,
 )
 from symcum.exact.series.series_result import SeriesResult, possible_delay
+from symcum.exact.systems.growth import growing
+from symcum.exact.systems.in_demes import at_the_roots
 from symcum.exact.systems.moment_equations import mean_of, require_known
 from symcum.models.demography.demography import Demography
 from symcum.models.demography.scenario import Scenario, heading_within
@@ -42,7 +46,7 @@ from symcum.models.systems.description import (
     ranges_of,
 )
 from symcum.models.systems.possibility import require_possible_at
-from symcum.models.systems.system import AnyModel, System
+from symcum.models.systems.system import AnyModel, System, as_system, has_any_range
 from symcum.models.traits.cumulants import cumulants
 from symcum.models.traits.model import TraitModel
 from symcum.output.result import view
@@ -97,6 +101,9 @@ class Expectation(ExpressionResult):
 
     def _require_possible(self, grid: Grid) -> None:
         _require_possible(self, grid)
+
+    def _without_long_run(self, grid: Grid) -> Flags:
+        return _growing(self, None, grid)
 
     def _derived_again(self, taken: Sequence[Step]) -> sp.Expr | None:
         verb, ((x, point), *_), order = taken[-1]
@@ -169,6 +176,9 @@ class ExpectationSeries(SeriesResult):
     def _require_possible(self, grid: Grid) -> None:
         _require_possible(self, grid)
 
+    def _without_long_run(self, grid: Grid) -> Flags:
+        return _growing(self, (self.parameter, self.order), grid)
+
     def _derived_again(self, taken: Sequence[Step]) -> sp.Expr | None:
         if taken[-1][0] == "expand":
             return None
@@ -234,6 +244,18 @@ def _require_possible(result: MeanResult, grid: Grid) -> None:
         scenario.require_possible_at(grid)
     else:
         require_possible_at(model_of(result), grid)
+
+
+def _growing(result: MeanResult, series: tuple[sp.Symbol, int] | None, grid: Grid) -> Flags:
+    """Where the model, or a demography's roots, have no long run. Frequencies always have one."""
+    model, statistics = result.model, [f for f in (result.of, result.over) if f is not None]
+    if scenario := _scenario(result):
+        if any(has_any_range(as_system(each)) for each in scenario.models.values()):
+            roots, polynomials, _ = at_the_roots(scenario, statistics, *(series or (None, 0)))
+            return growing(roots, polynomials, series, grid)
+    elif result.time is sp.oo and isinstance(model, AnyModel) and has_any_range(as_system(model)):
+        return growing(as_system(model), statistics, series, grid)
+    return np.zeros((), bool)
 
 
 def _require_fitting(result: MeanResult, terms: Sequence[sp.Expr]) -> None:
