@@ -81,10 +81,11 @@ def differentiated(work: Working, x: sp.Symbol) -> Working:
 def in_the_limit(work: Working, approaches: Sequence[Approach]) -> Working:
     """The limit, which must be the same by each approach. They differ only in their side."""
     first, signs = approaches[0], Signs(work.symbols, work.outer)
+    # These come first: a series may grow without bound where its function does not.
+    orders = [remainder.order_at(first) for remainder in work.remainders]
     formulas = [_limit(f, approaches, signs, work.outer) for f in work.formulas]
     remainders = []
-    for remainder in work.remainders:
-        order = remainder.order_at(first)
+    for remainder, order in zip(work.remainders, orders, strict=True):
         if not remainder.small.has(first.x) or leading(remainder.small, first)[0] == 0:
             remainders.append(remainder.mapped(lambda f: _lead(f, first)))
         elif order < 1:
