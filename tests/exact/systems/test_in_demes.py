@@ -17,7 +17,7 @@ def test_f2_and_fst_after_a_split():
     series = sc.expectation_series(NEUTRAL, F2, 1, parameter="beta", demography=SPLIT)
     assert [sp.expand(c) for c in series.coefficients] == [0, sp.expand(true)]
     fst = sc.expectation(NEUTRAL, F2, over="p_A(1-p_B) + p_B(1-p_A)", demography=SPLIT)
-    assert sp.simplify(fst.limit(beta=0).expr - true / (2 + 2 * time)) == 0
+    assert sp.cancel(fst.limit(beta=0).expr - true / (2 + 2 * time)) == 0
 
 
 def test_admixture_and_an_ancient_sample_agree_with_solve():
@@ -28,7 +28,7 @@ def test_admixture_and_an_ancient_sample_agree_with_solve():
     history = sc.demography(source, symbols={"f": 0.3, "T": 9}, samples={"old": ("B", 200)})
     model, of, values = (
         sc.two_loci(0, 0.25, 2),
-        "D_C (p_C - p_old)(1 - 2q_old)",
+        "D_C + (p_C - p_old)^2",
         {"f": 0.6, "T": 99},
     )
     kernel = sc.lambdify(sc.expectation(model, of, demography=history))

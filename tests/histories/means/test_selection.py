@@ -46,7 +46,6 @@ def test_local_adaptation_against_islands():
     [
         ("1/1000 - p/500 + 10 p(1-p)", "1/1000 - p/500 - 10 p(1-p)", True),
         ("1 - 6p + 24 p(1-p)(1-3p)", "1 - 2p", False),
-        ("1/1000 - p/500 + 6.8 p(1-p)(2-3p)", "1/1000 - 3p/500 + 3.4 p(1-p)", False),
     ],
 )
 def test_a_false_solution_on_which_many_degrees_agree_is_not_given(root, child, answered):

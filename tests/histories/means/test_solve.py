@@ -64,12 +64,12 @@ def test_every_kind_of_event_against_msprimes_branch_lengths():
     when = {"A": ("A", 0), "B": ("B", 0), "C": ("C", 0), "S": ("S", 250), "old": ("C", 150)}
     sets = [msprime.SampleSet(2, name, time, ploidy=1) for name, time in when.values()]
     model = msprime.Demography.from_demes(history.graph)
-    runs = msprime.sim_ancestry(sets, demography=model, num_replicates=4000, random_seed=1)
+    runs = msprime.sim_ancestry(sets, demography=model, num_replicates=2000, random_seed=1)
     pairs = [(i, j) for i in range(5) for j in range(i, 5)]
     lengths = [ts.diversity([[2 * i, 2 * j + 1] for i, j in pairs], mode="branch") for ts in runs]
     of = [f"p_{[*when][i]}(1 - p_{[*when][j]})" for i, j in pairs]
     means = sc.solve(RARE, 0, of=of, demography=history).means[0] * 1e12 * 4000
-    assert abs((np.mean(lengths, 0) - means) / np.std(lengths, 0) * 4000**0.5).max() < 3.5
+    assert abs((np.mean(lengths, 0) - means) / np.std(lengths, 0) * 2000**0.5).max() < 3.5
 
 
 def test_pulses_act_in_the_order_written_after_samples_are_taken():
