@@ -136,13 +136,13 @@ class _Means:
         return passage, Parametrised([*statistics, *watched], passage.symbols)
 
     def _by_period(self, history: History[fmpq], point: ParameterValues) -> Iterator[list[fmpq]]:
-        """Share out the times. That of an event goes to the period before it."""
+        """Share out the times. That of an event goes to the period before it, but today is last."""
         unit = self._unit.xreplace({x: to_rational(point[x.name]) for x in self._unit.free_symbols})
         scale, oldest = fmpq(unit.q, unit.p), history[0].end + 1
         times = [oldest if t == math.inf else decimal(t) * scale for t in self._times[::-1]]
         for period, later in zip(history, [*history[1:], None], strict=True):
             own = []
-            while times and (times[-1] >= period.end):
+            while times and times[-1] >= period.end and (times[-1] or not later):
                 own.append(times.pop())
             there = {*period.demes, *period.frozen}
             if later and own[:1] == [period.end]:

@@ -87,6 +87,13 @@ def test_pulses_act_in_the_order_written_after_samples_are_taken():
         assert means == pytest.approx([1, 0.5, last, 0, 0.5], abs=1e-14)
 
 
+def test_a_pulse_that_is_moved_to_today_has_happened():
+    pulse = {"sources": ["A"], "dest": "B", "time": 7, "proportions": [0.5]}
+    history = sc.demography(split(pulses=[pulse]), symbols={"T": 7})
+    found = sc.solve(RARE, 0, of=F2, demography=history, parameters={"T": 0})
+    assert found.means.item() * 1e12 == pytest.approx(f2(0.2) / 4, 1e-9)
+
+
 def test_f3_shows_admixture_and_f4_is_0_on_a_tree():
     tree = split(first=1000, second=1000)
     tree["demes"] += [deme(x + "2", 1000, ancestors=[x], start_time=100) for x in "AB"]
