@@ -52,12 +52,9 @@ def diverged(own: PartialSum, longer: Callable[[], PartialSum]) -> Flags:
 
 
 def differs(own: sp.Expr, better: sp.Expr, grid: Grid, tolerance: float) -> Flags:
-    """Where a formula is further from a better one than a share of that one's value.
-
-    A formula that is 0 has not begun, and claims no relative accuracy.
-    """
+    """Where a formula is further from a better one than a share of that one's value."""
     value, reference = on_grid(own, grid), on_grid(better, grid)
-    return np.asarray((own != 0) & _exceeds(np.abs(value - reference), tolerance, reference))
+    return _exceeds(np.abs(value - reference), tolerance, reference)
 
 
 def tolerance_at(order: int) -> float:

@@ -83,6 +83,13 @@ def test_a_trusted_approximant_of_low_order_is_near(order, beta, dominance):
     assert error[table.trusted["lambda_1"]].max() < 0.15
 
 
+def test_an_approximant_that_is_0_is_not_trusted_where_its_series_is_not():
+    series = sc.expectation_series(sc.wright_fisher(beta=1), "2p - 1", 1)
+    with pytest.warns(sc.AccuracyWarning):
+        table = sc.evaluate(approximant(series, None, None), {"alpha": [0, 3]})
+    assert table.trusted["expectation"].tolist() == [True, False]
+
+
 def test_an_asymptotic_series_is_not_trusted_where_its_next_terms_lack_a_value():
     mean = sc.eliminate(sc.two_loci(beta=0, epistasis="e"), "R", 1).mean("D")
     at = {"R": [0.01, 1000], "e": 1, "p": 0.5, "q": 0.5}  # the first gives 6.25, and D is below 1/4

@@ -46,7 +46,8 @@ class InheritedSum(TruncatedSeries):
         better = self.unexpanded(self._longer_origin(grid))
         require_values(grid, [better])
         far = divergence.differs(self.expr, better, grid, divergence.tolerance_at(self.order))
-        yield self._diverged(far, self._distance(grid))
+        if self.expr != 0:  # a series that has not begun claims no relative accuracy
+            yield self._diverged(far, self._distance(grid))
 
     def _longer_origin(self, grid: Grid) -> FormulaResult:
         """The origin to a higher order, with numbers for the symbols that no step has touched."""
