@@ -35,7 +35,7 @@ from symcum.exact.series.series_result import SeriesResult, possible_delay
 from symcum.exact.systems.growth import growing
 from symcum.exact.systems.in_demes import at_the_roots
 from symcum.exact.systems.moment_equations import mean_of, require_known
-from symcum.models.demography.demography import Demography
+from symcum.models.demography.demography import Demography, quantities
 from symcum.models.demography.scenario import Scenario, heading_within
 from symcum.models.parsing.values import expression, is_infinite
 from symcum.models.systems.description import (
@@ -50,7 +50,7 @@ from symcum.models.systems.system import AnyModel, System, as_system, has_any_ra
 from symcum.models.traits.cumulants import cumulants
 from symcum.models.traits.model import TraitModel
 from symcum.output.result import view
-from symcum.output.text import sentence
+from symcum.output.text import sentence, with_commas
 from symcum.output.views import NONNEGATIVE, REAL, Formula, Formulas
 
 # The orders that a series at a finite time is lengthened by. Its terms are long, but every other
@@ -363,6 +363,8 @@ def _shown(
     formula = Formula("expectation", result.expr, label, expansion)
     conditions = condition_notes(model, result.nonzero, terms, expansion and expansion[0])
     if scenario := _scenario(result):
+        if order := quantities(scenario.demography).order_of_events():
+            conditions += (sentence("for events in the file's order: ", *with_commas(order)),)
         notes = (*heading_within(scenario.model, scenario.demography), "Mean today", *conditions)
         return Formulas((formula,), notes, scenario.parameters, scenario.ranges())
     symbols = symbols_of([result.expr, time, *model.parameters, *(result.nonzero or ())])

@@ -107,6 +107,11 @@ class Quantities:
                 ranges[symbol] = Range(later, min([math.inf, *(x for x in fixed if x > value)]))
         return ranges
 
+    def order_of_events(self) -> list[sp.Rel]:
+        """What the named times must obey, beyond that none is negative."""
+        pairs = pairwise(self.of(TIME, time) for time in self.times if time)
+        return [sp.Ge(*pair, evaluate=False) for pair in pairs if symbols_of(pair)]
+
     def require_possible(self, values: Mapping[str, Floats]) -> None:
         """Refuse values that no Demes file could hold, or that change the order of events.
 

@@ -83,3 +83,15 @@ def test_refusals(model, settings, reason):
 def test_a_series_in_a_time_or_a_size_is_left_to_expand(name):
     with pytest.raises(sc.InputError, match="method expand"):
         sc.expectation_series(NEUTRAL, F2, 1, parameter=name, demography=SPLIT)
+
+
+def test_the_heading_states_the_order_of_events_that_the_formula_takes():
+    def heading(**symbols):
+        pulse = {"sources": ["A"], "dest": "B", "time": 100, "proportions": [0.3]}
+        history = sc.demography(split(pulses=[pulse]), symbols=symbols)
+        mean = sc.expectation(sc.wright_fisher(0, 1), "p_B^2", demography=history)
+        return [line.partition("order: ")[2] for line in str(mean).splitlines() if "order" in line]
+
+    assert heading(T=400, S=100) == ["T >= S"]
+    assert heading(S=100) == ["400 >= S"]
+    assert heading(f=0.3) == []
