@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -51,6 +52,13 @@ def pytest_runtest_makereport(item):
 @pytest.hookimpl(wrapper=True)
 def pytest_make_collect_report():
     return forbid_skipping((yield))
+
+
+@pytest.fixture(autouse=True)
+def numpy_warns_as_usual():
+    """Importing the moments package turns NumPy's warnings off, and other tests rely on them."""
+    with np.errstate(all="warn", under="ignore"):
+        yield
 
 
 @pytest.fixture

@@ -5,14 +5,16 @@ A `Quantity` names what the formula approximates, and `plotting/converged.py` fi
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import sympy as sp
 
 from symcum.algebra.array_types import Floats
-from symcum.models.demography.scenario import Scenario
 from symcum.models.model import Model
 from symcum.models.systems.system import AnyModel
+
+if TYPE_CHECKING:
+    from symcum.models.demography.scenario import Scenario
 
 Setting: TypeAlias = Mapping[str, float | Floats]  # a number for each name, or an array for one
 Label: TypeAlias = Sequence[str | sp.Expr]  # Matplotlib's text, with expressions among it
@@ -63,7 +65,7 @@ class Mean(Quantity):
 class MeanToday(Quantity):
     """The mean of a statistic, or the ratio of two means, at the end of a demography."""
 
-    scenario: Scenario
+    scenario: "Scenario"
     of: sp.Expr
     over: sp.Expr | None
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from itertools import tee
+from itertools import pairwise, tee
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -22,6 +22,7 @@ AtDegree: TypeAlias = Callable[[int], tuple[Floats, bool]]
 _CONTRACTION = 4  # by which a difference must fall, for the rest to sum to less than it
 _SETTLED = 1e-3  # a relative difference above this says nothing of the error
 _SUDDEN = 300  # a difference that falls by more than this in one step may be small by accident
+_LATELY = 6  # differences, which span a swing
 _CHEAP = 5e8  # the work of a degree that takes about a twentieth of a second
 _FUTILE = 4  # degrees that are ruled by rounding, or that gain nothing, after which more are no use
 _STALLING = 16  # up to this degree, the differences may grow before they fall
@@ -119,11 +120,13 @@ def _doubt(gaps: Sequence[float]) -> float:
     """The relative error of the last degree, from the differences between neighbouring degrees.
 
     Two degrees may agree by chance, so it is no less than what the earlier differences foretold.
+    If those have lately risen, the means swing about their limit, and no fast fall is foretold.
     """
     earliest, earlier, gap = [math.inf, *gaps][-3:]
     if not gap <= earlier / _CONTRACTION < math.inf:
         return math.inf
-    fall = earliest / earlier if earlier > 0 and earliest < math.inf else 0
+    steady = all(later <= before for before, later in pairwise(gaps[-_LATELY:]))
+    fall = earliest / earlier if steady and earlier > 0 and earliest < math.inf else 0
     return max(gap, earlier / min(max(fall, _CONTRACTION), _SUDDEN))
 
 

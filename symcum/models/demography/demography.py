@@ -5,9 +5,8 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, Self, TypeAlias, Union
 
-import demes
 import sympy as sp
 
 from symcum import limits
@@ -20,6 +19,9 @@ from symcum.models.parameters import ByName, Value
 from symcum.output.files import FileName
 from symcum.output.result import Result
 from symcum.output.views import Table
+
+if TYPE_CHECKING:
+    from demes import Graph
 
 _COLUMNS = ("start_size", "end_size", "size_function", "selfing_rate", "cloning_rate")
 
@@ -67,7 +69,7 @@ class Demography(Result):
         return (*(deme["name"] for deme in self._document["demes"]), *self.samples)
 
     @property
-    def graph(self) -> "_Graph":
+    def graph(self) -> "Graph":
         """The file's own history, as a new `demes.Graph`."""
         return graph_of(json.loads(self._graph))
 
@@ -90,8 +92,7 @@ class Demography(Result):
         return Table({name: [row[name] for row in rows] for name in names}, (*_notes(self),))
 
 
-_Graph: TypeAlias = demes.Graph
-DemographyLike: TypeAlias = Demography | FileName | demes.Graph | Mapping[str, Any]
+DemographyLike: TypeAlias = Union[Demography, FileName, "Graph", Mapping[str, Any]]
 
 
 def demography(

@@ -11,16 +11,17 @@ import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from itertools import count
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-import demes
 import numpy as np
-from ruamel import yaml
 
 from symcum import limits
 from symcum.errors import InputError, brief
 from symcum.models.parsing.text_files import STRAIGHT_QUOTES, plain_text
 from symcum.output import files
+
+if TYPE_CHECKING:  # functions import it, so that a call with no demography does not wait for it
+    import demes
 
 Document: TypeAlias = dict[str, Any]  # in the layout of a Demes file, with every default filled in
 
@@ -30,6 +31,8 @@ _warning_filters = threading.Lock()
 
 def document_of(source: object) -> Document:
     """Resolve a Demes file, a `demes.Graph`, or a mapping in the layout of a file."""
+    import demes
+
     if isinstance(source, demes.Graph | Mapping):
         try:
             return _resolved(source.asdict() if isinstance(source, demes.Graph) else source)
@@ -49,13 +52,17 @@ def document_of(source: object) -> Document:
         raise InputError(f"cannot use {path} as a Demes file: {error}") from None
 
 
-def graph_of(document: Document) -> demes.Graph:
+def graph_of(document: Document) -> "demes.Graph":
+    import demes
+
     with _giving_reasons():
         return demes.Graph.fromdict(document)
 
 
 def _parsed(text: str) -> object:
     """The data in some YAML, of which JSON is a part."""
+    import demes
+
     try:  # JSON may be indented with tabs, which YAML forbids
         json.loads(text)
     except (ValueError, RecursionError):
@@ -70,6 +77,8 @@ def _parsed(text: str) -> object:
 
 def _require_modest_yaml(text: str) -> None:
     """Count the values that some YAML stands for, with its aliases written out, as it is read."""
+    from ruamel import yaml
+
     total, first = 0, None
     sizes: dict[str | None, int] = {}
     unfinished: list[tuple[str | None, int]] = []  # each one's anchor, and the total before it
@@ -103,6 +112,8 @@ def _require_modest(values: int, depth: int) -> None:
 
 
 def _resolved(data: object) -> Document:
+    import demes
+
     times: set[float] = set()
     document = _plain(data, count(1), 0, times)
     limits.whole("the number of distinct times", len(times), 0, limits.EPOCHS)
@@ -152,6 +163,8 @@ def _giving_reasons() -> Iterator[None]:
 
     Their warnings are dropped. They are about the order of pulses, which is honoured, and style.
     """
+    from ruamel import yaml
+
     try:
         with _warning_filters, warnings.catch_warnings(action="ignore"):
             yield

@@ -58,3 +58,19 @@ def test_a_false_solution_on_which_many_degrees_agree_is_not_given(root, child, 
         found = sc.solve(models, 0, of=["p_A(1-p_A)", "p_old"], demography=history, tolerance=1e-5)
         assert abs(found.means[0, 0] - true) <= found.error[0, 0] + 1e-10
     assert found or not answered
+
+
+def test_the_error_holds_where_the_degrees_swing_about_their_limit():
+    sizes, of = {"A": 3, "B": 0.2}, ["p_A", "p_A p_B", "p_B(1-p_B)"]
+    demes = [
+        {"name": name, "epochs": [{"start_size": 1000, "end_time": 100}, {"start_size": 1000 * n}]}
+        for name, n in sizes.items()
+    ]
+    migrations = [{"demes": [*sizes], "rate": 1 / 2000}]
+    history = {"time_units": "generations", "demes": demes, "migrations": migrations}
+    model = sc.wright_fisher(3, 0.01, dominance=0, relative_size="n")
+    before = sc.subdivide(dict.fromkeys(sizes, model.subs(n=1)), 1)
+    after = sc.subdivide({name: model.subs(n=n) for name, n in sizes.items()}, 1)
+    expected = sc.solve(after, 0.05, of=of, initial=before)
+    found = sc.solve(model.subs(n=1), 0, of=of, demography=history, tolerance=1e-4)
+    assert (abs(found.means - expected.means) <= found.error + expected.error).all()
