@@ -58,14 +58,21 @@ class Truncations:
             raise Shortfall(math.inf, _TOO_MANY) from None
         return self._required(means, rounding) if is_closed else None
 
-    def converged(self, trusted: float) -> tuple[Floats, Floats]:
-        """Raise the degree past `trusted`, until the differences are small and are falling fast."""
+    def converged(self, trusted: float, mixing: int) -> tuple[Floats, Floats]:
+        """Raise the degree past `trusted`, until the differences are small and are falling fast.
+
+        At least `mixing` variables occur together, which shows at once if that degree is too high.
+        """
+        if math.comb(int(min(trusted, limits.MONOMIALS)) + mixing, mixing) > limits.MONOMIALS:
+            raise Shortfall(math.inf, _SELECTION)
         best, tolerance = _WithErrors(math.inf, np.empty(0), np.empty(0)), self._goal.tolerance
         previous, lower, gaps, futile = None, 0, [math.inf], 0
         with suppress(ExhaustedError):
             for degree, (means, rounding, sizes), is_closed in self._all:
                 if is_closed:
                     return self._required(means, rounding)
+                if best.met < math.inf and self._contradicts(best, means, rounding):
+                    best = best._replace(met=math.inf)
                 if previous is not None:
                     differences, scale = abs(means - previous), sizes + accuracy.UNDERFLOW
                     gaps.append(float(((differences - rounding) / scale).clip(0).max()))
@@ -83,6 +90,11 @@ class Truncations:
         if best.met > tolerance:
             raise Shortfall(best.met, _TOO_MANY if previous is None else _SELECTION)
         return best.means, best.errors
+
+    def _contradicts(self, best: "_WithErrors", means: Floats, rounding: Floats) -> bool:
+        """Whether a higher degree has left the errors that were claimed at a lower one."""
+        gap = abs(means[:, : self._count] - best.means)
+        return bool((gap > best.errors + 2 * rounding[:, : self._count]).any())
 
     def _required(self, means: Floats, rounding: Floats) -> tuple[Floats, Floats]:
         if (found := self._judged(means, rounding, rounding)).met > self._goal.tolerance:

@@ -57,10 +57,15 @@ def turned(system: System, alleles: Alleles) -> System:
 
 
 def trusted_degree(stages: Sequence[PosedPeriod]) -> float:
-    """The degree below which agreement is no proof. A short period counts as a small size."""
+    """The degree below which agreement is no proof. A short period counts as a small size.
+
+    Where selection raises a frequency in one deme, some populations have it near 1 in all. How many
+    do is set by the strongest selection in any deme, whichever its sign.
+    """
     degree = 0.0
     for period, models, _ in stages:
         span = math.inf if period.start is None else float(period.start - period.end)
+        needed, raises = 0.0, False
         for deme, (system, values) in models.items():
             epoch = period.demes[deme]
             for _, (*drifts, variance) in _along_axes(system, values):
@@ -68,9 +73,10 @@ def trusted_degree(stages: Sequence[PosedPeriod]) -> float:
                 size = size / (4 * float(variance(fmpq(1, 2))) + UNDERFLOW)
                 for drift in drifts:
                     selection = [*map(float, (drift // fmpq_poly([0, 1, -1])).coeffs())]
-                    if np.polyval(selection[::-1], _FREQUENCIES).max() > 0:
-                        scale = min(size, span) if span < math.inf else _AT_EQUILIBRIUM * size
-                        degree = max(degree, 2 * scale * sum(map(abs, selection)))
+                    raises |= np.polyval(selection[::-1], _FREQUENCIES).max() > 0
+                    scale = min(size, span) if span < math.inf else _AT_EQUILIBRIUM * size
+                    needed = max(needed, 2 * scale * sum(map(abs, selection)))
+        degree = max(degree, needed if raises else 0)
     return degree
 
 

@@ -110,7 +110,8 @@ class _Means:
         least, count = passage.degree_of(statistics), len(self._statistics)
         truncations = Truncations(at_degree, least, count, goal, work)
         yield truncations.closed
-        moments = partial(truncations.converged, trusted_degree(oriented))
+        mixing = min(len(x.period.demes) if x.period.migration else 1 for x in stages)
+        moments = partial(truncations.converged, trusted_degree(oriented), mixing)
         if len(self._sampled) > 1 or not is_one_line(stages):
             yield moments
             return

@@ -60,17 +60,27 @@ def test_a_false_solution_on_which_many_degrees_agree_is_not_given(root, child, 
     assert found or not answered
 
 
-def test_the_error_holds_where_the_degrees_swing_about_their_limit():
-    sizes, of = {"A": 3, "B": 0.2}, ["p_A", "p_A p_B", "p_B(1-p_B)"]
+def two_islands(alphas, beta, dominance, sizes, tolerance):
+    """Means soon after a change of sizes: under a demography, and by the solver for epochs."""
+    models = [sc.wright_fisher(a, beta, dominance=dominance, relative_size="n") for a in alphas]
+    before = {name: model.subs(n=1) for name, model in zip("AB", models, strict=True)}
+    after = {name: x.subs(n=n) for name, x, n in zip("AB", models, sizes, strict=True)}
     demes = [
         {"name": name, "epochs": [{"start_size": 1000, "end_time": 100}, {"start_size": 1000 * n}]}
-        for name, n in sizes.items()
+        for name, n in zip("AB", sizes, strict=True)
     ]
-    migrations = [{"demes": [*sizes], "rate": 1 / 2000}]
+    migrations = [{"demes": ["A", "B"], "rate": 1 / 2000}]
     history = {"time_units": "generations", "demes": demes, "migrations": migrations}
-    model = sc.wright_fisher(3, 0.01, dominance=0, relative_size="n")
-    before = sc.subdivide(dict.fromkeys(sizes, model.subs(n=1)), 1)
-    after = sc.subdivide({name: model.subs(n=n) for name, n in sizes.items()}, 1)
-    expected = sc.solve(after, 0.05, of=of, initial=before)
-    found = sc.solve(model.subs(n=1), 0, of=of, demography=history, tolerance=1e-4)
+    of = ["p_A", "p_A p_B", "p_B(1-p_B)"]
+    found = sc.solve(before, 0, of=of, demography=history, tolerance=tolerance)
+    return found, sc.solve(sc.subdivide(after, 1), 0.05, of=of, initial=sc.subdivide(before, 1))
+
+
+def test_the_error_holds_where_the_degrees_swing_about_their_limit():
+    found, expected = two_islands([3, 3], 0.01, 0, [3, 0.2], 1e-4)
     assert (abs(found.means - expected.means) <= found.error + expected.error).all()
+
+
+def test_degrees_that_miss_the_few_populations_in_which_an_allele_is_fixed_are_not_trusted():
+    with pytest.raises(sc.ConvergenceError):
+        two_islands([-8, 1], 1e-4, 1, [0.2, 1], 1e-6)
