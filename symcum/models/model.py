@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import sympy as sp
 
@@ -198,6 +198,7 @@ def coefficients(polynomial: sp.Expr) -> list[sp.Expr]:
     return coefficients_in(polynomial, p)
 
 
+@lru_cache(32)
 def locus_generator(model: Model) -> Generator[sp.Expr]:
     """drift f' + variance f''/2."""
     return diffusion_generator([p], [model.drift], [[model.variance]])

@@ -58,7 +58,7 @@ class Truncations:
             raise Shortfall(math.inf, _TOO_MANY) from None
         return self._required(means, rounding) if is_closed else None
 
-    def converged(self, trusted: float, mixing: int) -> tuple[Floats, Floats]:
+    def converged(self, trusted: float, mixing: int = 1) -> tuple[Floats, Floats]:
         """Raise the degree past `trusted`, until the differences are small and are falling fast.
 
         At least `mixing` variables occur together, which shows at once if that degree is too high.

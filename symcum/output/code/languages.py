@@ -14,7 +14,6 @@ from symcum.algebra.horner_form import ELEMENTARY, RECIPROCAL_OF, argument_names
 from symcum.algebra.names import name_of
 from symcum.errors import InputError, brief
 from symcum.output.code import identifiers, runtime
-from symcum.output.code.cancellation import caution
 from symcum.output.code.complex_rates import imaginary_parts, takes_complex
 from symcum.output.code.dialects import PYTHON, C
 from symcum.output.code.identifiers import WIDTH, comment, distinct
@@ -171,6 +170,9 @@ def _functions(
     items = [side for item in formulas.items for side in item.sides()]
     for item in items:
         _check_elementary(item)
+    # Imported here, so that text and LaTeX do not wait for the evaluator in balls.
+    from symcum.output.code.cancellation import caution
+
     names = [name_of(item.name) for item in items]
     if chosen:
         names = [f"{chosen}_{name}" for name in names] if len(names) > 1 else [chosen] * len(names)
